@@ -1,0 +1,110 @@
+//! The command line's flags.
+
+use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
+use texdb::{Escape, Limit};
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum EscapeName {
+    /// Every value prints as it is, and cannot run a command
+    Safe,
+    /// Only the nine characters that nlatexdb escapes
+    Nlatexdb,
+    /// Values are LaTeX
+    None,
+}
+
+impl From<EscapeName> for Escape {
+    fn from(name: EscapeName) -> Self {
+        match name {
+            EscapeName::Safe => Self::Safe,
+            EscapeName::Nlatexdb => Self::Nlatexdb,
+            EscapeName::None => Self::None,
+        }
+    }
+}
+
+/// LaTeX reports, letters and invoices from CSV and SQLite data. Writes TEMPLATE1.tex for TEMPLATE.tex.
+#[derive(Parser)]
+#[command(name = "texdb", version, args_override_self = true)]
+#[command(after_help = "Exit status: 0 done, 1 an error in the template or data, 2 wrong usage.")]
+#[command(group(ArgGroup::new("typeset").args(["pdflatex", "latex", "command"])))]
+pub struct Arguments {
+    /// The template
+    #[arg(required_unless_present_any = ["providers", "completions", "sty"], value_hint = ValueHint::FilePath)]
+    pub template: Option<String>,
+
+    /// The values of ##1 to ##9
+    #[arg(value_name = "PARAMETER", num_args = 0..=9, allow_negative_numbers = true)]
+    pub parameters: Vec<String>,
+
+    /// Load a CSV, SQLite or .sql file; repeatable
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub data: Vec<String>,
+
+    /// Override what is detected in the CSV files of -d, such as "Decimal=comma;Dates=dmy"
+    #[arg(long, value_name = "SETTINGS")]
+    pub csv: Option<String>,
+
+    /// Another name for the output; - is standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub output: Option<String>,
+
+    /// The encoding of the template and the output
+    #[arg(short, long)]
+    pub encoding: Option<String>,
+
+    /// No escaping: the same as --escape none
+    #[arg(short, conflicts_with = "escape")]
+    pub no_escaping: bool,
+
+    /// How values are escaped [default: safe]
+    #[arg(long, value_name = "MODE")]
+    pub escape: Option<EscapeName>,
+
+    /// Run pdflatex on the output, and rename the PDF after the template
+    #[arg(short)]
+    pub pdflatex: bool,
+
+    /// Run latex on the output, and rename the DVI file after the template
+    #[arg(short)]
+    pub latex: bool,
+
+    /// Run COMMAND on the output, without a shell
+    #[arg(short, value_hint = ValueHint::CommandString)]
+    pub command: Option<String>,
+
+    /// The settings file [default: nlatexdb.exe.config beside the template]
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub config: Option<String>,
+
+    /// Change a limit: input-bytes, output-bytes, files, nesting, rows, recursion or backtracking; repeatable
+    #[arg(long, value_name = "NAME=N", value_parser = limit)]
+    pub limit: Vec<(Limit, usize)>,
+
+    /// Render again whenever the template or a file that it uses changes
+    #[arg(short, long)]
+    pub watch: bool,
+
+    /// Trace queries and their values
+    #[arg(short, long)]
+    pub verbose: bool,
+
+    /// List the providers
+    #[arg(short = 'P', long)]
+    pub providers: bool,
+
+    /// Print texdb.sty, with which LaTeX can compile a template that is not rendered
+    #[arg(long)]
+    pub sty: bool,
+
+    /// Print a script that completes these flags in SHELL
+    #[arg(long, value_name = "SHELL")]
+    pub completions: Option<clap_complete::Shell>,
+}
+
+fn limit(text: &str) -> Result<(Limit, usize), String> {
+    let (name, value) = text.split_once('=').ok_or("write NAME=N")?;
+    let names: Vec<&str> = Limit::ALL.iter().map(|limit| limit.name()).collect();
+    let limit = Limit::named(name).ok_or_else(|| format!("the limits are: {}", names.join(", ")))?;
+    Ok((limit, value.replace('_', "").parse().map_err(|_| format!("{value} is not a whole number"))?))
+}

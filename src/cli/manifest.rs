@@ -1,0 +1,59 @@
+//! `texdb.json`, which the page puts into a project's zip: its data files, their settings, and the parameters.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Deserialize;
+use texdb::{Escape, FileSource};
+
+use super::Failure;
+use super::disk::Disk;
+
+const FILE_NAME: &str = "texdb.json";
+const VERSION: u32 = 1;
+
+#[derive(Deserialize)]
+struct Stored {
+    version: u32,
+    #[serde(default)]
+    data: Vec<String>,
+    #[serde(default)]
+    csv: BTreeMap<String, String>,
+    #[serde(default)]
+    parameters: Vec<String>,
+    #[serde(default)]
+    escape: Escape,
+}
+
+#[derive(Default)]
+pub struct Manifest {
+    /// Each data file's path, and its CSV settings.
+    pub data: Vec<(String, String)>,
+    pub parameters: Vec<String>,
+    pub escape: Escape,
+}
+
+impl Manifest {
+    /// The manifest in the current folder or the template's; an empty one if there is none.
+    pub fn beside(template: &str, disk: &Disk) -> Result<Self, Failure> {
+        let folders = Path::new(template)
+            .parent()
+            .into_iter()
+            .chain([Path::new("")].into_iter().filter(|_| Path::new(template).is_relative()));
+        for folder in folders {
+            let path = folder.join(FILE_NAME).to_string_lossy().into_owned();
+            let Ok(bytes) = disk.read(&path, 16 << 20) else { continue };
+            let json = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
+            let stored: Stored = serde_json::from_slice(json)
+                .map_err(|error| Failure::new(format!("{path} is not a texdb project file: {error}")))?;
+            if stored.version > VERSION {
+                return Err(Failure::new(format!("{path} has version {}, and needs a newer texdb", stored.version)));
+            }
+            let data = stored.data.iter().map(|name| {
+                (folder.join(name).to_string_lossy().into_owned(), stored.csv.get(name).cloned().unwrap_or_default())
+            });
+            return Ok(Self { data: data.collect(), parameters: stored.parameters, escape: stored.escape });
+        }
+        Ok(Self::default())
+    }
+}

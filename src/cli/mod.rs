@@ -1,0 +1,138 @@
+//! The command: reads files from disk, renders, writes, and starts TeX.
+
+mod arguments;
+mod disk;
+mod manifest;
+mod progress;
+mod typeset;
+mod write;
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use arguments::Arguments;
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser};
+use disk::Disk;
+use manifest::Manifest;
+use progress::Progress;
+use texdb::{Clock, Escape, FileSource, Limit, Options, Project};
+use typeset::Typesetter;
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(200);
+
+/// A message, with its "error:", and the exit status.
+pub struct Failure(String, u8);
+
+impl Failure {
+    fn new(message: impl std::fmt::Display) -> Self {
+        Self(format!("error: {message}"), 1)
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic if nobody is reading.
+fn tell(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn usage_error(message: &str) -> ! {
+    Arguments::command().error(ErrorKind::ArgumentConflict, message).exit()
+}
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    // Deep templates and SQL recurse, and the main thread's stack is small on some systems.
+    let nesting = arguments
+        .limit
+        .iter()
+        .filter(|(limit, _)| *limit == Limit::Nesting)
+        .map(|(_, value)| *value)
+        .max()
+        .unwrap_or(0);
+    let thread =
+        std::thread::Builder::new().stack_size((32usize << 20).saturating_add(nesting.saturating_mul(16 << 10)));
+    let outcome = match thread.spawn(move || run(&arguments)) {
+        Ok(thread) => thread.join().unwrap_or_else(|_| Err(Failure("error: texdb has a bug".to_owned(), 101))),
+        Err(error) => Err(Failure::new(format!("cannot make room for the limit nesting={nesting}: {error}"))),
+    };
+    outcome.map_or_else(
+        |Failure(message, status)| {
+            tell(message);
+            ExitCode::from(status)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn run(arguments: &Arguments) -> Result<(), Failure> {
+    if let Some(shell) = arguments.completions {
+        let mut script = Vec::new();
+        clap_complete::generate(shell, &mut Arguments::command(), "texdb", &mut script);
+        return write::to_stdout(&script);
+    } else if arguments.providers {
+        return write::to_stdout(
+            texdb::provider_names().map(|(name, opens)| format!("{name:33}{opens}\n")).collect::<String>().as_bytes(),
+        );
+    } else if arguments.sty {
+        return write::to_stdout(include_bytes!("texdb.sty"));
+    }
+    let typesetter = Typesetter::from_arguments(arguments).unwrap_or_else(|message| usage_error(message));
+    let template = arguments.template.as_deref().unwrap_or_default();
+    loop {
+        let disk = Disk::default();
+        let outcome = render(arguments, template, &disk, typesetter.as_ref());
+        if !arguments.watch {
+            return outcome;
+        }
+        tell(outcome.map_or_else(|Failure(message, _)| message, |()| format!("rendered {template}")));
+        tell("watching for changes; Ctrl-C ends it");
+        while !disk.has_changed() {
+            std::thread::sleep(WATCH_INTERVAL);
+        }
+        // An editor may save in several steps.
+        std::thread::sleep(WATCH_INTERVAL / 2);
+    }
+}
+
+fn options(arguments: &Arguments, manifest: &Manifest) -> Options {
+    let mut options = Options::default();
+    options.parameters =
+        if arguments.parameters.is_empty() { manifest.parameters.clone() } else { arguments.parameters.clone() };
+    options.escape =
+        if arguments.no_escaping { Escape::None } else { arguments.escape.map_or(manifest.escape, Escape::from) };
+    options.encoding = arguments.encoding.clone();
+    options.settings_file = arguments.config.clone();
+    options.output_name = arguments.output.clone();
+    options.trace = arguments.verbose;
+    arguments.limit.iter().for_each(|(limit, value)| options.limits.set(*limit, *value));
+    let now = jiff::Zoned::now();
+    options.clock =
+        Some(Clock { unix_milliseconds: now.timestamp().as_millisecond(), utc_offset_seconds: now.offset().seconds() });
+    options
+}
+
+fn render(arguments: &Arguments, template: &str, disk: &Disk, typesetter: Option<&Typesetter>) -> Result<(), Failure> {
+    let manifest = Manifest::beside(template, disk)?;
+    let options = options(arguments, &manifest);
+    let mut project = Project::with_source(disk.clone());
+    let given = arguments.data.iter().map(|path| (path.clone(), arguments.csv.clone().unwrap_or_default()));
+    // Files given with -d take the place of the project's.
+    let data: Vec<(String, String)> = if arguments.data.is_empty() { manifest.data } else { given.collect() };
+    for (path, csv_options) in data {
+        let bytes =
+            disk.read(&path, options.limits.get(Limit::InputBytes) + 1).map_err(|error| match error.kind() {
+                std::io::ErrorKind::NotFound => Failure::new(format!("the data file {path} is missing")),
+                _ => Failure::new(format!("cannot read the data file {path}: {error}")),
+            })?;
+        project.add_data(&path, bytes, &csv_options).map_err(|error| Failure(error.to_string(), 2))?;
+    }
+    let report = project.render_observed(template, &options, &mut Progress::new("rows"));
+    report.diagnostics.iter().filter(|diagnostic| Some(*diagnostic) != report.error()).for_each(tell);
+    if let Some(error) = report.error() {
+        return Err(Failure(error.to_string(), 1));
+    }
+    write::all(&report.files, disk)?;
+    let main_name = options.output_name.is_none().then_some(template);
+    typesetter.map_or(Ok(()), |typesetter| typesetter.run(&report.files, main_name))
+}

@@ -1,0 +1,153 @@
+//! What the page's data panel asks: which tables there are, and the rows of any query.
+
+use serde::Serialize;
+
+use crate::diagnostic::{Diagnostic, Location, Severity};
+use crate::fault::{Fault, Place, Result};
+use crate::import::csv::CsvOptions;
+use crate::options::Options;
+use crate::project::Project;
+use crate::provider::{ConnectionString, Connector, DataKind, Provider};
+use crate::sql::{Database, Host, Rows, dialect};
+use crate::storage::{Entry, Object};
+use crate::wasm::JsDiagnostic;
+
+#[derive(Serialize)]
+pub(crate) struct ColumnInfo {
+    name: String,
+    alias: Option<String>,
+    #[serde(rename = "type")]
+    declared_type: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct TableInfo {
+    name: String,
+    is_view: bool,
+    columns: Vec<ColumnInfo>,
+    /// Not counted for a view, which may take long.
+    rows: Option<usize>,
+    diagnostics: Vec<JsDiagnostic>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct FileInfo {
+    name: String,
+    kind: &'static str,
+    /// For CSV: the settings that it was read with.
+    settings: Vec<(&'static str, String)>,
+    tables: Vec<TableInfo>,
+    error: Option<JsDiagnostic>,
+}
+
+fn error(fault: &Fault) -> JsDiagnostic {
+    Diagnostic::new(Severity::Error, fault, None).into()
+}
+
+fn connector<'a>(project: &'a Project, options: &'a Options) -> Connector<'a> {
+    Connector { project, options, template: "", remarks: Vec::new() }
+}
+
+fn open(project: &Project, options: &Options) -> Result<Database> {
+    let catalog = connector(project, options).open(Provider::AllFiles, &ConnectionString::default())?;
+    Ok(Database::new(catalog, Host::new(options.limits.clone(), options.clock)))
+}
+
+/// Each data file with its tables. A file that is broken does not hide the others.
+pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
+    let database = open(project, options);
+    let describe_file = |(file, kind): (&crate::project::File, DataKind)| {
+        let own = |database: &Database| {
+            database.catalog.entries.iter().filter(|entry| entry.file.as_deref() == Some(&file.name)).cloned().collect()
+        };
+        let loaded = match kind {
+            DataKind::Script => database.as_ref().map(|database| (own(database), Vec::new())).map_err(Clone::clone),
+            _ => connector(project, options)
+                .tables(file, &CsvOptions::default())
+                .map(|tables| (tables.entries.clone(), tables.settings.clone())),
+        };
+        let failure = loaded.as_ref().err().map(error);
+        let (entries, settings): (Vec<Entry>, _) = loaded.unwrap_or_default();
+        let tables = entries
+            .iter()
+            .filter(|entry| !entry.is_internal())
+            .map(|entry| describe_table(entry, database.as_ref().ok()))
+            .collect();
+        let kind = match kind {
+            DataKind::Csv => "csv",
+            DataKind::Sqlite => "sqlite",
+            DataKind::Script => "sql",
+        };
+        FileInfo { name: file.name.clone(), kind, settings, tables, error: failure }
+    };
+    project.files.iter().filter_map(|file| Some((file, file.data?))).map(describe_file).collect()
+}
+
+fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
+    let mut diagnostics: Vec<JsDiagnostic> =
+        entry.remarks.iter().map(|(severity, fault)| Diagnostic::new(*severity, fault, None).into()).collect();
+    let described = match &entry.object {
+        Object::Table(table) => table.load([]).map(|()| {
+            let columns = table.schema.columns.iter().map(|column| ColumnInfo {
+                name: column.name.clone(),
+                alias: column.alias.clone(),
+                declared_type: column.declared_type.to_lowercase().replace("(…)", ""),
+            });
+            (columns.collect(), Some(table.rows().len()))
+        }),
+        Object::View(_) => {
+            let prepared = database
+                .map(|database| database.prepare(&format!("select * from \"{}\"", entry.name.replace('"', "\"\""))))
+                .transpose();
+            let column = |name: String| ColumnInfo { name, alias: None, declared_type: String::new() };
+            prepared.map(|prepared| {
+                (prepared.into_iter().flat_map(|prepared| prepared.columns).map(column).collect(), None)
+            })
+        }
+        Object::Unreadable(fault) => Err(fault.clone()),
+    };
+    diagnostics.extend(described.as_ref().err().map(error));
+    let (columns, rows) = described.unwrap_or_default();
+    TableInfo { name: entry.name.clone(), is_view: matches!(entry.object, Object::View(_)), columns, rows, diagnostics }
+}
+
+/// The result of the last query of a script.
+#[derive(Default)]
+pub(crate) struct Answer {
+    pub columns: Vec<String>,
+    pub rows: Rows,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Runs statements on all loaded files. What they write is gone afterwards.
+pub(crate) fn ask(project: &Project, options: &Options, script: &str) -> Answer {
+    let mut answer = Answer::default();
+    let outcome = open(project, options).and_then(|mut database| {
+        Database::split(script).into_iter().try_for_each(|(start, sql)| {
+            let placed = |fault: Fault, span: Option<std::ops::Range<usize>>| match fault.place {
+                Place::Line { .. } => fault,
+                _ => fault.at(Place::Offset(start + span.map_or(0, |span| span.start))),
+            };
+            let rewritten = dialect::rewrite(sql, &[])
+                .map_err(|fault| placed(fault.clone(), dialect::locate(sql, &fault.place)))?;
+            run(&mut database, &rewritten.sql, &mut answer)
+                .map_err(|fault| placed(fault.clone(), rewritten.locate(sql, &fault.place)))
+        })
+    });
+    let Err(fault) = outcome else { return answer };
+    let location = dialect::locate(script, &fault.place).map(|span| Location::in_text("SQL", script, span));
+    Answer { diagnostics: vec![Diagnostic::new(Severity::Error, &fault, location)], ..Answer::default() }
+}
+
+fn run(database: &mut Database, sql: &str, answer: &mut Answer) -> Result<()> {
+    let prepared = database.prepare(sql)?;
+    let warnings = prepared.remarks.iter().filter(|(severity, _)| *severity == Severity::Warning);
+    answer.diagnostics.extend(warnings.map(|(severity, fault)| Diagnostic::new(*severity, fault, None)));
+    if prepared.columns.is_empty() {
+        return database.execute(&prepared, &[]);
+    }
+    answer.rows = database.query(&prepared, &[], usize::MAX)?;
+    answer.columns = prepared.columns;
+    Ok(())
+}

@@ -1,0 +1,246 @@
+//! Names a CSV file's columns, and finds out which hold numbers or dates, and in what spelling.
+
+use foldhash::HashSet;
+
+use super::CsvOptions;
+use crate::diagnostic::Severity;
+use crate::fault::{Fault, count, excerpt};
+use crate::names::plain_name;
+use crate::storage::{Column, ColumnBuilder, ColumnSchema};
+use crate::value::spelling::{DateOrder, Mark, canonical_number, date_readings, plain_number};
+use crate::value::{Affinity, Number, Reading};
+
+#[derive(Default)]
+pub(super) struct Typed {
+    pub schemas: Vec<ColumnSchema>,
+    pub columns: Vec<Column>,
+    pub settings: Vec<(&'static str, String)>,
+    pub remarks: Vec<(Severity, Fault)>,
+}
+
+/// What the cells of one column say about it.
+#[derive(Default)]
+struct Evidence {
+    cells: usize,
+    /// Numbers that are the same with either decimal mark.
+    neutral: usize,
+    /// Numbers that need a decimal point, and those that need a decimal comma.
+    only: [usize; 2],
+    /// Numbers with two readings whose mark is a point, and those whose mark is a comma.
+    doubtful: [usize; 2],
+    /// Whether some number has decimals if read with a point, and with a comma.
+    fractions: [bool; 2],
+    /// How many cells are dates in each order.
+    dates: [usize; 3],
+    /// Dates that differ by order.
+    doubtful_dates: usize,
+    dotted_dates: bool,
+}
+
+impl Evidence {
+    fn gather<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        let mut evidence = Self::default();
+        for cell in cells.filter(|cell| !cell.trim_start().is_empty()) {
+            evidence.cells += 1;
+            match plain_number(cell) {
+                Some(Number::Int(_)) => evidence.neutral += 1,
+                Some(Number::Real(_)) if cell.as_bytes().iter().rev().nth(3) != Some(&b'.') => {
+                    evidence.only[0] += 1;
+                    evidence.fractions[0] = true;
+                }
+                // Prose is common, and no number or date has so many letters.
+                _ if !cell.bytes().any(|byte| byte.is_ascii_digit()) || cell.len() > 64 => {}
+                _ => evidence.weigh(cell),
+            }
+        }
+        evidence
+    }
+
+    fn weigh(&mut self, cell: &str) {
+        let readings = [Mark::Point, Mark::Comma].map(|mark| canonical_number(cell, mark));
+        for (fraction, reading) in self.fractions.iter_mut().zip(&readings) {
+            *fraction |= reading.as_ref().is_some_and(|number| number.contains(['.', 'e', 'E']));
+        }
+        match readings {
+            // Beyond 38 digits even a wide integer would not tell two ids apart.
+            [Some(a), _] if a.len() > 38 && !a.contains('.') => {}
+            [Some(a), Some(b)] if a == b => self.neutral += 1,
+            [Some(_), Some(_)] => self.doubtful[usize::from(cell.contains(','))] += 1,
+            [Some(_), None] => self.only[0] += 1,
+            [None, Some(_)] => self.only[1] += 1,
+            [None, None] => {
+                let Some(readings) = date_readings(cell) else { return };
+                let dates =
+                    [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst].map(|order| readings.get(order));
+                self.dates.iter_mut().zip(dates).for_each(|(count, date)| *count += usize::from(date.is_some()));
+                self.doubtful_dates += usize::from(dates[0] != dates[1]);
+                self.dotted_dates |= readings.dotted;
+            }
+        }
+    }
+
+    /// The decimal mark that this column alone shows, if it holds numbers.
+    fn own_mark(&self) -> Option<Mark> {
+        let is_numeric = (self.neutral + self.only.iter().chain(&self.doubtful).sum::<usize>()) * 2 >= self.cells;
+        match self.only {
+            [(1..), 0] if is_numeric => Some(Mark::Point),
+            [0, (1..)] if is_numeric => Some(Mark::Comma),
+            _ => None,
+        }
+    }
+
+    fn own_order(&self) -> Option<DateOrder> {
+        let [day_first, month_first, year_first] = self.dates;
+        match day_first.cmp(&month_first) {
+            _ if year_first > day_first.max(month_first) => Some(DateOrder::YearFirst),
+            std::cmp::Ordering::Greater => Some(DateOrder::DayFirst),
+            std::cmp::Ordering::Less => Some(DateOrder::MonthFirst),
+            std::cmp::Ordering::Equal => self.dotted_dates.then_some(DateOrder::DayFirst),
+        }
+    }
+
+    /// `file_mark` is the decimal mark of the file's other columns. It settles a doubt only for that very mark:
+    /// that other columns have a decimal point does not prove that `1,234` is a thousand.
+    fn mark(&self, file_mark: Option<Mark>) -> Option<Mark> {
+        self.own_mark().or(match (self.only, self.doubtful) {
+            ([0, 0], [0, 0]) => file_mark.or(Some(Mark::Point)),
+            ([0, 0], [_, 0]) => file_mark.filter(|mark| *mark == Mark::Point),
+            ([0, 0], [0, _]) => file_mark.filter(|mark| *mark == Mark::Comma),
+            _ => None,
+        })
+    }
+
+    /// The reading that suits at least half the cells, and how many it suits.
+    fn reading(
+        &self,
+        options: &CsvOptions,
+        file_mark: Option<Mark>,
+        file_order: Option<DateOrder>,
+    ) -> (Reading, usize) {
+        let mark = options.decimal.or_else(|| self.mark(file_mark));
+        let marked = mark.map_or(self.only[0] + self.only[1], |mark| self.only[mark as usize]);
+        let numbers = self.neutral + self.doubtful[0] + self.doubtful[1] + marked;
+        let order = options
+            .dates
+            .or(self.own_order())
+            .or(file_order)
+            .or((self.doubtful_dates == 0).then_some(DateOrder::DayFirst));
+        let dates = self.dates[order.unwrap_or(DateOrder::DayFirst) as usize];
+        if numbers > 0 && numbers * 2 >= self.cells {
+            let real = mark.map_or(self.fractions.contains(&true), |mark| self.fractions[mark as usize]);
+            (Reading::Numbers { mark, real }, numbers)
+        } else if dates > 0 && dates * 2 >= self.cells {
+            (Reading::Dates(order), dates)
+        } else {
+            (Reading::Text, self.cells)
+        }
+    }
+}
+
+/// The one value that all of `values` share.
+fn unanimous<T: PartialEq>(mut values: impl Iterator<Item = T>) -> Option<T> {
+    let first = values.next()?;
+    values.all(|value| value == first).then_some(first)
+}
+
+/// Each column's name, and its second name if the first needs quotes. No two are alike.
+fn names(headers: &[String]) -> Vec<(String, Option<String>)> {
+    let typed: HashSet<String> = headers.iter().map(|header| header.to_lowercase()).collect();
+    let mut taken: HashSet<String> = HashSet::default();
+    let mut names = Vec::new();
+    for (number, header) in (1..).zip(headers) {
+        let base = if header.is_empty() { format!("column{number}") } else { header.clone() };
+        let is_free = |name: &String| {
+            !taken.contains(&name.to_lowercase()) && (name == header || !typed.contains(&name.to_lowercase()))
+        };
+        let name = std::iter::once(base.clone())
+            .chain((2..).map(|repeat| format!("{base}_{repeat}")))
+            .find(is_free)
+            .unwrap_or(base);
+        let alias = Some(plain_name(&name))
+            .filter(|alias| !alias.is_empty() && *alias != name.to_lowercase() && is_free(alias));
+        taken.extend(alias.clone().into_iter().chain([name.to_lowercase()]));
+        names.push((name, alias));
+    }
+    names
+}
+
+pub(super) fn type_columns(
+    file: &str,
+    headers: &[String],
+    builders: Vec<ColumnBuilder>,
+    delimiter: char,
+    options: &CsvOptions,
+) -> Typed {
+    let evidence: Vec<Evidence> =
+        builders.iter().map(|builder| Evidence::gather(builder.texts().map(|(_, text)| text))).collect();
+    let marks = || evidence.iter().filter_map(Evidence::own_mark);
+    // Where commas separate the cells, a point is decimal unless the file shows otherwise.
+    let file_mark = unanimous(marks().chain((delimiter == ',' && marks().next().is_none()).then_some(Mark::Point)));
+    let file_order = unanimous(
+        evidence
+            .iter()
+            .filter(|column| !column.dotted_dates && column.dates.iter().any(|dates| dates * 2 >= column.cells))
+            .filter_map(Evidence::own_order),
+    );
+    let mut typed = Typed::default();
+    for ((mut builder, evidence), (name, alias)) in builders.into_iter().zip(&evidence).zip(names(headers)) {
+        let (reading, suited) = evidence.reading(options, file_mark, file_order);
+        let origin = format!("column \"{name}\" of {file}");
+        if let Reading::Numbers { mark, real } = reading {
+            builder.convert_texts(|text| match plain_number(text)? {
+                Number::Int(number) if !real => Some(Number::Int(number)),
+                Number::Real(number) if mark == Some(Mark::Point) => Some(Number::Real(number)),
+                _ => None,
+            });
+        }
+        if suited < evidence.cells {
+            let is_odd = |text: &&str| {
+                matches!(reading.read(crate::value::Text::new((*text).to_owned())), crate::value::Value::Text(_))
+                    && date_readings(text).is_none()
+            };
+            let example = builder
+                .texts()
+                .map(|(_, text)| text)
+                .find(is_odd)
+                .map(|text| format!(", such as \"{}\"", excerpt(text)));
+            let kind = if matches!(reading, Reading::Dates(_)) { "dates" } else { "numbers" };
+            let message = format!(
+                "{origin} holds {kind}, but for {}{}",
+                count(evidence.cells - suited, "cell"),
+                example.unwrap_or_default()
+            );
+            typed.remarks.push((
+                Severity::Note,
+                Fault::new(message)
+                    .hint("such cells print as they are and sort last; calculating with one is an error"),
+            ));
+        }
+        let (kind, setting) = describe(reading, evidence);
+        if let Some(setting) = setting.filter(|setting| !typed.settings.contains(setting)) {
+            typed.settings.push(setting);
+        }
+        typed.schemas.push(ColumnSchema {
+            alias,
+            ..ColumnSchema::new(name, kind.to_owned(), Affinity::Cells { reading, mixed: suited < evidence.cells })
+        });
+        typed.columns.push(builder.finish(reading, Some(origin)));
+    }
+    typed
+}
+
+/// The column's type in words, and the setting that it shows.
+fn describe(reading: Reading, evidence: &Evidence) -> (&'static str, Option<(&'static str, String)>) {
+    match reading {
+        Reading::Text => ("text", None),
+        Reading::Numbers { mark: None, .. } => ("number, decimal mark unknown", None),
+        Reading::Numbers { mark: Some(mark), real } => {
+            let setting = ("Decimal", ["point", "comma"][mark as usize].to_owned());
+            (if real { "number" } else { "integer" }, (evidence.neutral < evidence.cells).then_some(setting))
+        }
+        Reading::Dates(None) => ("date, order unknown", None),
+        Reading::Dates(Some(order)) => {
+            ("date", (evidence.doubtful_dates > 0).then(|| ("Dates", ["dmy", "mdy", "ymd"][order as usize].to_owned())))
+        }
+    }
+}

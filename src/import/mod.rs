@@ -1,0 +1,4 @@
+//! Bytes to tables.
+
+pub(crate) mod csv;
+pub(crate) mod sqlite;

@@ -1,0 +1,139 @@
+//! `\texdbdate`.
+
+use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
+
+use super::locale::Locale;
+use crate::fault::{Fault, Result};
+use crate::sql::functions::moment::Moment;
+use crate::value::Value;
+use crate::value::spelling::{DateOrder, date_readings};
+
+pub(crate) struct DateFormat {
+    format: String,
+    locale: &'static Locale,
+}
+
+impl Default for DateFormat {
+    fn default() -> Self {
+        Self { format: "long".to_owned(), locale: Locale::english() }
+    }
+}
+
+impl DateFormat {
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        match key {
+            "format" => value.clone_into(&mut self.format),
+            "locale" => self.locale = Locale::named(value)?,
+            _ => {
+                let hint = "there are format and locale; a value with a comma needs braces: format={MMMM d, yyyy}";
+                return Err(Fault::new(format!("\\texdbdate has no option \"{key}\"")).hint(hint));
+            }
+        }
+        self.write(NaiveDateTime::default()).map(drop)
+    }
+
+    /// NULL and empty text give empty text.
+    pub fn apply(&self, value: &Value) -> Result<String> {
+        let text = value.certain()?.as_text();
+        let text = text.trim();
+        if text.is_empty() {
+            return Ok(String::new());
+        }
+        let not_a_date = |hint: &str| {
+            Fault::new(format!("{} is not a date that can be read for certain", value.described())).hint(hint)
+        };
+        let readings = date_readings(text)
+            .ok_or_else(|| not_a_date("write it as 2024-12-31; for Unix time, select date(x, 'unixepoch')"))?;
+        let iso = match (readings.get(DateOrder::DayFirst), readings.get(DateOrder::MonthFirst)) {
+            (Some(a), Some(b)) if a != b && !readings.dotted => None,
+            (day_first, month_first) => day_first.or(month_first),
+        };
+        // A zone is left off: the date on the paper is the one in the cell.
+        let local = iso.map(|iso| iso.get(..19).unwrap_or(iso));
+        self.write(
+            local
+                .and_then(Moment::parse)
+                .ok_or_else(|| not_a_date("day and month could be swapped; write it as 2024-12-31"))?
+                .civil(),
+        )
+    }
+
+    fn write(&self, time: NaiveDateTime) -> Result<String> {
+        let pattern = match self.format.as_str() {
+            "short" => self.locale.dates[0],
+            "long" => self.locale.dates[1],
+            "full" => self.locale.dates[2],
+            "iso" => "yyyy-MM-dd",
+            pattern if pattern.contains('%') => return self.write_percent(&pattern.replace("\\%", "%"), time),
+            pattern => pattern,
+        };
+        let has_hours = pattern.split('\'').step_by(2).any(|unquoted| unquoted.contains(['H', 'h']));
+        let mut out = String::new();
+        let mut rest = pattern;
+        while let Some(c) = rest.chars().next() {
+            let length = rest.len() - rest.trim_start_matches(c).len();
+            let (field, after) = rest.split_at(length);
+            rest = after;
+            match c {
+                '\'' if length == 1 => {
+                    let quoted;
+                    (quoted, rest) = rest.split_once('\'').unwrap_or((rest, ""));
+                    out += quoted;
+                }
+                '\'' => out += &field[length / 2..],
+                // Without hours, the mm of dd.mm.yyyy can only be the month.
+                'm' if !has_hours => out += &self.field(&field.to_uppercase(), time)?,
+                _ if c.is_ascii_alphabetic() => out += &self.field(field, time)?,
+                _ => out += field,
+            }
+        }
+        Ok(out)
+    }
+
+    /// The letters of `strftime`.
+    fn write_percent(&self, pattern: &str, time: NaiveDateTime) -> Result<String> {
+        const FIELDS: &str = "d=dd -d=d e=d m=MM -m=M b=MMM B=MMMM y=yy Y=yyyy a=ddd A=dddd H=HH I=hh M=mm S=ss p=tt";
+        let mut parts = pattern.split('%');
+        let mut out = parts.next().unwrap_or_default().to_owned();
+        for part in parts {
+            let found = FIELDS
+                .split(' ')
+                .filter_map(|pair| pair.split_once('='))
+                .find_map(|(letter, field)| Some((field, part.strip_prefix(letter)?)));
+            let (field, rest) =
+                found.ok_or_else(|| unknown_field(&format!("%{}", part.chars().next().unwrap_or('%'))))?;
+            out += &(self.field(field, time)? + rest);
+        }
+        Ok(out)
+    }
+
+    fn field(&self, field: &str, time: NaiveDateTime) -> Result<String> {
+        let word = |words: &'static str, index: u32| words.split(' ').nth(index as usize).unwrap_or_default();
+        let weekday = word(self.locale.words.days, time.weekday().num_days_from_monday());
+        let number = |number: u32| format!("{number:0width$}", width = field.len());
+        Ok(match field {
+            "d" | "dd" | "D" | "DD" => number(time.day()),
+            "ddd" | "EEE" => weekday
+                .chars()
+                .take(if self.locale.name.starts_with("de") || self.locale.name == "nl" { 2 } else { 3 })
+                .collect(),
+            "dddd" | "EEEE" => weekday.to_owned(),
+            "M" | "MM" => number(time.month()),
+            "MMM" => word(self.locale.words.short_months, time.month0()).to_owned(),
+            "MMMM" => word(self.locale.words.months, time.month0()).to_owned(),
+            "yy" | "YY" => number(time.year().unsigned_abs() % 100),
+            "y" | "yyyy" | "YYYY" => number(time.year().unsigned_abs()),
+            "H" | "HH" => number(time.hour()),
+            "h" | "hh" => number(time.hour12().1),
+            "m" | "mm" => number(time.minute()),
+            "s" | "ss" => number(time.second()),
+            "tt" | "a" => (if time.hour12().0 { "PM" } else { "AM" }).to_owned(),
+            _ => return Err(unknown_field(field)),
+        })
+    }
+}
+
+fn unknown_field(field: &str) -> Fault {
+    Fault::new(format!("\"{field}\" has no meaning in a date format"))
+        .hint("use short, long, full, iso, or a pattern such as {d MMMM yyyy}, with words in 'single quotes'")
+}

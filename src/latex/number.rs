@@ -1,0 +1,79 @@
+//! `\texdbnumber`.
+
+use super::locale::Locale;
+use crate::fault::{Fault, Result};
+use crate::value::decimal::{Digits, grouped};
+use crate::value::spelling::{Mark, canonical_number};
+use crate::value::{Number, Value, parse_number};
+
+pub(crate) struct NumberFormat {
+    /// `None` keeps as many as the value has.
+    decimals: Option<usize>,
+    locale: &'static Locale,
+    is_grouped: bool,
+}
+
+impl Default for NumberFormat {
+    fn default() -> Self {
+        Self { decimals: None, locale: Locale::english(), is_grouped: true }
+    }
+}
+
+impl NumberFormat {
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        match key {
+            "decimals" => {
+                let decimals = value.parse().ok().filter(|decimals| *decimals <= 30);
+                self.decimals = Some(
+                    decimals
+                        .ok_or_else(|| Fault::new(format!("decimals needs a number from 0 to 30, not \"{value}\"")))?,
+                );
+            }
+            "locale" => self.locale = Locale::named(value)?,
+            "group" => {
+                self.is_grouped =
+                    value.parse().map_err(|_| Fault::new(format!("group needs true or false, not \"{value}\"")))?
+            }
+            _ => {
+                return Err(Fault::new(format!("\\texdbnumber has no option \"{key}\""))
+                    .suggest(key, ["decimals", "locale", "group"]));
+            }
+        }
+        Ok(())
+    }
+
+    /// NULL and empty text give empty text.
+    pub fn apply(&self, value: &Value) -> Result<String> {
+        if value.as_text().trim().is_empty() {
+            return Ok(String::new());
+        }
+        let mut digits = decimal_value(value)?;
+        let decimals = self.decimals.unwrap_or(digits.decimals());
+        digits.round(decimals as i32);
+        let whole = grouped(&digits.whole(), if self.is_grouped { self.locale.group } else { "" });
+        Ok([digits.sign(), &whole, if decimals > 0 { self.locale.decimal } else { "" }, &digits.fraction(decimals)]
+            .concat())
+    }
+}
+
+/// The digits as they were typed, where the value still has them, and else as it prints.
+fn decimal_value(value: &Value) -> Result<Digits> {
+    let text = value.as_text();
+    let number = match value {
+        Value::Text(text) if text.origin().is_none() => {
+            Some(parse_number(text)).filter(|(_, is_whole)| *is_whole).map(|(number, _)| number)
+        }
+        Value::Blob(_) => None,
+        other => other.as_number()?,
+    };
+    let number = number.filter(|number| number.real().is_finite()).ok_or_else(|| {
+        Fault::new(format!("{} is not a number", value.described()))
+            .hint("\\texdbnumber takes a number such as 1234.5, or a CSV cell that holds one")
+    })?;
+    let mut spellings = [Mark::Point, Mark::Comma].into_iter().filter_map(|mark| canonical_number(&text, mark));
+    Ok(match (spellings.find(|typed| parse_number(typed).0.real() == number.real()), number) {
+        (Some(typed), _) => Digits::parse(&typed),
+        (None, Number::Int(number)) => Digits::parse(&number.to_string()),
+        (None, Number::Real(number)) => Digits::of_real(number),
+    })
+}

@@ -1,0 +1,13 @@
+//! The command `texdb`.
+
+mod cli;
+
+use std::process::ExitCode;
+
+// GlueSQL allocates for each row, and this allocator is the quicker at that.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    cli::main()
+}

@@ -1,0 +1,183 @@
+//! Providers: from a name and a connection string to the tables that queries see.
+
+mod connection_string;
+mod load;
+mod passwords;
+
+pub(crate) use connection_string::ConnectionString;
+pub(crate) use load::{DataCache, DataKind};
+pub(crate) use passwords::hide_passwords;
+
+use crate::diagnostic::Severity;
+use crate::fault::{Fault, Result};
+use crate::import::csv::CsvOptions;
+use crate::names::{base_name, folder, normal_path, same_name};
+use crate::options::Options;
+use crate::project::{File, Project};
+use crate::storage::Catalog;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Provider {
+    Sqlite,
+    Csv,
+    AllFiles,
+    Server,
+}
+
+const PROVIDERS: &[(&str, Provider)] = &[
+    ("Mono.Data.Sqlite", Provider::Sqlite),
+    ("Mono.Data.SqliteClient", Provider::Sqlite),
+    ("System.Data.SQLite", Provider::Sqlite),
+    ("Microsoft.Data.Sqlite", Provider::Sqlite),
+    ("SQLite", Provider::Sqlite),
+    ("CSV", Provider::Csv),
+    ("GlueSQL", Provider::AllFiles),
+    ("System.Data.SqlClient", Provider::Server),
+    ("Microsoft.Data.SqlClient", Provider::Server),
+    ("MySql.Data.MySqlClient", Provider::Server),
+    ("MySqlConnector", Provider::Server),
+    ("Npgsql", Provider::Server),
+    ("System.Data.OracleClient", Provider::Server),
+    ("Oracle.DataAccess.Client", Provider::Server),
+    ("Oracle.ManagedDataAccess.Client", Provider::Server),
+    ("FirebirdSql.Data.FirebirdClient", Provider::Server),
+    ("System.Data.Odbc", Provider::Server),
+    ("System.Data.OleDb", Provider::Server),
+    ("ODBC", Provider::Server),
+    ("OLE DB", Provider::Server),
+    ("OleDb", Provider::Server),
+];
+
+/// Each name that `\texdbconnectionnet` takes, with what it opens.
+pub fn provider_names() -> impl Iterator<Item = (&'static str, &'static str)> {
+    PROVIDERS.iter().map(|(name, provider)| {
+        (
+            *name,
+            match provider {
+                Provider::Sqlite => "the SQLite file in Data Source=",
+                Provider::Csv => "the CSV file or folder in Data Source=",
+                Provider::AllFiles => "all loaded files",
+                Provider::Server => "all loaded files, standing in for the server",
+            },
+        )
+    })
+}
+
+impl Provider {
+    pub fn named(name: &str) -> Result<Self> {
+        let found = PROVIDERS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+        // A connection string in this place would have its password printed.
+        let shown = if name.contains('=') { "of that name" } else { name };
+        found.map(|(_, provider)| *provider).ok_or_else(|| {
+            Fault::new(format!("no provider {shown}")).suggest(name, PROVIDERS.iter().map(|(name, _)| *name))
+        })
+    }
+}
+
+pub(crate) fn csv_options(text: &str) -> Result<CsvOptions> {
+    ConnectionString::parse(text)?.csv_options()
+}
+
+/// Opens connections for one template.
+pub(crate) struct Connector<'a> {
+    pub project: &'a Project,
+    pub options: &'a Options,
+    /// Paths count from its folder, if not from the current one.
+    pub template: &'a str,
+    pub remarks: Vec<(Severity, Fault)>,
+}
+
+impl Connector<'_> {
+    pub fn open(&mut self, provider: Provider, settings: &ConnectionString) -> Result<Catalog> {
+        let loaded = || self.project.files.iter().filter(|file| file.data.is_some()).cloned().collect::<Vec<File>>();
+        let files = match (provider, settings.data_source()) {
+            (Provider::Sqlite, None) => {
+                return Err(Fault::new("the connection string names no file").hint("write Data Source=shop.sqlite"));
+            }
+            (Provider::Sqlite, Some(path))
+                if path == ":memory:" || settings.get("mode").is_some_and(|mode| same_name(mode, "memory")) =>
+            {
+                Vec::new()
+            }
+            (Provider::Sqlite, Some(path)) => {
+                let file = self.data_file(&path)?;
+                vec![File {
+                    data: file.data.filter(|kind| *kind == DataKind::Script).or(Some(DataKind::Sqlite)),
+                    ..file
+                }]
+            }
+            (Provider::Csv, path) => self.csv_files(path.as_deref())?,
+            (Provider::AllFiles, _) => loaded(),
+            (Provider::Server, _) => {
+                let files = loaded();
+                if files.is_empty() {
+                    return Err(Fault::new("texdb cannot connect to a database server").hint(
+                        "export the tables as CSV or SQLite, and add those files (-d FILE on the command line)",
+                    ));
+                }
+                let names: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
+                let standing_in = Fault::new(format!(
+                    "no server is contacted: the loaded files stand in for it ({})",
+                    names.join(", ")
+                ));
+                self.remarks.push((Severity::Warning, standing_in));
+                files
+            }
+        };
+        let takes_csv_options = matches!(provider, Provider::Csv | Provider::AllFiles);
+        self.load(&files, &if takes_csv_options { settings.csv_options()? } else { CsvOptions::default() })
+    }
+
+    fn beside_template(&self, path: &str) -> String {
+        if path.starts_with(['/', '\\']) { path.to_owned() } else { [folder(self.template), path].concat() }
+    }
+
+    fn data_file(&mut self, path: &str) -> Result<File> {
+        let limits = &self.options.limits;
+        let beside = self.beside_template(path);
+        let file = match self.project.find_any(&[path, &beside], limits)? {
+            Some(file) => file,
+            None => self
+                .project
+                .find(&self.beside_template(base_name(path)), limits)?
+                .ok_or_else(|| self.project.missing("data file", path, self.template))?,
+        };
+        if ![path, &beside].iter().any(|path| same_name(&normal_path(path), &file.name)) {
+            self.remarks.push((Severity::Note, Fault::new(format!("{} is used for {path}", file.name))));
+        }
+        Ok(file)
+    }
+
+    fn csv_files(&mut self, path: Option<&str>) -> Result<Vec<File>> {
+        let project = self.project;
+        let loaded =
+            || project.files.iter().filter(|file| file.data == Some(DataKind::Csv)).cloned().collect::<Vec<File>>();
+        let Some(path) = path else { return Ok(loaded()) };
+        let is_csv = |path: &String| DataKind::of(path, &[]) == Some(DataKind::Csv);
+        let folders = [path.to_owned(), self.beside_template(path)].map(|folder| self.project.list(&folder));
+        let paths = folders
+            .iter()
+            .flatten()
+            .map(|paths| paths.iter().filter(|path| is_csv(path)).collect::<Vec<_>>())
+            .find(|paths| !paths.is_empty());
+        if let Some(paths) = paths {
+            return paths
+                .into_iter()
+                .filter_map(|path| self.project.find(path, &self.options.limits).transpose())
+                .collect();
+        }
+        match self.data_file(path) {
+            Ok(file) => Ok(vec![File { data: Some(DataKind::Csv), ..file }]),
+            // Uploads lose their folder.
+            Err(_) if !base_name(path).contains('.') && !loaded().is_empty() => {
+                self.remarks
+                    .push((Severity::Note, Fault::new(format!("the loaded CSV files are used for the folder {path}"))));
+                Ok(loaded())
+            }
+            Err(_) if folders.iter().any(Option::is_some) => {
+                Err(Fault::new(format!("the folder {path} has no CSV file")))
+            }
+            Err(fault) => Err(fault),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! `\texdbfor`, `\texdbif` and `\texdbforfile`.
+
+use std::rc::Rc;
+
+use super::queries::{Binding, Definition, Ready};
+use super::sources::Source;
+use super::{Outcome, Renderer};
+use crate::fault::{Fault, count};
+use crate::names::plain_name;
+use crate::sql::Rows;
+use crate::template::{Loop, LoopKind, Text};
+
+/// About so many times, an outermost loop reports its progress.
+const PROGRESS_STEPS: usize = 200;
+
+pub(super) struct ActiveLoop {
+    query: Rc<Definition>,
+    /// From 1.
+    pub row: usize,
+    /// The row's number in the source map.
+    pub mapped_row: u32,
+}
+
+impl Renderer<'_> {
+    /// "in row 17 of ##orders", for each running loop, innermost first.
+    pub(super) fn row_trace(&self) -> Vec<String> {
+        self.loops.iter().rev().map(|active| format!("in row {} of {}", active.row, active.query.name)).collect()
+    }
+
+    pub(super) fn repeat(&mut self, source: &Rc<Source>, command: &Loop) -> Outcome {
+        let name = source.template.slice(&command.query);
+        let Some(query) = self.queries.iter().find(|query| query.name == name).cloned() else {
+            let known = self.queries.iter().map(|query| query.name.as_str());
+            let fault = Fault::new(format!("no query {name}"))
+                .hint("define it with \\texdbdef before it is used")
+                .suggest(name, known);
+            return Err(self.error(source, &command.query, &fault));
+        };
+        let wanted = if matches!(command.kind, LoopKind::IfAnyRow) { 1 } else { usize::MAX };
+        let (rows, ready) =
+            self.run(name, &query.statement, |database, prepared, values| database.query(prepared, values, wanted))?;
+        let columns = &ready.prepared.columns;
+        if let Some(extra) = query.listed.get(columns.len()) {
+            let fault = Fault::new(format!(
+                "{name} lists {}, but selects only {}",
+                count(query.listed.len(), "variable"),
+                count(columns.len(), "column")
+            ))
+            .hint(format!("its columns are: {}; a comma inside a regex pair splits the list too", columns.join(", ")));
+            return Err(self.error(&self.sources[query.statement.source], extra, &fault));
+        }
+        if let LoopKind::EachFile(file_name) = &command.kind {
+            self.outputs
+                .expect_files(rows.len(), &self.options.limits)
+                .map_err(|fault| self.error(source, &file_name.span, &fault))?;
+        }
+        match command.kind {
+            _ if rows.is_empty() => self.nodes(source, &command.otherwise),
+            LoopKind::IfAnyRow => self.nodes(source, &command.body),
+            _ => {
+                let bindings =
+                    if query.listed.is_empty() { self.automatic_bindings(&ready) } else { Rc::clone(&query.bindings) };
+                self.each_row(source, command, query, &bindings, &rows)
+            }
+        }
+    }
+
+    /// "Unit Price" gives `##unit_price`; "UnitPrice" gives `##UnitPrice` and `##unitprice`.
+    fn automatic_bindings(&mut self, ready: &Ready) -> Rc<[Binding]> {
+        Rc::clone(ready.automatic.get_or_init(|| {
+            let columns = &ready.prepared.columns;
+            let mut bindings: Vec<Binding> = Vec::new();
+            let exact = columns
+                .iter()
+                .cloned()
+                .enumerate()
+                .filter(|(_, name)| name.chars().all(|c| c.is_alphanumeric() || c == '_'));
+            for (column, name) in exact.chain(columns.iter().map(|name| plain_name(name)).enumerate()) {
+                // A name of digits would take the place of a parameter.
+                if name.is_empty() || (name.len() == 1 && name.starts_with(|c: char| c.is_ascii_digit())) {
+                    continue;
+                }
+                let names =
+                    std::iter::once(format!("##{name}")).chain((2..).map(|repeat| format!("##{name}_{repeat}")));
+                for variable in names.map(|name| self.variables.declare(&name)) {
+                    match bindings.iter().find(|binding| binding.variable == variable) {
+                        Some(binding) if binding.column != column => continue,
+                        Some(_) => {}
+                        None => bindings.push(Binding { column, variable, pairs: Rc::default() }),
+                    }
+                    break;
+                }
+            }
+            bindings.into()
+        }))
+    }
+
+    fn each_row(
+        &mut self,
+        source: &Rc<Source>,
+        command: &Loop,
+        query: Rc<Definition>,
+        bindings: &[Binding],
+        rows: &Rows,
+    ) -> Outcome {
+        let mut shadowed = Vec::new();
+        for binding in bindings {
+            let variable = &mut self.variables.all[binding.variable];
+            let pairs = std::mem::replace(&mut variable.pairs, Rc::clone(&binding.pairs));
+            if variable.loops > 0 && bindings.iter().filter(|other| other.variable == binding.variable).count() == 1 {
+                shadowed.push((binding.variable, variable.value.clone(), pairs));
+            }
+            variable.loops += 1;
+        }
+        let outer_row = self.loops.last().map_or(0, |active| active.mapped_row);
+        let (depth, name, step) = (self.loops.len(), query.name_index, rows.len().div_ceil(PROGRESS_STEPS));
+        self.loops.push(ActiveLoop { query, row: 0, mapped_row: 0 });
+        for (index, row) in rows.iter().enumerate() {
+            self.loops[depth].row = index + 1;
+            if self.options.source_map {
+                self.loops[depth].mapped_row = self.outputs.map_row([outer_row, name, index as u32 + 1]);
+            }
+            for binding in bindings {
+                self.variables.set(binding.variable, row[binding.column].clone());
+            }
+            match &command.kind {
+                LoopKind::EachFile(name) => {
+                    self.in_file(source, name, |renderer| renderer.nodes(source, &command.body))?
+                }
+                _ => self.nodes(source, &command.body)?,
+            }
+            let separator = match rows.len() - index {
+                1 => None,
+                2 => command.last_separator.as_ref().or(command.separator.as_ref()),
+                _ => command.separator.as_ref(),
+            };
+            if let Some(separator) = separator {
+                self.separate(source, separator, command.is_inline)?;
+            }
+            if depth == 0 && (index + 1).is_multiple_of(step) {
+                self.observer.progress(index + 1, rows.len());
+            }
+        }
+        self.loops.pop();
+        bindings.iter().for_each(|binding| self.variables.all[binding.variable].loops -= 1);
+        for (id, value, pairs) in shadowed {
+            let variable = &mut self.variables.all[id];
+            (variable.value, variable.pairs) = (value, pairs);
+        }
+        Ok(())
+    }
+
+    /// A separator goes before the row's last line break, which TeX would otherwise set as a space before it.
+    fn separate(&mut self, source: &Source, separator: &Text, is_inline: bool) -> Outcome {
+        if is_inline {
+            return self.text(source, separator);
+        }
+        self.outputs.current.reopen_line();
+        self.text(source, &Text { ends_line: true, span: separator.span.clone(), ..*separator })
+    }
+}

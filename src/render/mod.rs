@@ -1,0 +1,197 @@
+//! Walks a template's tree, and writes its files.
+
+mod files;
+mod loops;
+mod queries;
+mod sources;
+mod text;
+mod variables;
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use encoding_rs::{Encoding, UTF_8};
+use files::Outputs;
+use loops::ActiveLoop;
+use queries::Definition;
+use sources::Source;
+use variables::Variables;
+
+use crate::diagnostic::{Diagnostic, Location, Severity};
+use crate::fault::{Fault, Place};
+use crate::latex::Style;
+use crate::options::Options;
+use crate::project::Project;
+use crate::provider::{ConnectionString, Connector, Provider};
+use crate::report::{Observer, Report};
+use crate::settings::Settings;
+use crate::sql::{Database, Host};
+use crate::template::{Node, Span};
+
+/// More warnings than this would only hide the first ones.
+const MOST_REMARKS: usize = 100;
+
+type Outcome<T = ()> = Result<T, Box<Diagnostic>>;
+
+struct Renderer<'a> {
+    project: &'a Project,
+    options: &'a Options,
+    observer: &'a mut dyn Observer,
+    settings: Settings,
+    style: Style,
+    encoding: &'static Encoding,
+    /// Every template that was read, and the names of those that are being rendered.
+    sources: Vec<Rc<Source>>,
+    included: Vec<String>,
+    /// Opened at first need.
+    database: Option<Database>,
+    /// Counts connections, since a statement is prepared for one of them.
+    connection: usize,
+    queries: Vec<Rc<Definition>>,
+    variables: Variables,
+    loops: Vec<ActiveLoop>,
+    depth: usize,
+    outputs: Outputs,
+    /// Holds a number while it is being written.
+    scratch: String,
+    diagnostics: Vec<Diagnostic>,
+    /// Each remark is made once for its place: (template, offset, message).
+    remarked: HashSet<(u32, usize, String)>,
+}
+
+pub(crate) fn render(project: &Project, template: &str, options: &Options, observer: &mut dyn Observer) -> Report {
+    let mut renderer = Renderer {
+        project,
+        options,
+        observer,
+        settings: Settings::default(),
+        style: Style {
+            escape: options.escape,
+            replacements: Vec::new(),
+            has_straight_quote: false,
+            has_plain_url: false,
+            limits: options.limits.clone(),
+        },
+        encoding: UTF_8,
+        sources: Vec::new(),
+        included: Vec::new(),
+        database: None,
+        connection: 0,
+        queries: Vec::new(),
+        variables: Variables::default(),
+        loops: Vec::new(),
+        depth: 0,
+        outputs: Outputs::new(template, options),
+        scratch: String::new(),
+        diagnostics: Vec::new(),
+        remarked: HashSet::new(),
+    };
+    let outcome = renderer.start(template).and_then(|source| renderer.include(&source));
+    let Renderer { outputs, encoding, mut diagnostics, .. } = renderer;
+    match outcome.and_then(|()| outputs.finish(encoding).map_err(|fault| unplaced(&fault))) {
+        Ok((files, source_map)) => Report { files, diagnostics, source_map },
+        Err(error) => {
+            diagnostics.push(*error);
+            Report { diagnostics, ..Report::default() }
+        }
+    }
+}
+
+/// An error that has no place in a template.
+fn unplaced(fault: &Fault) -> Box<Diagnostic> {
+    Box::new(Diagnostic::new(Severity::Error, fault, None))
+}
+
+impl Renderer<'_> {
+    fn diagnostic(&self, severity: Severity, fault: &Fault, location: Location) -> Diagnostic {
+        Diagnostic { trace: self.row_trace(), ..Diagnostic::new(severity, fault, Some(location)) }
+    }
+
+    #[cold]
+    fn error(&self, source: &Source, span: &Span, fault: &Fault) -> Box<Diagnostic> {
+        Box::new(self.diagnostic(Severity::Error, fault, source.template.locate(span.clone())))
+    }
+
+    fn remark(&mut self, severity: Severity, source: &Source, span: &Span, fault: &Fault) {
+        // What is said of a data file needs saying only once, however many queries use it.
+        let is_about_data = severity == Severity::Note || matches!(fault.place, Place::Line { .. });
+        let key = if is_about_data {
+            (0, 0, fault.message.clone())
+        } else {
+            (source.name, span.start, fault.message.clone())
+        };
+        if self.diagnostics.len() > MOST_REMARKS || !self.remarked.insert(key) {
+            return;
+        }
+        self.diagnostics.push(match is_about_data {
+            _ if self.diagnostics.len() == MOST_REMARKS => {
+                Diagnostic::new(Severity::Warning, &Fault::new("further warnings are left out"), None)
+            }
+            true => Diagnostic::new(severity, fault, None),
+            false => self.diagnostic(severity, fault, source.template.locate(span.clone())),
+        });
+    }
+
+    fn nodes(&mut self, source: &Rc<Source>, nodes: &[Node]) -> Outcome {
+        for node in nodes {
+            match node {
+                Node::Text(text) => self.text(source, text)?,
+                Node::Value(format, argument) => self.formatted(source, format, argument)?,
+                Node::RowNumber(span) => self.row_number(source, span),
+                Node::Loop(command) => {
+                    self.deeper(source, &command.query, |renderer| renderer.repeat(source, command))?
+                }
+                Node::Input(file) => self.deeper(source, &file.span, |renderer| renderer.input(source, file))?,
+                Node::Define { id, name, sql, variables } => self.define(source, *id, name, sql, variables)?,
+                Node::Command { id, sql } => self.command(source, *id, sql)?,
+                Node::Connect { provider, settings } => self.connect(source, provider.as_ref(), settings)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn deeper(&mut self, source: &Source, span: &Span, render: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        self.depth += 1;
+        self.options
+            .limits
+            .check(crate::limits::Limit::Nesting, self.depth)
+            .map_err(|fault| self.error(source, span, &fault))?;
+        render(self)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn connect(&mut self, source: &Source, provider: Option<&Span>, span: &Span) -> Outcome {
+        let Some(name) = provider else {
+            return self.open(source, span, Provider::Server, &ConnectionString::default());
+        };
+        let provider =
+            Provider::named(source.template.slice(name)).map_err(|fault| self.error(source, name, &fault))?;
+        let text = if provider == Provider::Server { "" } else { source.template.slice(span) };
+        let mut settings = ConnectionString::parse(text).map_err(|fault| {
+            let offset = if let Place::Offset(offset) = fault.place { offset } else { 0 };
+            self.error(source, &(span.start + offset..span.end), &fault)
+        })?;
+        // Variables go into the values after parsing, so that they cannot add a key.
+        for (_, value) in &mut settings.0 {
+            *value = self.variables.substitute(value).map_err(|fault| self.error(source, span, &fault))?;
+        }
+        self.open(source, span, provider, &settings)
+    }
+
+    fn open(&mut self, source: &Source, span: &Span, provider: Provider, settings: &ConnectionString) -> Outcome {
+        let mut connector = Connector {
+            project: self.project,
+            options: self.options,
+            template: &source.template.name,
+            remarks: Vec::new(),
+        };
+        let catalog = connector.open(provider, settings).map_err(|fault| self.error(source, span, &fault))?;
+        for (severity, fault) in connector.remarks {
+            self.remark(severity, source, span, &fault);
+        }
+        self.database = Some(Database::new(catalog, Host::new(self.options.limits.clone(), self.options.clock)));
+        self.connection += 1;
+        Ok(())
+    }
+}

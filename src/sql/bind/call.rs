@@ -1,0 +1,100 @@
+//! Function calls.
+
+use sqlite3_parser::ast;
+
+use super::aggregates::{self, Arguments};
+use super::expr::Bound;
+use super::{Binder, Env};
+use crate::fault::{Fault, Result, closest, count};
+use crate::sql::functions::Function;
+use crate::sql::tokens::unquote;
+use crate::sql::tree::Operator;
+use crate::value::Affinity;
+
+/// These evaluate only the arguments that they need, so they are operators.
+const LAZY: [&str; 4] = ["coalesce", "ifnull", "iif", "if"];
+
+pub(super) fn wrong_arity(name: &str, given: usize) -> Fault {
+    Fault::new(format!("{name}() cannot take {}", count(given, "argument"))).near(name)
+}
+
+/// A function that hands on one of its arguments hands on the way that CSV dates and numbers are read, too.
+pub(super) fn cell_affinity(arguments: &[Bound]) -> Option<Affinity> {
+    arguments.first()?.affinity.filter(
+        |affinity| matches!(affinity, Affinity::Cells { reading, .. } if *reading != crate::value::Reading::Text),
+    )
+}
+
+impl<'a> Binder<'a> {
+    pub(super) fn call(&mut self, call: &'a ast::Expr<'a>, env: &Env<'a>) -> Result<Bound> {
+        let (name, tail, arguments) = match call {
+            ast::Expr::FunctionCall { name, distinctness, args, order_by, filter_over } => {
+                let order = match order_by {
+                    Some(ast::FunctionCallOrder::SortList(order)) => *order,
+                    None => &[],
+                };
+                let distinct = *distinctness == Some(ast::Distinctness::Distinct);
+                (name, filter_over, Arguments { values: self.exprs(args.unwrap_or_default(), env)?, distinct, order })
+            }
+            ast::Expr::FunctionCallStar { name, filter_over } => {
+                (name, filter_over, Arguments { values: Vec::new(), distinct: false, order: &[] })
+            }
+            _ => return Err(Fault::new("not a function call")),
+        };
+        let name = unquote(name.0).to_ascii_lowercase();
+        let (filter, over) = tail.as_ref().map_or((None, None), |tail| (tail.filter_clause, tail.over_clause));
+        if let Some(over) = over {
+            return self.window_call(&name, arguments, filter, over, env);
+        }
+        if let Some(kind) = aggregates::aggregate_named(&name, arguments.values.len()) {
+            return self.aggregate_call(&name, kind, arguments, filter, env);
+        }
+        if filter.is_some() || !arguments.order.is_empty() {
+            return Err(
+                Fault::new(format!("{name}() is not an aggregate, so it cannot take FILTER or ORDER BY")).near(&name)
+            );
+        }
+        self.scalar_call(&name, arguments.values)
+    }
+
+    pub(super) fn scalar_call(&mut self, name: &str, arguments: Vec<Bound>) -> Result<Bound> {
+        let affinity =
+            cell_affinity(&arguments).filter(|_| ["coalesce", "ifnull", "nullif", "min", "max"].contains(&name));
+        let operator = match (name, arguments.len()) {
+            ("coalesce", 2..) | ("ifnull", 2) => Operator::Coalesce,
+            ("iif" | "if", 2..) => Operator::Case,
+            (_, given) => match Function::all().find(|function| function.name == name) {
+                Some(function) if function.arity.contains(&given) => Operator::Call(
+                    function,
+                    arguments.iter().find_map(|argument| argument.collation).unwrap_or_default(),
+                ),
+                None if aggregates::positional_named(name).is_some() => {
+                    return Err(Fault::new(format!("{name}() needs OVER (…) after it")).near(name));
+                }
+                None if !LAZY.contains(&name) && !aggregates::NAMES.contains(&name) => {
+                    return Err(unknown_function(name));
+                }
+                _ => return Err(wrong_arity(name, given)),
+            },
+        };
+        if matches!(operator, Operator::Call(function, _) if function.varies) {
+            self.read_slots.push(crate::sql::tree::VARYING);
+        }
+        Ok(Bound { affinity, ..Bound::apply(operator, arguments)? })
+    }
+}
+
+fn unknown_function(name: &str) -> Fault {
+    let fault = Fault::unsupported(format!("the function {name}()")).near(name);
+    let known = Function::all().map(|function| function.name).chain(LAZY).chain(aggregates::NAMES);
+    let instead = match name {
+        "date_format" | "to_char" | "datepart" | "extract" => "strftime('%d.%m.%Y', x), or \\texdbdate",
+        "datediff" | "timediff" => "julianday(a) - julianday(b)",
+        "dateadd" | "date_add" | "adddate" => "date(x, '+14 days')",
+        "len" => "length(x)",
+        "nvl" => "coalesce(a, b)",
+        "lpad" | "rpad" => "printf('%05d', x)",
+        _ => return closest(name, known).map_or(fault.clone(), |known| fault.hint(format!("did you mean {known}()?"))),
+    };
+    fault.hint(format!("write {instead}"))
+}

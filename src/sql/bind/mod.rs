@@ -1,0 +1,158 @@
+//! Resolves every name against the catalog, and settles how each comparison converts and collates.
+
+mod aggregates;
+mod call;
+mod expr;
+mod from;
+mod query;
+mod scope;
+mod select;
+mod with;
+pub(super) mod write;
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use sqlite3_parser::{Bump, ast};
+
+use super::parse;
+use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Window};
+use crate::diagnostic::Severity;
+use crate::fault::{Fault, Result};
+use crate::storage::{Catalog, Object};
+use crate::value::{Affinity, Collation};
+use scope::Scope;
+use with::Ctes;
+
+/// Views and aliases are copied to where they are used, so a short text can stand for a huge tree.
+const MOST_NODES: usize = 100_000;
+
+/// A result column of a query.
+#[derive(Clone)]
+pub(super) struct Output {
+    pub name: String,
+    pub alias: Option<String>,
+    pub affinity: Option<Affinity>,
+    /// What counts when the query is an operand: for a compound, the affinity in its last select.
+    operand_affinity: Option<Affinity>,
+    collation: Option<Collation>,
+}
+
+#[derive(Clone)]
+pub(super) struct BoundQuery {
+    pub query: Rc<Query>,
+    pub outputs: Vec<Output>,
+}
+
+/// What the names in one part of a statement can refer to.
+#[derive(Clone, Default)]
+struct Env<'a> {
+    scope: Option<Rc<Scope>>,
+    ctes: Option<Rc<Ctes<'a>>>,
+    /// The select that takes aggregates and windows from here, as an index into `Binder::selects`.
+    select: Option<usize>,
+    /// Inside a view: the database that the view belongs to.
+    database: Option<Rc<str>>,
+}
+
+/// What a select's expressions have asked of it.
+struct Collected<'a> {
+    aggregate_slot: Slot,
+    window_slot: Slot,
+    aggregates: Vec<Aggregate>,
+    windows: Vec<Window>,
+    named_windows: &'a [ast::WindowDef<'a>],
+}
+
+pub(super) struct Binder<'a> {
+    arena: &'a Bump,
+    catalog: &'a Catalog,
+    /// For each slot, the catalog entry that it reads.
+    slot_entries: Vec<Option<usize>>,
+    /// Every slot that was read, in order, so that a query can tell which outer ones it needs.
+    read_slots: Vec<Slot>,
+    /// (entry, column) pairs, so that only those are decoded.
+    read_columns: BTreeSet<(usize, usize)>,
+    selects: Vec<Collected<'a>>,
+    depth: usize,
+    remarks: Vec<(Severity, Fault)>,
+}
+
+/// What running a bound statement needs.
+pub(super) struct Needs {
+    pub slots: usize,
+    pub remarks: Vec<(Severity, Fault)>,
+}
+
+impl<'a> Binder<'a> {
+    pub fn new(arena: &'a Bump, catalog: &'a Catalog) -> Self {
+        Self {
+            arena,
+            catalog,
+            slot_entries: vec![None; VARYING + 1],
+            read_slots: Vec::new(),
+            read_columns: BTreeSet::new(),
+            selects: Vec::new(),
+            depth: 0,
+            remarks: Vec::new(),
+        }
+    }
+
+    pub fn top_query(&mut self, select: &'a ast::Select<'a>) -> Result<BoundQuery> {
+        self.query(select, &Env::default())
+    }
+
+    /// Binds a column's `DEFAULT`.
+    pub fn constant(&mut self, sql: &str) -> Result<Expr> {
+        match parse::expression(self.arena, sql)? {
+            // SQLite takes a bare word here as text.
+            ast::Expr::Id(word) if !["true", "false"].iter().any(|truth| word.0.eq_ignore_ascii_case(truth)) => {
+                Ok(Expr::Literal(crate::value::Value::text(super::tokens::unquote(word.0))))
+            }
+            expr => Ok(self.expr(expr, &Env::default())?.expr),
+        }
+    }
+
+    /// Decodes the columns that the statement reads.
+    pub fn finish(self) -> Result<Needs> {
+        for entry in self.slot_entries.iter().flatten().collect::<BTreeSet<_>>() {
+            if let Object::Table(table) = &self.catalog.entries[*entry].object {
+                table.load(self.read_columns.range((*entry, 0)..(entry + 1, 0)).map(|(_, column)| *column))?;
+            }
+        }
+        Ok(Needs { slots: self.slot_entries.len(), remarks: self.remarks })
+    }
+
+    fn new_slot(&mut self, entry: Option<usize>) -> Slot {
+        self.slot_entries.push(entry);
+        self.slot_entries.len() - 1
+    }
+
+    /// Records what `expr` reads.
+    fn note(&mut self, expr: &Expr) {
+        self.read_slots.extend(expr.slots());
+        expr.visit(&mut |part| {
+            if let Expr::Column { slot, column } = part {
+                self.read_columns.extend(self.slot_entries[*slot].map(|entry| (entry, *column)));
+            }
+        });
+    }
+
+    /// Runs `bind` `levels` deeper.
+    fn nested<T>(&mut self, levels: usize, bind: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth + levels > parse::DEEPEST {
+            return Err(parse::too_deep());
+        }
+        if self.slot_entries.len() > MOST_NODES / 10 {
+            return Err(too_large());
+        }
+        self.depth += levels;
+        let bound = bind(self);
+        self.depth -= levels;
+        bound
+    }
+}
+
+fn too_large() -> Fault {
+    Fault::new("the statement is too large once its views and aliases are written out")
+}

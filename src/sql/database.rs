@@ -1,0 +1,171 @@
+//! A connection's data, and the statements that run on it.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use sqlite3_parser::{Bump, ast};
+
+use super::bind::Binder;
+use super::bind::write::{Change, Target};
+use super::glue::Filter;
+use super::run::{Run, Stamps};
+use super::tree::Query;
+use super::{Rows, dialect, parse, tokens};
+use crate::diagnostic::Severity;
+use crate::fault::{Fault, Place, Result};
+use crate::limits::Limits;
+use crate::options::Clock;
+use crate::storage::Catalog;
+use crate::value::Value;
+
+/// What SQL functions need from outside the data.
+pub(crate) struct Host {
+    pub(super) limits: Limits,
+    clock: Option<Clock>,
+    pub(super) random: RefCell<fastrand::Rng>,
+    pub(super) last_rowid: Cell<i64>,
+    pub(super) changes: Cell<i64>,
+    pub(super) total_changes: Cell<i64>,
+    /// The plan of a scan without conditions, which all selects share.
+    pub(super) plain_scan: Filter,
+}
+
+impl Host {
+    pub fn new(limits: Limits, clock: Option<Clock>) -> Self {
+        let random = RefCell::new(fastrand::Rng::with_seed(clock.map_or(0, |clock| clock.unix_milliseconds as u64)));
+        let [last_rowid, changes, total_changes] = Default::default();
+        Self { limits, clock, random, last_rowid, changes, total_changes, plain_scan: Filter::new(&[]) }
+    }
+
+    pub(super) fn clock(&self) -> Result<Clock> {
+        self.clock.ok_or_else(|| Fault::new("the current time is not known").hint("set the clock in the options"))
+    }
+}
+
+/// A statement that is parsed, bound and planned.
+pub(crate) struct Prepared {
+    action: Action,
+    slots: usize,
+    schema_version: u64,
+    /// The names of a query's result columns.
+    pub columns: Vec<String>,
+    pub remarks: Vec<(Severity, Fault)>,
+}
+
+enum Action {
+    Query(Rc<Query>),
+    Write(Box<(Target, Change)>),
+    /// Anything else, which is read again when it runs.
+    Other(String),
+    Nothing,
+}
+
+pub(crate) struct Database {
+    pub catalog: Catalog,
+    pub(super) host: Host,
+    pub(super) stamps: Stamps,
+    pub(super) schema_version: u64,
+    /// The state at `BEGIN` (no name) and at each `SAVEPOINT`.
+    pub(super) savepoints: Vec<(Option<String>, Catalog)>,
+    pub(super) foreign_keys: bool,
+}
+
+impl Database {
+    pub fn new(catalog: Catalog, host: Host) -> Self {
+        Self {
+            catalog,
+            host,
+            stamps: Stamps::default(),
+            schema_version: 0,
+            savepoints: Vec::new(),
+            foreign_keys: false,
+        }
+    }
+
+    pub fn prepare(&self, sql: &str) -> Result<Prepared> {
+        let arena = Bump::new();
+        let mut binder = Binder::new(&arena, &self.catalog);
+        let mut columns = Vec::new();
+        let words: Vec<String> = tokens::tokens(sql).take(2).map(|token| token.text.to_ascii_lowercase()).collect();
+        let action = match words.join(" ").as_str() {
+            "set names" | "set character" | "set charset" => Action::Nothing,
+            "start transaction" => Action::Other("begin".to_owned()),
+            _ => match parse::statement(&arena, sql)? {
+                ast::Stmt::Select(select) => {
+                    let bound = binder.top_query(select)?;
+                    columns = bound.outputs.into_iter().map(|output| output.name).collect();
+                    Action::Query(bound.query)
+                }
+                other => binder
+                    .write(other)?
+                    .map_or_else(|| Action::Other(sql.to_owned()), |write| Action::Write(Box::new(write))),
+            },
+        };
+        let needs = binder.finish()?;
+        Ok(Prepared {
+            action,
+            slots: needs.slots,
+            schema_version: self.schema_version,
+            columns,
+            remarks: needs.remarks,
+        })
+    }
+
+    /// Whether no table has been made, dropped or altered since `prepared` was.
+    pub fn is_current(&self, prepared: &Prepared) -> bool {
+        prepared.schema_version == self.schema_version
+    }
+
+    pub(super) fn run<'a>(&'a self, parameters: &'a [Value], slots: usize) -> Run<'a> {
+        Run::new(&self.catalog, &self.host, parameters, self.stamps, slots)
+    }
+
+    /// At most `wanted` rows of a query.
+    pub fn query(&mut self, prepared: &Prepared, parameters: &[Value], wanted: usize) -> Result<Rows> {
+        let Action::Query(query) = &prepared.action else {
+            return Err(Fault::new("this statement gives no rows").hint("run it with \\texdbcommand"));
+        };
+        self.stamps.statement += 1;
+        self.run(parameters, prepared.slots).query(query, wanted)
+    }
+
+    /// Runs any statement. If it fails, nothing has changed.
+    pub fn execute(&mut self, prepared: &Prepared, parameters: &[Value]) -> Result<()> {
+        self.stamps.statement += 1;
+        let outcome = match &prepared.action {
+            Action::Query(_) => return self.query(prepared, parameters, usize::MAX).map(drop),
+            Action::Write(write) => self.write(&write.0, &write.1, parameters, prepared.slots),
+            Action::Other(sql) => self.administer(sql, parameters),
+            Action::Nothing => Ok(()),
+        };
+        self.stamps.data += 1;
+        outcome
+    }
+
+    /// The statements of `script`, each with its offset.
+    pub fn split(script: &str) -> Vec<(usize, &str)> {
+        tokens::statements(script)
+    }
+
+    /// Runs SQL without parameters. A fault's place is an offset in `script`.
+    pub fn run_script(&mut self, script: &str) -> Result<()> {
+        for (start, sql) in Self::split(script) {
+            self.prepare(sql).and_then(|prepared| self.execute(&prepared, &[])).map_err(|fault| match fault.place {
+                Place::Line { .. } => fault,
+                _ => {
+                    let offset = start + dialect::locate(sql, &fault.place).map_or(0, |span| span.start);
+                    fault.at(Place::Offset(offset))
+                }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The value of a column's `DEFAULT`.
+    pub fn constant(&self, sql: &str) -> Result<Value> {
+        let arena = Bump::new();
+        let mut binder = Binder::new(&arena, &self.catalog);
+        let expr = binder.constant(sql)?;
+        self.run(&[], binder.finish()?.slots).evaluate(&expr)
+    }
+}

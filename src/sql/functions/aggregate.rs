@@ -1,0 +1,163 @@
+//! Aggregate functions.
+
+use std::cmp::Ordering;
+
+use foldhash::HashSet;
+
+use crate::fault::{Fault, Result};
+use crate::limits::{Limit, Limits};
+use crate::value::{Collation, Number, Value, parse_number};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::sql) enum AggregateKind {
+    Count,
+    Sum,
+    Total,
+    Average,
+    Min,
+    Max,
+    Concat,
+}
+
+/// A sum that gathers no rounding error, in three parts that plain addition can add up in any order.
+#[derive(Clone, Copy, Default)]
+pub(in crate::sql) struct Sum {
+    pub integers: Option<i128>,
+    /// Real numbers, in units of 2⁻⁵². `None` if there was none.
+    pub fixed: Option<i128>,
+    /// What is too small or too large for `fixed`.
+    pub rest: f64,
+}
+
+const FRACTION_BITS: u32 = 52;
+const UNIT: f64 = (1u64 << FRACTION_BITS) as f64;
+/// Below this, 2³¹ numbers fit `fixed` together.
+const LARGEST_FIXED: f64 = (1u64 << 44) as f64;
+
+impl Sum {
+    #[inline]
+    pub fn of(value: &Value) -> Result<Self> {
+        let is_integer = || value.is_number() || (matches!(value, Value::Text(_)) && parse_number(&value.as_text()).1);
+        Ok(match value.as_number()? {
+            None => Self::default(),
+            Some(Number::Int(number)) if is_integer() => Self { integers: Some(number.into()), ..Self::default() },
+            Some(number) if number.real().abs() < LARGEST_FIXED => {
+                let whole = number.real() as i64;
+                let fraction = number.real() - whole as f64;
+                let units = (fraction * UNIT) as i64;
+                let fixed = (i128::from(whole) << FRACTION_BITS) + i128::from(units);
+                Self { integers: None, fixed: Some(fixed), rest: fraction - units as f64 / UNIT }
+            }
+            Some(number) => Self { integers: None, fixed: Some(0), rest: number.real() },
+        })
+    }
+
+    fn add(&mut self, other: Self) {
+        let plus = |a: Option<i128>, b: Option<i128>| a.zip(b).map(|(a, b)| a + b).or(a).or(b);
+        *self = Self {
+            integers: plus(self.integers, other.integers),
+            fixed: plus(self.fixed, other.fixed),
+            rest: self.rest + other.rest,
+        };
+    }
+
+    pub fn total(self) -> f64 {
+        let (integers, fixed) = (self.integers.unwrap_or(0), self.fixed.unwrap_or(0));
+        match integers.checked_mul(1 << FRACTION_BITS).and_then(|units| units.checked_add(fixed)) {
+            Some(units) => {
+                let nearest = units as f64;
+                nearest / UNIT + ((units - nearest as i128) as f64 / UNIT + self.rest)
+            }
+            None => integers as f64 + fixed as f64 / UNIT + self.rest,
+        }
+    }
+
+    pub fn sum(self) -> Result<Value> {
+        match (self.integers, self.fixed) {
+            (None, None) => Ok(Value::Null),
+            (Some(integers), None) => i64::try_from(integers).map(Value::Int).map_err(|_| {
+                Fault::new("integer overflow in sum").hint("total() gives the sum as a real number").near("sum")
+            }),
+            _ => Ok(Value::real(self.total())),
+        }
+    }
+
+    pub fn average(self, count: i64) -> Value {
+        Value::real(self.total() / count as f64)
+    }
+}
+
+/// One aggregate over rows that come one at a time.
+pub(in crate::sql) struct Accumulator {
+    kind: AggregateKind,
+    collation: Collation,
+    seen: Option<HashSet<Vec<u8>>>,
+    count: i64,
+    sum: Sum,
+    extreme: Value,
+    text: String,
+}
+
+impl Accumulator {
+    pub fn new(kind: AggregateKind, collation: Collation, distinct: bool) -> Self {
+        let seen = distinct.then(HashSet::default);
+        Self { kind, collation, seen, count: 0, sum: Sum::default(), extreme: Value::Null, text: String::new() }
+    }
+
+    /// Says whether `value` is the new minimum or maximum.
+    pub fn add(&mut self, value: Value, separator: Option<Value>, limits: &Limits) -> Result<bool> {
+        if value.is_null() {
+            return Ok(false);
+        }
+        if let Some(seen) = &mut self.seen {
+            let mut key = Vec::new();
+            value.identity(self.collation)?.write_sortable(&mut key);
+            if !seen.insert(key) {
+                return Ok(false);
+            }
+        }
+        self.count += 1;
+        match self.kind {
+            AggregateKind::Count => {}
+            AggregateKind::Sum | AggregateKind::Total | AggregateKind::Average => self.sum.add(Sum::of(&value)?),
+            AggregateKind::Min | AggregateKind::Max => {
+                let better = if self.kind == AggregateKind::Min { Ordering::Less } else { Ordering::Greater };
+                if self.count == 1 || value.compare(&self.extreme, self.collation)? == better {
+                    self.extreme = value;
+                    return Ok(true);
+                }
+            }
+            AggregateKind::Concat => {
+                if self.count > 1 {
+                    self.text += &separator.as_ref().map_or(",".into(), Value::as_text);
+                }
+                self.text += &value.as_text();
+                limits.check(Limit::OutputBytes, self.text.len())?;
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn result(&self) -> Result<Value> {
+        Ok(match self.kind {
+            AggregateKind::Count => Value::Int(self.count),
+            AggregateKind::Sum => self.sum.sum()?,
+            AggregateKind::Total => Value::real(self.sum.total()),
+            AggregateKind::Average => self.sum.average(self.count),
+            AggregateKind::Min | AggregateKind::Max => self.extreme.clone(),
+            AggregateKind::Concat => (self.count > 0).then(|| Value::text(self.text.as_str())).into(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn many_small_amounts_add_up_without_drift() {
+        let mut sum = Sum::default();
+        (0..100_000).for_each(|_| sum.add(Sum::of(&Value::Real(0.1)).unwrap()));
+        assert_eq!(sum.total(), 10_000.0);
+    }
+}

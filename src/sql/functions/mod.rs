@@ -1,0 +1,82 @@
+//! SQLite's functions and operators on values.
+
+mod aggregate;
+mod arithmetic;
+mod dates;
+mod general;
+mod math;
+pub(crate) mod moment;
+mod pattern;
+mod printf;
+mod strings;
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+pub(super) use aggregate::{Accumulator, AggregateKind, Sum};
+pub(super) use arithmetic::Arithmetic;
+pub(super) use general::unhex;
+
+use super::Host;
+use crate::fault::Result;
+use crate::limits::Limit;
+use crate::value::{Collation, Value};
+
+/// The most arguments of a function that takes any number.
+const MANY: usize = 1000;
+
+pub(super) struct Function {
+    pub name: &'static str,
+    pub arity: RangeInclusive<usize>,
+    /// It can give another value each time.
+    pub varies: bool,
+    /// Any NULL argument makes it NULL.
+    strict: bool,
+    body: Body,
+}
+
+type Body = fn(&Call) -> Result<Value>;
+
+impl Function {
+    const fn strict(name: &'static str, arity: RangeInclusive<usize>, body: Body) -> Self {
+        Self { name, arity, varies: false, strict: true, body }
+    }
+
+    /// A function that deals with NULL itself.
+    const fn lenient(name: &'static str, arity: RangeInclusive<usize>, body: Body) -> Self {
+        Self { name, arity, varies: false, strict: false, body }
+    }
+
+    const fn varying(name: &'static str, arity: RangeInclusive<usize>, body: Body) -> Self {
+        Self { name, arity, varies: true, strict: false, body }
+    }
+
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        [general::FUNCTIONS, strings::FUNCTIONS, math::FUNCTIONS, dates::FUNCTIONS].into_iter().flatten()
+    }
+
+    pub fn call(&self, call: &Call) -> Result<Value> {
+        if self.strict && call.values.iter().any(Value::is_null) { Ok(Value::Null) } else { (self.body)(call) }
+    }
+}
+
+/// The arguments of one call. The binder has checked their number.
+pub(super) struct Call<'a> {
+    pub values: &'a [Value],
+    pub collation: Collation,
+    pub host: &'a Host,
+}
+
+impl Call<'_> {
+    fn text(&self, index: usize) -> Cow<'_, str> {
+        self.values[index].as_text()
+    }
+
+    fn integer(&self, index: usize) -> Result<i64> {
+        Ok(self.values[index].as_integer()?.unwrap_or(0))
+    }
+
+    fn check_size(&self, bytes: usize) -> Result<()> {
+        self.host.limits.check(Limit::OutputBytes, bytes)
+    }
+}

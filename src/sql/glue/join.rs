@@ -1,0 +1,124 @@
+//! `SELECT left_row, right_row FROM left JOIN right ON conditions`: a hash join if there is an equality.
+
+use gluesql::core::data::Value as GlueValue;
+use gluesql::core::plan::{
+    ExprPlan, HashJoinInputPlan, HashJoinPlan, InnerJoinInputPlan, InnerJoinPlan, JoinConditionInputPlan,
+    JoinConditionPlan, LimitInputPlan, LimitPlan, NestedLoopJoinInputPlan, NestedLoopJoinPlan, ProjectInputPlan,
+    QueryPlan, StatementPlan,
+};
+
+use super::condition::{Lowering, Operand, both};
+use super::store::{self, Input, Scanned, Side};
+use crate::fault::Result;
+use crate::sql::plan::equality;
+use crate::sql::tree::{Expr, Slot};
+use crate::storage::RowId;
+
+/// GlueSQL collects a result before it returns it. A batch that makes this many pairs is split and run again.
+const MOST_PAIRS: usize = 1 << 20;
+
+pub(in crate::sql) struct Join {
+    /// Scanning the left side and holding the right, and the other way round.
+    plans: [StatementPlan; 2],
+    operands: [Vec<Operand>; 2],
+}
+
+impl Join {
+    /// Also gives back the conditions that need both rows at once.
+    pub fn new(conditions: Vec<Expr>, left: &[Slot], right: &[Slot]) -> (Self, Vec<Expr>) {
+        let mut lowering = Lowering { slots: [left, right], ..Lowering::default() };
+        let (mut left_keys, mut right_keys, mut lowered, mut rest) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for condition in conditions {
+            if let Some((right_key, left_key, rules)) = equality(&condition, right, left) {
+                left_keys.push((left_key.clone(), rules));
+                right_keys.push((right_key.clone(), rules));
+            } else if !condition.has_subquery()
+                && !condition.is_random()
+                && let Some(plan) = lowering.lower(&condition)
+            {
+                lowered.push(plan);
+            } else {
+                rest.push(condition);
+            }
+        }
+        let keys = (!left_keys.is_empty()).then(|| {
+            [
+                lowering.add(Side::Left, Operand::Hashable(left_keys)),
+                lowering.add(Side::Right, Operand::Hashable(right_keys)),
+            ]
+        });
+        let condition = lowered.into_iter().reduce(both);
+        let plans = [(Side::Left, Side::Right), (Side::Right, Side::Left)]
+            .map(|(scanned, held)| plan(scanned, held, keys.as_ref(), condition.clone()));
+        (Self { plans, operands: lowering.operands }, rest)
+    }
+
+    pub fn is_hashed(&self) -> bool {
+        matches!(self.operands[0].last(), Some(Operand::Hashable(_)))
+    }
+
+    /// Gives `take` the matching pairs of row numbers, a batch at a time and in no set order.
+    /// `fill` computes operands for a row of side 0 (left) or 1 (right).
+    pub fn run(
+        &self,
+        counts: [usize; 2],
+        fill: impl Fn(usize, usize, &[Operand], &mut Scanned) -> Result<()>,
+        mut take: impl FnMut(Vec<[RowId; 2]>) -> Result<()>,
+    ) -> Result<()> {
+        let fill_left = |row: usize, keys: &mut Scanned| fill(0, row, &self.operands[0], keys);
+        let fill_right = |row: usize, keys: &mut Scanned| fill(1, row, &self.operands[1], keys);
+        let mut inputs = [
+            Input { rows: 0..counts[0], keys: self.operands[0].len(), fill: &fill_left },
+            Input { rows: 0..counts[1], keys: self.operands[1].len(), fill: &fill_right },
+        ];
+        let (scanned, held) = if counts[0] >= counts[1] { (0, 1) } else { (1, 0) };
+        // The hash table is built anew for each batch, so a batch should outweigh it.
+        let mut batch = if self.is_hashed() { (4 * counts[held]).max(4096) } else { 65_536 / counts[held].max(1) + 1 };
+        let mut start = 0;
+        while start < counts[scanned] && counts[held] > 0 {
+            inputs[scanned].rows = start..counts[scanned].min(start + batch);
+            let rows = store::run(&self.plans[scanned], &inputs)?;
+            if rows.len() < MOST_PAIRS {
+                start += batch;
+                take(
+                    rows.into_iter()
+                        .filter_map(|row| Some([store::row_number(&row[0])?, store::row_number(&row[1])?]))
+                        .collect(),
+                )?;
+            } else if batch > 1 {
+                batch = batch.div_ceil(4);
+            } else {
+                return Err(crate::fault::Fault::unsupported(
+                    "a join of two tables in which one row has a million partners",
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn plan(scanned: Side, held: Side, keys: Option<&[ExprPlan; 2]>, condition: Option<ExprPlan>) -> StatementPlan {
+    let pairs = match keys {
+        Some(keys) => JoinConditionInputPlan::Hash(HashJoinPlan {
+            input: HashJoinInputPlan::Source(scanned.source()),
+            right: held.source(),
+            input_key: keys[scanned as usize].clone(),
+            right_key: keys[held as usize].clone(),
+            right_filter: None,
+        }),
+        None => JoinConditionInputPlan::NestedLoop(NestedLoopJoinPlan {
+            input: NestedLoopJoinInputPlan::Source(scanned.source()),
+            right: held.source(),
+        }),
+    };
+    let input = match (pairs, condition) {
+        (input, Some(expr)) => InnerJoinInputPlan::Condition(JoinConditionPlan { input, expr }),
+        (JoinConditionInputPlan::Hash(join), None) => InnerJoinInputPlan::Hash(join),
+        (JoinConditionInputPlan::NestedLoop(join), None) => InnerJoinInputPlan::NestedLoop(join),
+    };
+    let joined = ProjectInputPlan::InnerJoin(Box::new(InnerJoinPlan { input }));
+    StatementPlan::Query(QueryPlan::Limit(LimitPlan {
+        input: LimitInputPlan::Project(store::select([Side::Left.row_number(), Side::Right.row_number()], joined)),
+        count: ExprPlan::Value(GlueValue::I64(MOST_PAIRS as i64)),
+    }))
+}

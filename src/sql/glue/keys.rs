@@ -1,0 +1,46 @@
+//! SQLite's values as keys that GlueSQL compares the way SQLite would.
+
+use gluesql::core::data::Value as GlueValue;
+
+use crate::fault::Result;
+use crate::sql::tree::SortKey;
+use crate::value::{Identity, Value};
+
+/// For hashing: equal keys for equal values, and no allocation for numbers.
+#[inline]
+pub(super) fn hashable(identity: Identity) -> GlueValue {
+    match identity {
+        Identity::Null => GlueValue::Null,
+        Identity::Integer(number) => i64::try_from(number).map_or(GlueValue::I128(number), GlueValue::I64),
+        Identity::Real(bits) => GlueValue::U64(bits),
+        Identity::Text(text) => GlueValue::Str(text.into_owned()),
+        Identity::Blob(bytes) => GlueValue::Bytea(bytes.to_vec()),
+    }
+}
+
+/// For `<` and `=`: bytes in SQLite's order, and NULL for NULL.
+pub(super) fn comparable(identity: &Identity) -> GlueValue {
+    if *identity == Identity::Null {
+        return GlueValue::Null;
+    }
+    let mut bytes = Vec::with_capacity(16);
+    identity.write_sortable(&mut bytes);
+    GlueValue::Bytea(bytes)
+}
+
+/// For sorting: the bytes of all `keys` of a row. A doubtful cell sorts by one of its readings.
+pub(in crate::sql) fn sortable(row: &[Value], keys: &[SortKey]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(16 * keys.len());
+    for key in keys {
+        let (value, start) = (&row[key.column], bytes.len());
+        if value.is_null() {
+            bytes.push(if key.nulls_last { u8::MAX } else { 0 });
+            continue;
+        }
+        value.identity(key.collation)?.write_sortable(&mut bytes);
+        if key.descending {
+            bytes[start..].iter_mut().for_each(|byte| *byte = !*byte);
+        }
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,25 @@
+//! SQLite's dialect on GlueSQL. A statement goes through these passes:
+//!
+//! 1. `dialect` turns template variables into parameters, and other servers' spellings into SQLite's.
+//! 2. `parse` reads it with SQLite's grammar.
+//! 3. `bind` resolves names and settles affinities and collations, which gives a `tree`.
+//! 4. `plan` orders the joins and places each condition.
+//! 5. `glue` lowers filters, joins, groups and sorts to GlueSQL's plans, and runs them.
+//! 6. `run` stages those steps, and computes the values that GlueSQL would get wrong or lacks.
+
+mod bind;
+mod database;
+pub(crate) mod define;
+pub(crate) mod dialect;
+pub(crate) mod functions;
+mod glue;
+mod parse;
+mod plan;
+mod rows;
+mod run;
+mod tokens;
+mod tree;
+mod write;
+
+pub(crate) use database::{Database, Host, Prepared};
+pub(crate) use rows::Rows;

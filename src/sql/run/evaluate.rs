@@ -1,0 +1,130 @@
+//! The value of an expression for the current rows, by SQLite's rules.
+
+use smallvec::SmallVec;
+
+use super::Run;
+use crate::fault::Result;
+use crate::limits::Limit;
+use crate::sql::functions::Call;
+use crate::sql::tree::{Expr, Operator, Relation, Rules};
+use crate::storage::NO_ROW;
+use crate::value::Value;
+
+pub(super) fn and(a: Option<bool>, b: Option<bool>) -> Option<bool> {
+    if a == Some(false) || b == Some(false) { Some(false) } else { a.and(b) }
+}
+
+pub(super) fn compare(relation: Relation, rules: Rules, mut a: Value, mut b: Value) -> Result<Option<bool>> {
+    if (a.is_null() || b.is_null()) && !matches!(relation, Relation::Is | Relation::IsNot) {
+        return Ok(None);
+    }
+    if rules.pairwise && relation.is_ordering() {
+        // To SQLite any text is greater than any number; for a CSV cell such as "n/a" that would be a wrong answer.
+        let is_cell = |value: &Value| matches!(value, Value::Text(text) if text.origin().is_some());
+        if (is_cell(&a) && b.is_number()) || (is_cell(&b) && a.is_number()) {
+            return compare(
+                relation,
+                Rules { affinity: crate::value::Affinity::Blob, ..rules },
+                a.as_number()?.into(),
+                b.as_number()?.into(),
+            );
+        }
+    }
+    (a, b) = (rules.affinity.apply(a), rules.affinity.apply(b));
+    Ok(Some(match relation {
+        Relation::Equal | Relation::Is => a.equals(&b, rules.collation)?,
+        Relation::NotEqual | Relation::IsNot => !a.equals(&b, rules.collation)?,
+        Relation::Less => a.compare(&b, rules.collation)?.is_lt(),
+        Relation::LessOrEqual => a.compare(&b, rules.collation)?.is_le(),
+        Relation::Greater => a.compare(&b, rules.collation)?.is_gt(),
+        Relation::GreaterOrEqual => a.compare(&b, rules.collation)?.is_ge(),
+    }))
+}
+
+impl Run<'_> {
+    #[inline]
+    pub fn evaluate(&self, expr: &Expr) -> Result<Value> {
+        match expr {
+            Expr::Column { slot, column } => {
+                let cursor = &self.cursors[*slot];
+                Ok(cursor.table.borrow().as_ref().map_or(Value::Null, |table| table.get(cursor.row.get(), *column)))
+            }
+            Expr::Literal(value) => Ok(value.clone()),
+            Expr::Parameter(index) => Ok(self.parameters.get(*index).cloned().unwrap_or_default()),
+            Expr::Position(slot) => Ok(match self.cursors[*slot].row.get() {
+                NO_ROW => Value::Null,
+                row => Value::Int(row.into()),
+            }),
+            Expr::Apply(operator, operands) => self.apply(*operator, operands),
+            Expr::Subquery(usage, query, operands) => self.subquery(usage, query, operands),
+        }
+    }
+
+    pub fn is_true(&self, expr: &Expr) -> Result<bool> {
+        Ok(self.evaluate(expr)?.truth()? == Some(true))
+    }
+
+    fn apply(&self, operator: Operator, operands: &[Expr]) -> Result<Value> {
+        let operand = |index: usize| self.evaluate(&operands[index]);
+        Ok(match operator {
+            Operator::Arithmetic(arithmetic) => arithmetic.apply(&operand(0)?, &operand(1)?)?,
+            Operator::Concat => self.concatenate(&operand(0)?, &operand(1)?)?,
+            Operator::Compare(relation, rules) => compare(relation, rules, operand(0)?, operand(1)?)?.into(),
+            Operator::And => match operand(0)?.truth()? {
+                Some(false) => false.into(),
+                first => and(first, operand(1)?.truth()?).into(),
+            },
+            Operator::Or => match operand(0)?.truth()? {
+                Some(true) => true.into(),
+                first => operand(1)?.truth()?.filter(|second| *second || first.is_some()).into(),
+            },
+            Operator::Not => operand(0)?.truth()?.map(|truth| !truth).into(),
+            Operator::IsTruth(wanted) => (operand(0)?.truth()? == Some(wanted)).into(),
+            Operator::Cast(affinity) => affinity.cast(operand(0)?)?,
+            Operator::Convert(affinity) => affinity.apply(operand(0)?),
+            Operator::Case => return self.choose(operands),
+            Operator::Coalesce => {
+                let mut values = operands.iter().map(|operand| self.evaluate(operand));
+                return values.find(|value| !matches!(value, Ok(Value::Null))).unwrap_or(Ok(Value::Null));
+            }
+            Operator::InList(rules) => self.is_among(&operand(0)?, &operands[1..], rules)?.into(),
+            Operator::Call(function, collation) => {
+                let values =
+                    operands.iter().map(|operand| self.evaluate(operand)).collect::<Result<SmallVec<[Value; 3]>>>()?;
+                return function.call(&Call { values: &values, collation, host: self.host });
+            }
+        })
+    }
+
+    fn concatenate(&self, a: &Value, b: &Value) -> Result<Value> {
+        if a.is_null() || b.is_null() {
+            return Ok(Value::Null);
+        }
+        let parts = [a.as_text(), b.as_text()];
+        self.host.limits.check(Limit::OutputBytes, parts[0].len() + parts[1].len())?;
+        Ok(Value::text(parts.concat()))
+    }
+
+    fn choose(&self, operands: &[Expr]) -> Result<Value> {
+        for branch in operands.chunks(2) {
+            match branch {
+                [condition, _] if !self.is_true(condition)? => {}
+                [.., result] => return self.evaluate(result),
+                [] => {}
+            }
+        }
+        Ok(Value::Null)
+    }
+
+    fn is_among(&self, value: &Value, list: &[Expr], rules: Rules) -> Result<Option<bool>> {
+        let mut answer = Some(false);
+        for item in list {
+            match compare(Relation::Equal, rules, value.clone(), self.evaluate(item)?)? {
+                Some(true) => return Ok(Some(true)),
+                Some(false) => {}
+                None => answer = None,
+            }
+        }
+        Ok(answer)
+    }
+}

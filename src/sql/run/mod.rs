@@ -1,0 +1,57 @@
+//! Runs a bound query as a chain of GlueSQL steps, and finishes what GlueSQL cannot express.
+
+mod compound;
+mod evaluate;
+mod grouping;
+mod joins;
+mod query;
+mod subquery;
+mod tuples;
+mod windows;
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::Host;
+use super::tree::Slot;
+use crate::storage::{Catalog, NO_ROW, RowId, Table};
+use crate::value::Value;
+
+/// For `wanted`: every row.
+pub(super) const ALL: usize = usize::MAX;
+
+/// What tells whether a subquery's last result still holds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stamps {
+    /// Changes with every write.
+    pub data: u64,
+    /// Changes with every statement.
+    pub statement: u64,
+}
+
+/// A slot's table and current row.
+struct Cursor {
+    table: RefCell<Option<Rc<Table>>>,
+    row: Cell<RowId>,
+}
+
+/// One run of one statement.
+pub(super) struct Run<'a> {
+    catalog: &'a Catalog,
+    host: &'a Host,
+    parameters: &'a [Value],
+    stamps: Stamps,
+    cursors: Vec<Cursor>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(catalog: &'a Catalog, host: &'a Host, parameters: &'a [Value], stamps: Stamps, slots: usize) -> Self {
+        let cursors = (0..slots).map(|_| Cursor { table: RefCell::default(), row: Cell::new(NO_ROW) }).collect();
+        Self { catalog, host, parameters, stamps, cursors }
+    }
+
+    pub fn place(&self, slot: Slot, table: Rc<Table>, row: RowId) {
+        self.cursors[slot].table.replace(Some(table));
+        self.cursors[slot].row.set(row);
+    }
+}

@@ -1,0 +1,105 @@
+//! Joined rows, as one row number for each slot. Values stay in their tables.
+
+use super::{ALL, Run};
+use crate::fault::Result;
+use crate::sql::Rows;
+use crate::sql::glue::{Filter, Operand, Scanned};
+use crate::sql::tree::{Expr, Slot};
+use crate::storage::{NO_ROW, RowId};
+
+pub(super) struct Tuples {
+    pub slots: Vec<Slot>,
+    rows: Vec<RowId>,
+}
+
+impl Tuples {
+    pub fn single(slot: Slot, rows: Vec<RowId>) -> Self {
+        Self { slots: vec![slot], rows }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len() / self.slots.len()
+    }
+
+    #[inline]
+    fn tuple(&self, index: usize) -> &[RowId] {
+        &self.rows[index * self.slots.len()..][..self.slots.len()]
+    }
+
+    /// `NO_ROW` stands for a tuple of missing rows.
+    #[inline]
+    fn copy_to(&self, index: RowId, rows: &mut Vec<RowId>) {
+        match index {
+            NO_ROW => rows.extend(self.slots.iter().map(|_| NO_ROW)),
+            _ => rows.extend(self.tuple(index as usize).iter().copied()),
+        }
+    }
+
+    pub fn picked(&self, indexes: &[RowId]) -> Self {
+        let mut rows = Vec::with_capacity(indexes.len() * self.slots.len());
+        indexes.iter().for_each(|index| self.copy_to(*index, &mut rows));
+        Self { slots: self.slots.clone(), rows }
+    }
+
+    pub fn paired(&self, right: &Self, pairs: &[[RowId; 2]]) -> Self {
+        let slots = [self.slots.as_slice(), &right.slots].concat();
+        let mut rows = Vec::with_capacity(pairs.len() * slots.len());
+        for [left_index, right_index] in pairs {
+            self.copy_to(*left_index, &mut rows);
+            right.copy_to(*right_index, &mut rows);
+        }
+        Self { slots, rows }
+    }
+
+    /// Each tuple with the row of its own number in the table of `slot`.
+    pub fn numbered(&self, slot: Slot) -> Self {
+        let numbers = 0..self.len() as RowId;
+        let pairs: Vec<[RowId; 2]> = numbers.clone().map(|index| [index, index]).collect();
+        self.paired(&Self::single(slot, numbers.collect()), &pairs)
+    }
+}
+
+impl Run<'_> {
+    /// Makes a tuple's rows the current ones.
+    #[inline]
+    pub(super) fn seek(&self, tuples: &Tuples, index: usize) {
+        for (slot, row) in tuples.slots.iter().zip(tuples.tuple(index)) {
+            self.cursors[*slot].row.set(*row);
+        }
+    }
+
+    #[inline]
+    pub(super) fn fill(&self, tuples: &Tuples, index: usize, operands: &[Operand], keys: &mut Scanned) -> Result<()> {
+        if !operands.is_empty() {
+            self.seek(tuples, index);
+        }
+        for operand in operands {
+            keys.push(operand.key(|expr| self.evaluate(expr))?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn passing(&self, tuples: &Tuples, filter: &Filter, wanted: usize) -> Result<Vec<RowId>> {
+        filter.run(tuples.len(), wanted, |index, operands, keys| self.fill(tuples, index, operands, keys))
+    }
+
+    /// The tuples that pass all `filters`; it may stop once it has `wanted`.
+    pub(super) fn filtered(&self, mut tuples: Tuples, filters: &[Filter], wanted: usize) -> Result<Tuples> {
+        for (index, filter) in filters.iter().enumerate() {
+            let wanted = if index + 1 == filters.len() { wanted } else { ALL };
+            tuples = tuples.picked(&self.passing(&tuples, filter, wanted)?);
+        }
+        Ok(tuples)
+    }
+
+    /// The values of `exprs` for the first `wanted` tuples.
+    pub(super) fn project(&self, tuples: &Tuples, exprs: &[Expr], wanted: usize) -> Result<Rows> {
+        let count = tuples.len().min(wanted);
+        let mut rows = Rows::with_capacity(exprs.len(), count);
+        for index in 0..count {
+            self.seek(tuples, index);
+            rows.try_push(exprs.iter().map(|expr| self.evaluate(expr)))?;
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,107 @@
+//! The tables, views, indexes and triggers of a connection. Cloning it is cheap: tables are copied when written.
+
+use std::rc::Rc;
+
+use super::Table;
+use crate::diagnostic::Severity;
+use crate::fault::{Fault, Result};
+use crate::names::{plain_name, same_name, stem};
+
+#[derive(Debug)]
+pub(crate) struct View {
+    /// The whole `CREATE VIEW` statement.
+    pub sql: String,
+}
+
+#[derive(Clone)]
+pub(crate) enum Object {
+    Table(Rc<Table>),
+    View(Rc<View>),
+    /// A table that could not be read. Only queries that use it fail.
+    Unreadable(Fault),
+}
+
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub name: String,
+    /// The file it came from.
+    pub file: Option<Rc<str>>,
+    /// A temporary table hides another of its name.
+    pub temporary: bool,
+    pub object: Object,
+    /// What to tell the user when a query uses it.
+    pub remarks: Vec<(Severity, Fault)>,
+    /// The names of its indexes. Lookups do not depend on them.
+    pub indexes: Vec<String>,
+    /// Triggers and indexes that writes would have to honour and cannot: (kind, name).
+    pub obstacles: Vec<(&'static str, String)>,
+}
+
+impl Entry {
+    pub fn new(name: String, file: Option<Rc<str>>, object: Object) -> Self {
+        Self { name, file, temporary: false, object, remarks: Vec::new(), indexes: Vec::new(), obstacles: Vec::new() }
+    }
+
+    pub fn is_internal(&self) -> bool {
+        self.name.starts_with("sqlite_")
+    }
+
+    fn is_from(&self, database: &str) -> bool {
+        self.file.as_ref().is_some_and(|file| plain_name(stem(file)) == plain_name(database))
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Catalog {
+    pub entries: Vec<Entry>,
+}
+
+impl Catalog {
+    /// The position of the table or view `database.name`. A database is a file's stem; an unknown one is ignored.
+    pub fn find(&self, database: Option<&str>, name: &str) -> Result<usize> {
+        let all = |matches: &dyn Fn(&Entry) -> bool| -> Vec<usize> {
+            let found = self.entries.iter().enumerate().filter(|(_, entry)| matches(entry));
+            found.map(|(at, _)| at).collect()
+        };
+        let mut found = all(&|entry| same_name(&entry.name, name));
+        if found.is_empty() {
+            found = all(&|entry| {
+                entry.file.as_deref().map(stem) == Some(&entry.name) && same_name(&plain_name(&entry.name), name)
+            });
+        }
+        let mut prefer = |better: &dyn Fn(&Entry) -> bool| {
+            if found.iter().any(|at| better(&self.entries[*at])) {
+                found.retain(|at| better(&self.entries[*at]));
+            }
+        };
+        match database {
+            Some(database) if database.eq_ignore_ascii_case("main") => prefer(&|entry| !entry.temporary),
+            Some(database) => prefer(&|entry| entry.is_from(database)),
+            None => {}
+        }
+        prefer(&|entry| entry.temporary);
+        match found.as_slice() {
+            [only] => Ok(*only),
+            [] => Err(self.no_table(name)),
+            [first, second, ..] => {
+                let [first, second] =
+                    [first, second].map(|at| self.entries[*at].file.as_deref().unwrap_or("the template"));
+                Err(Fault::new(format!("both {first} and {second} have a table {name}"))
+                    .hint(format!("remove one, or name the file: {}.{name}", plain_name(stem(first))))
+                    .near(name))
+            }
+        }
+    }
+
+    pub fn contains(&self, name: &str) -> bool {
+        self.entries.iter().any(|entry| same_name(&entry.name, name))
+    }
+
+    fn no_table(&self, name: &str) -> Fault {
+        let known = self.entries.iter().filter(|entry| !entry.is_internal()).map(|entry| entry.name.as_str());
+        Fault::new(format!("no table {name}"))
+            .hint("no data is loaded: add a CSV or SQLite file (-d FILE on the command line)")
+            .suggest(name, known)
+            .near(name)
+    }
+}

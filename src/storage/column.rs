@@ -1,0 +1,148 @@
+//! One column's values, at nine bytes each beside the text.
+
+use std::rc::Rc;
+
+use crate::value::{Buffer, Number, Reading, Text, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Null,
+    Int,
+    Real,
+    /// The slot is a range of the column's text.
+    Text,
+    /// The slot is an index into `others`.
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    kinds: Vec<Kind>,
+    slots: Vec<u64>,
+    buffer: Rc<Buffer>,
+    others: Vec<Value>,
+    /// How the column's own text is read when it is fetched.
+    reading: Reading,
+}
+
+impl Default for Column {
+    fn default() -> Self {
+        Self { kinds: Vec::new(), slots: Vec::new(), buffer: Rc::default(), others: Vec::new(), reading: Reading::Text }
+    }
+}
+
+fn text_range(slot: u64) -> std::ops::Range<u32> {
+    (slot >> 32) as u32..slot as u32
+}
+
+impl Column {
+    pub fn len(&self) -> usize {
+        self.kinds.len()
+    }
+
+    /// NULL beyond the last row, which is what an outer join's missing row needs.
+    #[inline]
+    pub fn get(&self, row: usize) -> Value {
+        let (Some(kind), Some(&slot)) = (self.kinds.get(row), self.slots.get(row)) else { return Value::Null };
+        match kind {
+            Kind::Null => Value::Null,
+            Kind::Int => Value::Int(slot as i64),
+            Kind::Real => Value::Real(f64::from_bits(slot)),
+            Kind::Text => self.reading.read(Text::within(&self.buffer, text_range(slot))),
+            Kind::Other => self.others[slot as usize].clone(),
+        }
+    }
+
+    #[inline]
+    fn pack(&mut self, value: Value) -> (Kind, u64) {
+        match value {
+            Value::Null => (Kind::Null, 0),
+            Value::Int(number) => (Kind::Int, number as u64),
+            Value::Real(number) => (Kind::Real, number.to_bits()),
+            other => {
+                self.others.push(other);
+                (Kind::Other, self.others.len() as u64 - 1)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, value: Value) {
+        let (kind, slot) = self.pack(value);
+        self.kinds.push(kind);
+        self.slots.push(slot);
+    }
+
+    pub fn set(&mut self, row: usize, value: Value) {
+        if self.kinds[row] == Kind::Other {
+            self.others[self.slots[row] as usize] = value;
+        } else {
+            (self.kinds[row], self.slots[row]) = self.pack(value);
+        }
+    }
+}
+
+impl FromIterator<Value> for Column {
+    fn from_iter<I: IntoIterator<Item = Value>>(values: I) -> Self {
+        let mut column = Self::default();
+        values.into_iter().for_each(|value| column.push(value));
+        column
+    }
+}
+
+/// Fills a column from a file, with all its text in one allocation.
+#[derive(Default)]
+pub(crate) struct ColumnBuilder {
+    column: Column,
+    text: String,
+}
+
+impl ColumnBuilder {
+    #[inline]
+    pub fn push(&mut self, value: Value) {
+        self.column.push(value);
+    }
+
+    #[inline]
+    pub fn push_text(&mut self, text: &str) {
+        let start = self.text.len();
+        if u32::try_from(start + text.len()).is_err() {
+            return self.push(Value::text(text));
+        }
+        self.text.push_str(text);
+        self.column.kinds.push(Kind::Text);
+        self.column.slots.push((start as u64) << 32 | self.text.len() as u64);
+    }
+
+    /// The text pushed so far, each with its row.
+    pub fn texts(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
+        let cells = self.column.kinds.iter().zip(&self.column.slots).enumerate();
+        cells.filter(|(_, (kind, _))| **kind == Kind::Text).map(|(row, (_, slot))| {
+            let range = text_range(*slot);
+            (row, &self.text[range.start as usize..range.end as usize])
+        })
+    }
+
+    /// Stores as a number each text that `convert` gives one for, and as NULL each that is only white space.
+    pub fn convert_texts(&mut self, convert: impl Fn(&str) -> Option<Number>) {
+        let mut any_text = false;
+        for row in 0..self.column.len() {
+            if self.column.kinds[row] == Kind::Text {
+                let range = text_range(self.column.slots[row]);
+                let text = &self.text[range.start as usize..range.end as usize];
+                match convert(text) {
+                    Some(number) => self.column.set(row, number.into()),
+                    None if text.trim().is_empty() => self.column.set(row, Value::Null),
+                    None => any_text = true,
+                }
+            }
+        }
+        if !any_text {
+            self.text = String::new();
+        }
+    }
+
+    pub fn finish(self, reading: Reading, origin: Option<String>) -> Column {
+        Column { buffer: Rc::new(Buffer { text: self.text, origin }), reading, ..self.column }
+    }
+}

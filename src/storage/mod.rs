@@ -1,0 +1,13 @@
+//! Tables in memory: columns, indexes and the catalog. `sql::glue` puts them behind GlueSQL's store traits.
+
+mod catalog;
+mod column;
+mod index;
+mod schema;
+mod table;
+
+pub(crate) use catalog::{Catalog, Entry, Object, View};
+pub(crate) use column::{Column, ColumnBuilder};
+pub(crate) use index::KeyPart;
+pub(crate) use schema::{ColumnSchema, Conflict, Generated, Schema, UniqueKey};
+pub(crate) use table::{ColumnSource, NO_ROW, RowId, Table};

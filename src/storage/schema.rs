@@ -1,0 +1,88 @@
+//! What `CREATE TABLE` says about a table. Expressions are kept as SQL text.
+
+use crate::names::same_name;
+use crate::value::{Affinity, Collation};
+
+#[derive(Clone, Debug)]
+pub(crate) struct ColumnSchema {
+    pub name: String,
+    /// A second name for a CSV column: `unit_price` for "Unit Price".
+    pub alias: Option<String>,
+    pub declared_type: String,
+    pub affinity: Affinity,
+    pub collation: Collation,
+    pub not_null: Option<Conflict>,
+    pub default: Option<String>,
+    pub generated: Option<Generated>,
+}
+
+impl ColumnSchema {
+    pub fn new(name: String, declared_type: String, affinity: Affinity) -> Self {
+        let collation = Collation::Binary;
+        Self { name, alias: None, declared_type, affinity, collation, not_null: None, default: None, generated: None }
+    }
+
+    /// Whether the column is computed when read, and so is missing from a file's records.
+    pub fn is_virtual(&self) -> bool {
+        self.generated.as_ref().is_some_and(|generated| !generated.stored)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Generated {
+    pub sql: String,
+    pub stored: bool,
+}
+
+/// What happens to a row that breaks a constraint.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Conflict {
+    #[default]
+    Abort,
+    Ignore,
+    Replace,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct UniqueKey {
+    /// The name of the index, if `CREATE UNIQUE INDEX` made it.
+    pub index: Option<String>,
+    pub columns: Vec<(usize, Collation)>,
+    pub conflict: Conflict,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Schema {
+    pub name: String,
+    pub columns: Vec<ColumnSchema>,
+    /// The INTEGER PRIMARY KEY. Without one, the rowid is stored after the last column.
+    pub rowid_alias: Option<usize>,
+    /// For WITHOUT ROWID: the primary key's columns.
+    pub clustered_key: Option<Vec<usize>>,
+    pub autoincrement: bool,
+    pub strict: bool,
+    pub unique_keys: Vec<UniqueKey>,
+    pub checks: Vec<String>,
+    /// The tables that foreign keys point to.
+    pub references: Vec<String>,
+}
+
+impl Schema {
+    pub fn rowid_column(&self) -> usize {
+        self.rowid_alias.unwrap_or(self.columns.len())
+    }
+
+    /// How many columns are stored, the rowid among them.
+    pub fn stored_width(&self) -> usize {
+        self.columns.len() + usize::from(self.rowid_alias.is_none())
+    }
+
+    pub fn find_column(&self, name: &str) -> Option<usize> {
+        let by = |matches: &dyn Fn(&ColumnSchema) -> bool| self.columns.iter().position(matches);
+        by(&|column| column.name.eq_ignore_ascii_case(name)).or_else(|| {
+            by(&|column| {
+                same_name(&column.name, name) || column.alias.as_ref().is_some_and(|alias| same_name(alias, name))
+            })
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! Follows LaTeX's braces, to know what kind of argument each place in a template is in.
+
+/// What an argument holds, which decides how a value is written into it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Argument {
+    #[default]
+    Prose,
+    FileName,
+    /// The target of `\href`.
+    Link,
+    /// `\url`, which the url package provides too. `is_nested` is set inside other braces.
+    Url {
+        is_nested: bool,
+    },
+    Label,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Context {
+    pub argument: Argument,
+    /// A `]` would end an optional argument.
+    pub in_brackets: bool,
+    pub in_comment: bool,
+}
+
+const FILE_COMMANDS: &str = "includegraphics includepdf includesvg includestandalone pgfimage graphicspath input include \
+    subfile InputIfFileExists IfFileExists lstinputlisting verbatiminput VerbatimInput addbibresource bibliography";
+const LABEL_COMMANDS: &str = "label ref pageref eqref autoref nameref subref cref Cref cpageref vref Vref vpageref \
+    hyperlink hypertarget bibitem cite nocite citep citet parencite textcite autocite";
+
+#[derive(Clone, Copy, Default)]
+struct Group {
+    argument: Argument,
+    brackets: usize,
+    /// What the next `{` opens.
+    expected: Option<Argument>,
+    /// The brackets of `\hyperref[…]` hold a label.
+    brackets_hold_label: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Tracker {
+    group: Group,
+    outer: Vec<Group>,
+    in_comment: bool,
+    pub changes: Vec<(usize, Context)>,
+}
+
+impl Tracker {
+    pub fn command(&mut self, name: &str) {
+        if self.group.brackets > 0 {
+            return;
+        }
+        let is_in = |list: &str| list.split(' ').any(|known| known == name);
+        self.group.brackets_hold_label = name == "hyperref";
+        self.group.expected = match name {
+            "href" | "nolinkurl" => Some(Argument::Link),
+            "url" => Some(Argument::Url { is_nested: !self.outer.is_empty() }),
+            _ if is_in(FILE_COMMANDS) => Some(Argument::FileName),
+            _ if is_in(LABEL_COMMANDS) => Some(Argument::Label),
+            _ => None,
+        };
+    }
+
+    /// Takes a byte that is no part of a command. It takes effect at `next`.
+    pub fn byte(&mut self, byte: u8, next: usize) {
+        match byte {
+            b'{' => {
+                let expected = if self.group.brackets == 0 { self.group.expected.take() } else { None };
+                let inner = Group { argument: expected.unwrap_or(self.group.argument), ..Group::default() };
+                self.outer.push(std::mem::replace(&mut self.group, inner));
+            }
+            b'}' => self.group = self.outer.pop().unwrap_or_default(),
+            b'[' => self.group.brackets += 1,
+            b']' => self.group.brackets = self.group.brackets.saturating_sub(1),
+            b'%' => self.in_comment = true,
+            b'\n' => {
+                self.in_comment = false;
+                // An interval such as [0, 1) leaves a bracket open for good.
+                if self.group.expected.is_none() {
+                    self.group.brackets = 0;
+                }
+            }
+            b' ' | b'\t' | b'*' => return,
+            _ => {
+                if self.group.brackets == 0 {
+                    (self.group.expected, self.group.brackets_hold_label) = (None, false);
+                }
+                return;
+            }
+        }
+        let in_brackets = self.group.brackets > 0;
+        let argument =
+            if in_brackets && self.group.brackets_hold_label { Argument::Label } else { self.group.argument };
+        let context = Context { argument, in_brackets, in_comment: self.in_comment };
+        if self.changes.last().map(|(_, last)| *last).unwrap_or_default() != context {
+            self.changes.push((next, context));
+        }
+    }
+}

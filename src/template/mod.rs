@@ -1,0 +1,133 @@
+//! A template's text as a tree with spans.
+
+mod commands;
+mod context;
+mod parser;
+pub(crate) mod preamble;
+pub(crate) mod variable_list;
+
+use std::ops::Range;
+
+pub(crate) use context::{Argument, Context};
+
+use crate::diagnostic::Location;
+use crate::fault::Fault;
+use crate::latex::{DateFormat, NumberFormat};
+use crate::limits::Limits;
+
+/// Bytes of the template's text.
+pub(crate) type Span = Range<usize>;
+
+/// A fault with its place in the template.
+pub(crate) type Spanned = (Span, Fault);
+
+pub(crate) struct Template {
+    pub name: String,
+    pub text: String,
+    pub nodes: Vec<Node>,
+    /// How many nodes have an `id`, by which the renderer keeps what it has worked out for them.
+    pub ids: usize,
+    /// The LaTeX context from each offset on.
+    contexts: Vec<(usize, Context)>,
+    pub warnings: Vec<Spanned>,
+}
+
+pub(crate) enum Node {
+    Text(Text),
+    /// `\texdbconnectionnet`; without a provider, latexdb's `\texdbconnection`.
+    Connect {
+        provider: Option<Span>,
+        settings: Span,
+    },
+    Define {
+        id: usize,
+        name: Span,
+        sql: Span,
+        variables: Span,
+    },
+    Command {
+        id: usize,
+        sql: Span,
+    },
+    Loop(Box<Loop>),
+    /// `\texdbrow`.
+    RowNumber(Span),
+    Value(Box<Format>, Text),
+    Input(Text),
+}
+
+/// LaTeX with variables in it.
+pub(crate) struct Text {
+    pub id: usize,
+    pub span: Span,
+    pub line: u32,
+    /// A line break is written after it.
+    pub ends_line: bool,
+}
+
+pub(crate) struct Loop {
+    pub kind: LoopKind,
+    pub query: Span,
+    pub body: Vec<Node>,
+    /// `\texdbelse`.
+    pub otherwise: Vec<Node>,
+    pub is_inline: bool,
+    pub separator: Option<Text>,
+    pub last_separator: Option<Text>,
+}
+
+pub(crate) enum LoopKind {
+    EachRow,
+    IfAnyRow,
+    /// Each row goes into the file of this name.
+    EachFile(Text),
+}
+
+pub(crate) enum Format {
+    Raw,
+    Number(NumberFormat),
+    Date(DateFormat),
+}
+
+/// A template's text as the parser wants it: with LF, without latexdb's line marks, and without passwords.
+pub(crate) fn clean(text: &str) -> String {
+    let text = crate::encoding::with_lf(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a'));
+    crate::provider::hide_passwords(
+        &text.split_inclusive('\n').map(|line| line.strip_prefix("%!texDB!").unwrap_or(line)).collect::<String>(),
+    )
+}
+
+impl Template {
+    /// `text` has been through [`clean`].
+    pub fn parse(name: &str, text: &str, limits: &Limits) -> Result<Self, Spanned> {
+        let mut parser = parser::Parser::new(text, limits);
+        let nodes = parser.block(parser::Ending::File)?;
+        Ok(Self {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            nodes,
+            ids: parser.ids,
+            contexts: parser.tracker.changes,
+            warnings: parser.warnings,
+        })
+    }
+
+    pub fn slice(&self, span: &Span) -> &str {
+        &self.text[span.clone()]
+    }
+
+    pub fn context_at(&self, offset: usize) -> Context {
+        let before = self.contexts.partition_point(|(start, _)| *start <= offset);
+        self.contexts[..before].last().map(|(_, context)| *context).unwrap_or_default()
+    }
+
+    pub fn locate(&self, span: Span) -> Location {
+        Location::in_text(&self.name, &self.text, span)
+    }
+}
+
+/// `span` without the white space at its ends.
+pub(crate) fn trimmed(text: &str, span: Span) -> Span {
+    let start = span.end - text[span.clone()].trim_start().len();
+    start..start + text[start..span.end].trim_end().len()
+}

@@ -1,0 +1,328 @@
+//! The whole boundary to JavaScript. `www/package` wraps it as the npm package.
+
+use std::collections::BTreeMap;
+
+use js_sys::{Array, Date, Function, Reflect, Uint8Array, Uint32Array};
+use serde::{Deserialize, Serialize};
+use wasm_bindgen::prelude::*;
+
+use crate::explore::{self, Answer};
+use crate::value::Value;
+use crate::{Clock, Diagnostic, Escape, Limit, Observer, Options, Project, QueryRun, Report};
+
+// GlueSQL allocates for each row, and this allocator is the quicker at that.
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+
+/// A trace keeps so many runs of each query, and counts the rest.
+const TRACED_RUNS: usize = 50;
+
+#[wasm_bindgen(typescript_custom_section)]
+const TYPES: &str = r#"
+export type Escape = "safe" | "nlatexdb" | "none";
+export type LimitName = "input-bytes" | "output-bytes" | "files" | "nesting" | "rows" | "recursion" | "backtracking";
+
+export interface RenderOptions {
+  /** The values of ##1 to ##9. */
+  parameters?: string[];
+  escape?: Escape;
+  /** The encoding of the template and the output, if it is not to be detected. */
+  encoding?: string;
+  /** The settings file, if it is not nlatexdb.exe.config. */
+  settingsFile?: string;
+  /** The name of the main output, if report.tex is not to give report1.tex. */
+  outputName?: string;
+  limits?: Partial<Record<LimitName, number>>;
+  /** The time of SQL's 'now', in milliseconds since 1970. */
+  now?: number;
+  trace?: boolean;
+  sourceMap?: boolean;
+}
+
+/** Line and column count from 1. Column and length are in UTF-16 units, as JavaScript's strings are. */
+export interface Location { file: string; line: number; column: number; length: number; sourceLine: string }
+
+export interface Diagnostic {
+  severity: "error" | "warning" | "note";
+  message: string;
+  hint: string | null;
+  location: Location | null;
+  /** The loops that it happened in, innermost first. */
+  trace: string[];
+  /** All of it as the command prints it, with a caret. */
+  text: string;
+}
+
+export interface QueryRun {
+  name: string; sql: string; file: string; line: number;
+  bound: [name: string, value: string | null][];
+  rows: number;
+  sample: (string | null)[][];
+  milliseconds: number;
+}
+
+/** All runs of one statement. `runs` has the first 50. */
+export interface QueryTrace { count: number; rows: number; milliseconds: number; runs: QueryRun[] }
+
+export interface RawFile { name: string; bytes: Uint8Array<ArrayBuffer>; encoding: string; isDocument: boolean; lines: Uint32Array<ArrayBuffer> }
+export interface RawReport { files: RawFile[]; diagnostics: Diagnostic[]; trace: QueryTrace[]; names: string[]; rows: Uint32Array<ArrayBuffer> }
+
+export interface ColumnInfo { name: string; alias: string | null; type: string }
+export interface TableInfo { name: string; isView: boolean; columns: ColumnInfo[]; rows: number | null; diagnostics: Diagnostic[] }
+export interface FileInfo {
+  name: string;
+  kind: "csv" | "sqlite" | "sql";
+  /** For CSV: the settings that it was read with. */
+  settings: [key: string, value: string][];
+  tables: TableInfo[];
+  error: Diagnostic | null;
+}
+export interface AnswerInfo { columns: string[]; rowCount: number; diagnostics: Diagnostic[] }
+"#;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(js_namespace = performance, js_name = now)]
+    fn performance_now() -> f64;
+}
+
+#[wasm_bindgen(start)]
+fn start() {
+    std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&format!("texdb has a bug: {panic}").into())));
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct RenderOptions {
+    parameters: Option<Vec<String>>,
+    escape: Option<Escape>,
+    encoding: Option<String>,
+    settings_file: Option<String>,
+    output_name: Option<String>,
+    limits: Option<BTreeMap<String, f64>>,
+    now: Option<f64>,
+    trace: Option<bool>,
+    source_map: Option<bool>,
+}
+
+impl RenderOptions {
+    fn convert(self) -> Result<Options, JsError> {
+        let now = self.now.map_or_else(Date::new_0, |now| Date::new(&now.into()));
+        let mut options = Options {
+            parameters: self.parameters.unwrap_or_default(),
+            escape: self.escape.unwrap_or_default(),
+            encoding: self.encoding,
+            settings_file: self.settings_file,
+            output_name: self.output_name,
+            clock: Some(Clock {
+                unix_milliseconds: now.get_time() as i64,
+                utc_offset_seconds: -60 * now.get_timezone_offset() as i32,
+            }),
+            trace: self.trace.unwrap_or(false),
+            source_map: self.source_map.unwrap_or(false),
+            ..Options::default()
+        };
+        for (name, value) in self.limits.unwrap_or_default() {
+            options
+                .limits
+                .set(Limit::named(&name).ok_or_else(|| JsError::new(&format!("no limit {name}")))?, value as usize);
+        }
+        Ok(options)
+    }
+}
+
+/// A diagnostic with its columns in UTF-16 units, and its printed form.
+#[derive(Serialize)]
+pub(crate) struct JsDiagnostic {
+    #[serde(flatten)]
+    diagnostic: Diagnostic,
+    text: String,
+}
+
+impl From<Diagnostic> for JsDiagnostic {
+    fn from(mut diagnostic: Diagnostic) -> Self {
+        let text = diagnostic.to_string();
+        if let Some(location) = &mut diagnostic.location {
+            let units = |skip: usize, take: usize| {
+                location.source_line.chars().skip(skip).take(take).map(char::len_utf16).sum::<usize>()
+            };
+            (location.column, location.length) =
+                (units(0, location.column - 1) + 1, units(location.column - 1, location.length));
+        }
+        Self { diagnostic, text }
+    }
+}
+
+#[derive(Default, Serialize)]
+struct QueryTrace {
+    count: usize,
+    rows: usize,
+    milliseconds: f64,
+    runs: Vec<QueryRun>,
+}
+
+struct Watcher {
+    on_progress: Option<Function>,
+    trace: Vec<QueryTrace>,
+}
+
+impl Observer for Watcher {
+    fn progress(&mut self, done: usize, total: usize) {
+        if let Some(callback) = &self.on_progress {
+            // A callback that throws has no say in the render.
+            drop(callback.call2(&JsValue::NULL, &done.into(), &total.into()));
+        }
+    }
+
+    fn query(&mut self, run: QueryRun) {
+        let is_same = |trace: &QueryTrace| {
+            trace
+                .runs
+                .first()
+                .is_some_and(|first| (first.line, &first.sql, &first.file) == (run.line, &run.sql, &run.file))
+        };
+        let at = self.trace.iter().position(is_same).unwrap_or_else(|| {
+            self.trace.push(QueryTrace::default());
+            self.trace.len() - 1
+        });
+        let trace = &mut self.trace[at];
+        (trace.count, trace.rows, trace.milliseconds) =
+            (trace.count + 1, trace.rows + run.rows, trace.milliseconds + run.milliseconds);
+        trace.runs.extend((trace.runs.len() < TRACED_RUNS).then_some(run));
+    }
+
+    fn milliseconds(&self) -> f64 {
+        performance_now()
+    }
+}
+
+fn to_js(value: &impl Serialize) -> Result<JsValue, JsValue> {
+    Ok(value.serialize(&serde_wasm_bindgen::Serializer::json_compatible())?)
+}
+
+fn object<const N: usize>(fields: [(&str, JsValue); N]) -> Result<JsValue, JsValue> {
+    let object = js_sys::Object::new();
+    for (key, value) in fields {
+        Reflect::set(&object, &key.into(), &value)?;
+    }
+    Ok(object.into())
+}
+
+fn diagnostics_to_js(diagnostics: Vec<Diagnostic>) -> Result<JsValue, JsValue> {
+    to_js(&diagnostics.into_iter().map(JsDiagnostic::from).collect::<Vec<_>>())
+}
+
+fn report_to_js(report: Report, trace: &[QueryTrace]) -> Result<JsValue, JsValue> {
+    let files = report.files.into_iter().map(|file| {
+        object([
+            ("name", file.name.into()),
+            ("bytes", Uint8Array::from(file.bytes.as_slice()).into()),
+            ("encoding", file.encoding.into()),
+            ("isDocument", file.is_document.into()),
+            ("lines", Uint32Array::from(file.lines.as_flattened()).into()),
+        ])
+    });
+    object([
+        ("files", files.collect::<Result<Array, JsValue>>()?.into()),
+        ("diagnostics", diagnostics_to_js(report.diagnostics)?),
+        ("trace", to_js(&trace)?),
+        ("names", to_js(&report.source_map.names)?),
+        ("rows", Uint32Array::from(report.source_map.rows.as_flattened()).into()),
+    ])
+}
+
+/// A project's files, and the data that has been read from them.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Engine(Project);
+
+#[wasm_bindgen]
+impl Engine {
+    /// An empty project.
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// With `csv_options`, even empty ones, the file is data whatever its name.
+    #[wasm_bindgen(js_name = addFile)]
+    pub fn add_file(&mut self, name: &str, bytes: Vec<u8>, csv_options: Option<String>) -> Result<(), JsError> {
+        match csv_options {
+            Some(options) => {
+                self.0.add_data(name, bytes, &options).map_err(|error| JsError::new(&error.to_string()))?
+            }
+            None => self.0.add_file(name, bytes),
+        }
+        Ok(())
+    }
+
+    /// Removes a file, if it is there.
+    #[wasm_bindgen(js_name = removeFile)]
+    pub fn remove_file(&mut self, name: &str) {
+        self.0.remove_file(name);
+    }
+
+    /// Faults in templates and data come back as diagnostics; only wrong options throw.
+    #[wasm_bindgen(unchecked_return_type = "RawReport")]
+    pub fn render(
+        &self,
+        template: &str,
+        #[wasm_bindgen(unchecked_param_type = "RenderOptions")] options: JsValue,
+        #[wasm_bindgen(unchecked_param_type = "((done: number, total: number) => void) | undefined")]
+        on_progress: JsValue,
+    ) -> Result<JsValue, JsValue> {
+        let options = serde_wasm_bindgen::from_value::<RenderOptions>(options)?.convert()?;
+        let mut watcher = Watcher { on_progress: on_progress.dyn_into().ok(), trace: Vec::new() };
+        report_to_js(self.0.render_observed(template, &options, &mut watcher), &watcher.trace)
+    }
+
+    /// Each data file with its tables.
+    #[wasm_bindgen(unchecked_return_type = "FileInfo[]")]
+    pub fn describe(&self) -> Result<JsValue, JsValue> {
+        to_js(&explore::describe(&self.0, &RenderOptions::default().convert()?))
+    }
+
+    /// Runs SQL on all data files.
+    pub fn query(&self, sql: &str) -> Result<QueryResult, JsError> {
+        Ok(QueryResult(explore::ask(&self.0, &RenderOptions::default().convert()?, sql)))
+    }
+}
+
+/// Rows that stay on this side, and are fetched as they are needed.
+#[wasm_bindgen]
+pub struct QueryResult(Answer);
+
+#[wasm_bindgen]
+impl QueryResult {
+    /// The columns, the number of rows, and any error.
+    #[wasm_bindgen(unchecked_return_type = "AnswerInfo")]
+    pub fn info(&self) -> Result<JsValue, JsValue> {
+        object([
+            ("columns", to_js(&self.0.columns)?),
+            ("rowCount", self.0.rows.len().into()),
+            ("diagnostics", diagnostics_to_js(self.0.diagnostics.clone())?),
+        ])
+    }
+
+    /// At most `count` rows from `start` on, as they would print. NULL is `null`.
+    #[wasm_bindgen(unchecked_return_type = "(string | null)[][]")]
+    pub fn rows(&self, start: usize, count: usize) -> Result<JsValue, JsValue> {
+        let rows = (start..self.0.rows.len())
+            .take(count)
+            .map(|index| self.0.rows.row(index).iter().map(Value::shown).collect::<Vec<_>>());
+        to_js(&rows.collect::<Vec<_>>())
+    }
+}
+
+/// `template` with a `*` for each character of each password in its connection commands.
+#[wasm_bindgen(js_name = hidePasswords)]
+pub fn hide_passwords(template: &str) -> String {
+    crate::provider::hide_passwords(template)
+}
+
+/// The encoding that a render would read this template in.
+#[wasm_bindgen(js_name = templateEncoding)]
+pub fn template_encoding(bytes: &[u8]) -> Option<String> {
+    let decoded = crate::encoding::decode("", bytes, None, crate::template::preamble::declared_encoding(bytes));
+    decoded.ok().map(|decoded| decoded.encoding.name().to_owned())
+}
