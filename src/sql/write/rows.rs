@@ -10,7 +10,7 @@ use crate::sql::bind::write::{Assignments, Change, Target, Upsert};
 use crate::sql::run::{ALL, Run};
 use crate::sql::tree::{Query, Slot};
 use crate::storage::{Conflict, Object, RowId, Table};
-use crate::value::Value;
+use crate::value::{Affinity, Value};
 
 enum Undo {
     Inserted(RowId),
@@ -129,6 +129,7 @@ impl Writer<'_> {
         if !names_rowid {
             values[schema.rowid_column()] = Value::Int(self.next_rowid()?);
         }
+        let unconverted = upsert.map(|_| values.clone());
         if !self.prepare_row(&mut values)? {
             return Ok(());
         }
@@ -137,6 +138,16 @@ impl Writer<'_> {
             && let Some(clash) =
                 clashes.iter().find(|clash| upsert.key.as_ref().is_none_or(|key| *key == clash.columns))
         {
+            // SQLite finds a clash of rowids before it converts the row, and `excluded` shows that.
+            let is_early = clash.columns.iter().eq([&schema.rowid_column()])
+                && self.target.checks.is_empty()
+                && self.target.generated.is_empty();
+            for (at, value) in unconverted.into_iter().flatten().enumerate().filter(|_| is_early) {
+                if at != schema.rowid_column() && !(schema.columns[at].affinity == Affinity::Real && value.is_number())
+                {
+                    values[at] = value;
+                }
+            }
             return self.upsert(upsert, clash.row, &values);
         }
         if self.make_room(&clashes)? {

@@ -160,7 +160,7 @@ mod tests {
         let mut plain = 0;
         for _ in 0..50_000 {
             let text: String =
-                (0..random.usize(1..17)).map(|_| random.choice("-.0000123456789".chars()).unwrap()).collect();
+                (0..random.usize(1..17)).map(|_| char::from(*random.choice(b"-.0000123456789").unwrap())).collect();
             if let Some(number) = plain_number(&text) {
                 assert_eq!(Value::from(number).shown().unwrap(), text);
                 plain += 1;

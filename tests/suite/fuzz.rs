@@ -1,0 +1,196 @@
+//! Seeded mutation fuzzing: whatever the input, a render ends in files or in one error, and never in a panic.
+//!
+//! `TEXDB_FUZZ_SECONDS=600 cargo test --test suite fuzz::templates -- --nocapture` runs one target at length.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+use texdb::{Limit, Options};
+
+use crate::support::{database_bytes, project, scale};
+
+const QUICK_ROUNDS: u64 = 1500;
+const DATA: &[u8] = b"id,Full Name,pay,born\n1,A&B,\"1,5\",01.02.2024\n2,\xc3\xa9,2,\n";
+
+fn mutate(random: &mut Rng, seeds: &[Vec<u8>], words: &[&str], keeps_length: bool) -> Vec<u8> {
+    let mut bytes = seeds[random.usize(..seeds.len())].clone();
+    for _ in 0..1 << random.u8(..4) {
+        let at = random.usize(..=bytes.len());
+        let end = bytes.len().min(at + random.usize(..12));
+        let other = &seeds[random.usize(..seeds.len())];
+        let from = random.usize(..other.len());
+        let new: Vec<u8> = match random.u8(..6) {
+            0 => Vec::new(),
+            1 => other[from..other.len().min(from + random.usize(..40))].to_vec(),
+            2 if keeps_length => vec![random.u8(..)],
+            _ if keeps_length => vec![[0, 1, 2, 5, 10, 13, 0x7f, 0x80, 0xff][random.usize(..9)]; random.usize(1..4)],
+            _ => words[random.usize(..words.len())].into(),
+        };
+        // In a database, the start of a page matters most.
+        let at = if keeps_length && random.bool() { at / 512 * 512 + random.usize(..24) } else { at }.min(bytes.len());
+        let end = if keeps_length {
+            bytes.len().min(at + new.len())
+        } else if random.bool() {
+            at
+        } else {
+            end
+        };
+        bytes.splice(at..end, new);
+    }
+    bytes
+}
+
+/// `files` makes a project of one input; its template is `t.tex`.
+fn fuzz(seeds: &[Vec<u8>], words: &[&str], files: impl Fn(&[u8]) -> Vec<(&'static str, Vec<u8>)>) {
+    let (seconds, started) = (scale("TEXDB_FUZZ_SECONDS", 0), Instant::now());
+    let mut options = Options::default();
+    (options.source_map, options.parameters) = (true, vec!["1".to_owned()]);
+    for (limit, value) in [(Limit::OutputBytes, 1 << 20), (Limit::Recursion, 1000), (Limit::Rows, 10_000)] {
+        options.limits.set(limit, value);
+    }
+    let (mut rounds, mut accepted, mut slowest) = (0, 0, Duration::ZERO);
+    while rounds < QUICK_ROUNDS || started.elapsed().as_secs() < seconds {
+        let input = mutate(&mut Rng::with_seed(rounds), seeds, words, words.is_empty());
+        let files = files(&input);
+        let files: Vec<(&str, &[u8])> = files.iter().map(|(name, bytes)| (*name, bytes.as_slice())).collect();
+        let before = Instant::now();
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            let report = project(&files).render("t.tex", &options);
+            assert_eq!(report.error().is_some(), report.files.is_empty());
+            assert!(report.diagnostics.iter().all(|diagnostic| !diagnostic.to_string().is_empty()));
+            report.error().is_none()
+        }));
+        accepted += u64::from(outcome.unwrap_or_else(|_| {
+            panic!("round {rounds}: {:?}", String::from_utf8_lossy(&input[..input.len().min(2000)]))
+        }));
+        slowest = slowest.max(before.elapsed());
+        rounds += 1;
+    }
+    println!("{rounds} inputs, {accepted} of them rendered; the slowest took {slowest:?}");
+    assert!(accepted > rounds / 50 && accepted < rounds);
+}
+
+fn seeds(texts: &[&str]) -> Vec<Vec<u8>> {
+    texts.iter().map(|text| text.as_bytes().to_vec()).collect()
+}
+
+#[test]
+fn templates() {
+    let seeds = seeds(&[
+        "\\texdbdef{##q}{select * from d}{}\n\\texdbfor*[sep={, },last=&]{##q}{\\href{##id}{##full_name} \\texdbrow % c\n}\\texdbelse{x}\n",
+        "\\texdbdef{q}{select id, 'a_b' from d}{A/(?<n>\\d)+(?=$)/${n}$1,B/[a-c\\w]{1,2}|\\Z/$`}\\texdbforfile{q}{A.tex}{\\label{B}\\texdbraw{A}}",
+        "%!texDB!\\texdbcommand{delete from d where id = ##1}\\texdbnumber[decimals=2,locale=fr]{##1}\\texdbdate[format={d 'x' MMMM}]{2024-01-02}",
+        "\\texdbconnection{a,b,c,d,e}\\texdbdef{q}{select 1}{}\\texdbif{q}{\\texdbinput{i}\\item[##1]}",
+    ]);
+    let words = [
+        "{",
+        "}",
+        "\\",
+        "%",
+        "[",
+        "]",
+        "*",
+        "\n",
+        "##",
+        "é",
+        "/",
+        ",",
+        "=",
+        "(",
+        ")",
+        "(?",
+        "$",
+        "'",
+        "\\texdbfor{q}{",
+        "\\texdbrow",
+        "\r",
+        "-",
+        "0",
+    ];
+    fuzz(&seeds, &words, |input| vec![("t.tex", input.to_vec()), ("d.csv", DATA.to_vec()), ("i.tex", b"##1".to_vec())]);
+}
+
+#[test]
+fn connection_strings() {
+    let seeds = seeds(&[
+        "Data Source=d.csv;Delimiter=',';Header=1;Decimal=,",
+        "URI=file://d.csv?x=1; Password=\"a\"\"b\";Encoding=utf-8;pwd={x};Dates=dmy",
+    ]);
+    let words = [
+        ";",
+        "=",
+        "'",
+        "\"",
+        "{",
+        "}",
+        " ",
+        "é",
+        "file:",
+        "://",
+        "@",
+        ":",
+        "pwd=",
+        "/",
+        "..",
+        "##1",
+        "\n",
+        "|DataDirectory|",
+    ];
+    fuzz(&seeds, &words, |input| {
+        let template =
+            [br"\texdbconnectionnet{CSV}{", input, br"}\texdbdef{q}{select * from d}{}\texdbfor{q}{##id}"].concat();
+        vec![("t.tex", template), ("d.csv", DATA.to_vec())]
+    });
+}
+
+#[test]
+fn sqlite_files() {
+    let seeds: Vec<Vec<u8>> =
+        [0, 8, 16, 24].map(|seed| database_bytes(&crate::sqlite_files::generated(seed, 25))).into();
+    let queries = ["plain", "keyed", "clustered"]
+        .map(|table| format!("\\texdbdef{{q}}{{select * from {table}}}{{}}\\texdbfor{{q}}{{}}"));
+    let template = queries.concat() + r"\texdbcommand{insert into keyed (a) values (1); update plain set a = 1}";
+    fuzz(&seeds, &[], |input| vec![("t.tex", template.clone().into()), ("d.db", input.to_vec())]);
+}
+
+#[test]
+fn csv_files() {
+    let words = [",", ";", "\"", "\n", "\r", " ", "é", "1", ".", "-", "€", "sep=", "/", ":", "\0", "Mar", "e9"];
+    let template = r"\texdbdef{q}{select * from d order by 1}{##a}\texdbfor{q}{##a}";
+    let seeds = [DATA.to_vec(), b"Title\n\nday;n\n3/4/24 1:05 PM;(1.234,5)\n2024-01-02T03:04Z;\"x\"\"\"\n".to_vec()];
+    fuzz(&seeds, &words, |input| vec![("t.tex", template.into()), ("d.csv", input.to_vec())]);
+}
+
+#[test]
+fn sql() {
+    let seeds = seeds(&[
+        "select top 2 printf('%5.2f %c', pay, id), substr(full_name, -1, 2), date(born, '+1 month') from d where id in (1, ##1) order by 1",
+        "with recursive n(i) as (select 1 union select i + 1 from n limit 1, 5) select ntile(2) over (order by i rows 1 preceding) from n left join d on id = i",
+        "create table u (a primary key check (a), b as (a) stored); insert into u select id from d where 1 on conflict do update set a = 3; alter table u add c",
+        "select count(distinct id) filter (where (id, 1) > (0, 2)), round(sum(pay), 1) from d a natural join (select * from d) b group by born having 1",
+    ]);
+    let words = [
+        "(",
+        ")",
+        ",",
+        "'",
+        "\"",
+        " null ",
+        " -",
+        "9223372036854775807",
+        "1e999",
+        "*",
+        " as ",
+        ".",
+        "é",
+        " select ",
+        " limit ",
+        "##1",
+        ";",
+        "0",
+        "x''",
+        " not ",
+    ];
+    fuzz(&seeds, &words, |input| vec![("t.tex", [br"\texdbcommand{", input, b"}"].concat()), ("d.csv", DATA.to_vec())]);
+}

@@ -1,0 +1,13 @@
+//! The tests of the crate and the command, in one program so that it is linked once.
+
+mod cases;
+mod cells;
+mod command;
+mod csv_files;
+mod errors;
+mod fuzz;
+mod language;
+mod sql_examples;
+mod sql_oracle;
+mod sqlite_files;
+mod support;

@@ -1,0 +1,113 @@
+use std::path::Path;
+use std::process::{Command, Output};
+
+use rusqlite::types::ValueRef;
+use texdb::{Clock, Diagnostic, Escape, Options, Project, Report, Severity};
+
+pub type Table = Vec<Vec<String>>;
+
+pub fn project(files: &[(&str, &[u8])]) -> Project {
+    let mut project = Project::new();
+    for (name, bytes) in files {
+        project.add_file(name, *bytes);
+    }
+    project
+}
+
+pub fn render_with(files: &[(&str, &[u8])], template: &str, options: &Options) -> Report {
+    let mut project = project(files);
+    project.add_file("t.tex", template);
+    project.render("t.tex", options)
+}
+
+pub fn render(files: &[(&str, &[u8])], template: &str) -> Report {
+    render_with(files, template, &Options::default())
+}
+
+#[track_caller]
+pub fn text(report: &Report) -> String {
+    assert!(report.error().is_none(), "{}", report.error().unwrap());
+    String::from_utf8(report.files[0].bytes.clone()).unwrap()
+}
+
+#[track_caller]
+pub fn error(report: &Report) -> String {
+    assert!(report.files.is_empty(), "no error, but {:?}", text(report));
+    report.error().unwrap().to_string()
+}
+
+pub fn warnings(report: &Report) -> String {
+    report.diagnostics.iter().filter(|d| d.severity == Severity::Warning).map(|d| format!("{d}\n")).collect()
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in:\n{text}");
+    }
+}
+
+/// Runs `commands`, then gives the printed cells of `sql`.
+pub fn select(project: &mut Project, commands: &str, sql: &str, width: usize) -> Result<Table, Box<Diagnostic>> {
+    let names: Vec<String> = (0..width).map(|index| format!("##v{index:04}")).collect();
+    let body = names.join("\u{1f}");
+    project.add_file(
+        "q.tex",
+        format!("{commands}\\texdbdef{{q}}{{{sql}}}{{{}}}\\texdbfor*{{q}}{{{body}\u{1e}}}", names.join(",")),
+    );
+    let mut options = Options::default();
+    options.escape = Escape::None;
+    options.clock = Some(Clock { unix_milliseconds: 1_709_208_000_000, utc_offset_seconds: 3600 });
+    let report = project.render("q.tex", &options);
+    if let Some(error) = report.error() {
+        return Err(Box::new(error.clone()));
+    }
+    let output = text(&report);
+    let rows = output.strip_suffix('\n').unwrap().split_terminator('\u{1e}');
+    Ok(rows.map(|row| row.split('\u{1f}').map(str::to_owned).collect()).collect())
+}
+
+/// Real SQLite's cells, printed as a template prints them but for the spelling of real numbers.
+pub fn ask_sqlite(connection: &rusqlite::Connection, sql: &str) -> rusqlite::Result<(usize, Table)> {
+    let mut statement = connection.prepare(sql)?;
+    let width = statement.column_count();
+    let cell = |value: ValueRef| match value {
+        ValueRef::Null => String::new(),
+        ValueRef::Integer(number) => number.to_string(),
+        ValueRef::Real(number) if number.is_infinite() => {
+            (if number < 0.0 { "-Infinity" } else { "Infinity" }).to_owned()
+        }
+        ValueRef::Real(number) => format!("{number:e}"),
+        ValueRef::Text(bytes) | ValueRef::Blob(bytes) => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    let rows = statement.query_map([], |row| (0..width).map(|index| row.get_ref(index).map(cell)).collect())?;
+    Ok((width, rows.collect::<rusqlite::Result<_>>()?))
+}
+
+pub fn same_cells(a: &Table, b: &Table) -> bool {
+    let same = |a: &String, b: &String| match (a.parse::<f64>(), b.parse::<f64>()) {
+        _ if a == b => true,
+        (Ok(x), Ok(y)) if a.contains('e') || b.contains('e') => x == y || (x - y).abs() <= 1e-13 * x.abs().max(y.abs()),
+        _ => false,
+    };
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)))
+}
+
+pub fn database_bytes(connection: &rusqlite::Connection) -> Vec<u8> {
+    connection.serialize("main").unwrap().to_vec()
+}
+
+pub fn database(script: &str) -> Vec<u8> {
+    let connection = rusqlite::Connection::open_in_memory().unwrap();
+    connection.execute_batch(script).unwrap();
+    database_bytes(&connection)
+}
+
+pub fn texdb(folder: &Path, arguments: &[&str]) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_texdb")).args(arguments).current_dir(folder).output().unwrap()
+}
+
+/// A number from the environment, with which a quick test is run at length.
+pub fn scale(variable: &str, quick: u64) -> u64 {
+    std::env::var(variable).map_or(quick, |value| value.parse().unwrap())
+}
