@@ -86,6 +86,8 @@ pub struct QueryRun {
     pub line: usize,
     /// Each bound variable with its value. `None` is NULL.
     pub bound: Vec<(String, Option<String>)>,
+    /// The names of the result's columns.
+    pub columns: Vec<String>,
     /// How many rows were fetched.
     pub rows: usize,
     /// The first few of them.

@@ -56,6 +56,7 @@ export interface Diagnostic {
 export interface QueryRun {
   name: string; sql: string; file: string; line: number;
   bound: [name: string, value: string | null][];
+  columns: string[];
   rows: number;
   sample: (string | null)[][];
   milliseconds: number;
@@ -318,11 +319,4 @@ impl QueryResult {
 #[wasm_bindgen(js_name = hidePasswords)]
 pub fn hide_passwords(template: &str) -> String {
     crate::provider::hide_passwords(template)
-}
-
-/// The encoding that a render would read this template in.
-#[wasm_bindgen(js_name = templateEncoding)]
-pub fn template_encoding(bytes: &[u8]) -> Option<String> {
-    let decoded = crate::encoding::decode("", bytes, None, crate::template::preamble::declared_encoding(bytes));
-    decoded.ok().map(|decoded| decoded.encoding.name().to_owned())
 }

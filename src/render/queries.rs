@@ -158,6 +158,7 @@ impl Renderer<'_> {
                 file: source.template.name.clone(),
                 line: source.template.locate(statement.span.clone()).line,
                 bound: variables.zip(&values).map(|(variable, value)| (variable.name.clone(), value.shown())).collect(),
+                columns: ready.prepared.columns.clone(),
                 rows: rows.len(),
                 sample: rows.iter().take(SAMPLE_ROWS).map(|row| row.iter().map(Value::shown).collect()).collect(),
             };

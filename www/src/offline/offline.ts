@@ -1,0 +1,42 @@
+// Installs the service worker, and shows when the page is ready to work offline.
+import { settledTexStatus } from "../tex/status";
+import { byId, messageOf } from "../ui/dom";
+
+function ask(worker: ServiceWorker, engine: string): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = ({ data }: MessageEvent<string | null>) => (data === null ? resolve() : reject(new Error(data)));
+    worker.postMessage(engine, [port2]);
+  });
+}
+
+/** The worker of the newest release, once it has stored the page. */
+async function activeWorker(): Promise<ServiceWorker> {
+  const registration = await navigator.serviceWorker.register("service-worker.js");
+  // Offline, there is no looking for a new release.
+  await registration.update().catch(() => undefined);
+  const worker = registration.installing ?? registration.waiting ?? registration.active;
+  while (worker?.state !== "activated") {
+    if (!worker || worker.state === "redundant") throw new Error("the page could not be stored");
+    await new Promise((resolve) => worker.addEventListener("statechange", resolve, { once: true }));
+  }
+  return worker;
+}
+
+export async function prepareOffline(): Promise<void> {
+  const show = (textContent: string, kind = "", title = ""): unknown => Object.assign(byId("offline"), { textContent, title, className: `badge ${kind}` });
+  // Browsers have service workers only on https and on localhost.
+  if (SINGLE_FILE || !("serviceWorker" in navigator)) return;
+  try {
+    const worker = await activeWorker();
+    const status = await settledTexStatus(() => show("Building TeX…"));
+    if (status.state === "ready") {
+      show("Saving for offline use…");
+      await ask(worker, status.id);
+    }
+    show(status.state === "ready" ? "Ready offline" : "Ready offline, without PDF", "good");
+  } catch (error) {
+    show("Online only", "", messageOf(error));
+    addEventListener("online", () => void prepareOffline(), { once: true });
+  }
+}

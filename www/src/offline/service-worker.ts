@@ -1,0 +1,85 @@
+// Keeps the page, the TeX engine and its core files for offline use.
+import { type CoreIndex, FORMAT, STATUS_PATH, storedName } from "../tex/folder";
+
+declare const self: ServiceWorkerGlobalScope;
+
+const { scope } = self.registration;
+/** Several sites can share an origin, and with it their caches. */
+const [PAGE_PREFIX, TEX_PREFIX] = [`texdb page ${scope} `, `texdb tex ${scope} `];
+const PAGE_CACHE = PAGE_PREFIX + RELEASE.id;
+const ENGINE_FILES = ["pdftex.js", "pdftex.wasm", "names.json", `files/${storedName(FORMAT)}`, "core.json", "core.bin"];
+/** On a connection that hangs, the stored page is better than none. */
+const NETWORK_PATIENCE_MS = 3000;
+
+async function dropOthers(prefix: string, kept: string): Promise<void> {
+  for (const name of await caches.keys()) if (name.startsWith(prefix) && name !== kept) await caches.delete(name);
+}
+
+self.addEventListener("install", (event) => {
+  const requests = RELEASE.paths.map((path) => new Request(path, { cache: path.startsWith("assets/") ? "default" : "no-cache" }));
+  event.waitUntil(caches.open(PAGE_CACHE).then((cache) => cache.addAll(requests)).then(() => self.skipWaiting()));
+});
+
+self.addEventListener("activate", (event) => event.waitUntil(dropOthers(PAGE_PREFIX, PAGE_CACHE).then(() => self.clients.claim())));
+
+/** The old engine goes only once the new one is whole. */
+async function keepEngine(id: string): Promise<void> {
+  const cache = await caches.open(TEX_PREFIX + id);
+  for (const path of [...ENGINE_FILES.map((name) => `tex/${id}/${name}`), "tex/NOTICES.txt", STATUS_PATH]) {
+    if (!(await cache.match(path))) await cache.add(path);
+  }
+  await dropOthers(TEX_PREFIX, TEX_PREFIX + id);
+}
+
+/** The page names an engine, and is told null once that is stored, or else why not. */
+self.addEventListener("message", (event) => {
+  const reply = (failure: string | null): void => event.ports[0]?.postMessage(failure);
+  event.waitUntil(keepEngine(String(event.data)).then(() => reply(null), (error: unknown) => reply(String(error))));
+});
+
+const cores = new Map<string, { index: CoreIndex; pack: Blob }>();
+
+async function fromCore(cache: Cache, id: string, name: string): Promise<Response | undefined> {
+  if (!cores.has(id)) {
+    const [index, pack] = await Promise.all([cache.match(`tex/${id}/core.json`), cache.match(`tex/${id}/core.bin`)]);
+    if (index && pack) cores.set(id, { index: (await index.json()) as CoreIndex, pack: await pack.blob() });
+  }
+  const core = cores.get(id);
+  const range = core?.index[name];
+  return core && range && new Response(core.pack.slice(...range));
+}
+
+/** A TeX file never changes under its URL, so one that was fetched once is kept. */
+async function texFile(event: FetchEvent, id: string, path: string): Promise<Response> {
+  const cache = await caches.open(TEX_PREFIX + id);
+  const stored = (await fromCore(cache, id, path.replace("files/", ""))) ?? (await cache.match(event.request, { ignoreVary: true }));
+  if (stored) return stored;
+  const response = await fetch(event.request);
+  // A full store must not fail the request.
+  if (response.ok) event.waitUntil(cache.put(event.request, response.clone()).catch(() => undefined));
+  return response;
+}
+
+async function stored(path: string): Promise<Response | undefined> {
+  const response = await caches.match(path, { ignoreVary: true, ...(path.startsWith("tex/") ? {} : { cacheName: PAGE_CACHE }) });
+  // Some hosts redirect index.html to its folder, and a page cannot be opened from a redirected response.
+  return response?.redirected ? new Response(response.body, response) : response;
+}
+
+/** For the two files that say which release is the current one. */
+async function networkFirst(request: Request, path: string): Promise<Response> {
+  const [network, fallback] = [fetch(request), await stored(path)];
+  if (!fallback) return network;
+  const late = new Promise<Response>((resolve) => setTimeout(resolve, NETWORK_PATIENCE_MS, fallback));
+  return Promise.race([network.then((response) => (response.status < 500 ? response : fallback), () => fallback), late]);
+}
+
+self.addEventListener("fetch", (event) => {
+  const { request } = event;
+  if (request.method !== "GET" || !request.url.startsWith(scope)) return;
+  const path = request.url.slice(scope.length).replace(/[?#].*/, "") || "index.html";
+  const [, id, texPath] = /^tex\/(\w+)\/(.+)/.exec(path) ?? [];
+  if (id && texPath) event.respondWith(texFile(event, id, texPath));
+  else if (path === "index.html" || path === STATUS_PATH) event.respondWith(networkFirst(request, path));
+  else event.respondWith(stored(path).then((response) => response ?? fetch(request)));
+});

@@ -1,0 +1,43 @@
+// The parameters ##1 to ##9, and the way of escaping.
+import type { Escape } from "../../package/wasm/texdb.js";
+import { givenParameters } from "../project/model";
+import { decode } from "../project/text";
+import type { Workspace } from "../project/workspace";
+import { byId, el } from "../ui/dom";
+import { NARROW } from "../ui/layout";
+
+const MOST_PARAMETERS = 9;
+
+export function setUpOptions(workspace: Workspace): void {
+  const escape = byId<HTMLSelectElement>("escape");
+  const fields = Array.from({ length: MOST_PARAMETERS }, (_, index) => {
+    const input = el("input", { id: `parameter-${index + 1}`, autocomplete: "off", spellcheck: false });
+    input.oninput = () => workspace.update({ parameters: fields.map((field) => field.input.value) });
+    return { input, label: el("label", { htmlFor: input.id }, `Parameter ##${index + 1}`) };
+  });
+  byId("parameters").append(...fields.flatMap(({ label, input }) => [label, input]));
+
+  let shown = 1;
+  const show = (atLeast: number): void => {
+    shown = Math.max(shown, atLeast);
+    for (const [index, { input, label }] of fields.entries()) input.hidden = label.hidden = index >= shown;
+    byId("add-parameter").hidden = shown === MOST_PARAMETERS;
+  };
+  workspace.switched.listen(() => (shown = 1));
+  workspace.changed.listen(() => {
+    const { project } = workspace;
+    const template = decode(project.files.get(project.template)?.bytes ?? new Uint8Array()).text;
+    const used = [1, 2, 3, 4, 5, 6, 7, 8, 9].findLast((number) => template.includes(`##${number}`)) ?? 0;
+    show(Math.max(used, givenParameters(project).length));
+    for (const [index, { input }] of fields.entries()) if (input !== document.activeElement) input.value = project.parameters[index] ?? "";
+    escape.value = project.escape;
+    if (used > 0 && options.dataset.opened !== project.id) Object.assign(options, { open: true }).dataset.opened = project.id;
+  });
+  byId("add-parameter").onclick = () => {
+    show(shown + 1);
+    fields[shown - 1]?.input.focus();
+  };
+  escape.onchange = () => workspace.update({ escape: escape.value as Escape });
+  // On a phone they take room from the editor, so they start folded unless the template has parameters.
+  const options = Object.assign(byId<HTMLDetailsElement>("options"), { open: !NARROW.matches });
+}

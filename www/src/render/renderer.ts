@@ -1,0 +1,70 @@
+// The page's way to the renderer's worker.
+import assets from "build:assets";
+import type { Remote } from "comlink";
+import { gunzipSync } from "fflate";
+import { makesTables } from "../project/paths";
+import type { Workspace } from "../project/workspace";
+import { Signal } from "../ui/signal";
+import type { RenderApi } from "./render-worker";
+import { Supervised } from "./supervised";
+
+async function loadWasm(): Promise<WebAssembly.Module> {
+  if (SINGLE_FILE) return WebAssembly.compile(gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))) as BufferSource);
+  const response = await fetch(assets.wasm);
+  if (!response.ok) throw new Error(`${assets.wasm} could not be loaded`);
+  // Not every host knows the media type, which streaming insists on.
+  return response.headers.get("Content-Type") === "application/wasm" ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer());
+}
+
+function spawn(): Worker {
+  if (SINGLE_FILE) return new Worker(URL.createObjectURL(new Blob([assets.renderWorker], { type: "text/javascript" })));
+  return new Worker(assets.renderWorker, { type: "module" });
+}
+
+export class Renderer {
+  /** `isBusy` or `progress` has changed. */
+  readonly activity = new Signal();
+  /** From 0 to 1, once a long render has said. */
+  progress?: number;
+  private calls = 0;
+  private module?: WebAssembly.Module;
+  private readonly worker = new Supervised<RenderApi>({
+    spawn,
+    start: async (api) => api.start((this.module ??= await loadWasm())),
+    onMessage: (message) => {
+      if (!("progress" in message)) return;
+      this.progress = Number(message.progress);
+      this.activity.emit();
+    },
+  });
+
+  constructor(private readonly workspace: Workspace) {}
+
+  get isBusy(): boolean {
+    return this.calls > 0;
+  }
+
+  /** Runs `use` once the worker has the project's files as they are now. */
+  async call<Result>(use: (api: Remote<RenderApi>) => Promise<Result>): Promise<Result> {
+    this.count(1);
+    try {
+      return await this.worker.call(this.workspace.project.files, async (api, changes) => {
+        const touchesData = changes.some(([name, file]) => !file || name.endsWith("-wal") || makesTables(name, file.bytes));
+        const [, result] = await Promise.all([changes.length > 0 && api.update(changes, touchesData), use(api)]);
+        return result;
+      });
+    } finally {
+      this.count(-1);
+    }
+  }
+
+  cancel(): void {
+    this.worker.stop();
+  }
+
+  private count(change: number): void {
+    this.calls += change;
+    this.progress = undefined;
+    this.activity.emit();
+  }
+}

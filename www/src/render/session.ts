@@ -1,0 +1,127 @@
+// Keeps the output up to date with the project, and keeps the last good one when a render fails.
+import { type OutputFile, type Report, toReport } from "../../package/report.js";
+import type { Diagnostic, FileInfo, QueryTrace } from "../../package/wasm/texdb.js";
+import { givenParameters, type ProjectFile } from "../project/model";
+import { makesTables } from "../project/paths";
+import type { Workspace } from "../project/workspace";
+import { messageOf } from "../ui/dom";
+import { Signal } from "../ui/signal";
+import type { Renderer } from "./renderer";
+import { Cancelled } from "./supervised";
+
+/** An edit stops a render that has run this long. A shorter one may finish, which keeps the data loaded. */
+const PATIENCE_MS = 4000;
+
+export function plainDiagnostic(severity: Diagnostic["severity"], message: string, hint: string | null = null): Diagnostic {
+  return { severity, message, hint, location: null, trace: [], text: message };
+}
+
+function sameItems(a: unknown[], b: unknown[]): boolean {
+  return a.length === b.length && a.every((item, index) => item === b[index]);
+}
+
+export class Session {
+  readonly rendered = new Signal();
+  readonly described = new Signal();
+  /** The last good render, and its file that is shown. */
+  report?: Report;
+  selected?: OutputFile;
+  /** How the latest render went. Unless that is "done", `report` is stale. */
+  state: "starting" | "done" | "failed" | "stopped" = "starting";
+  diagnostics: Diagnostic[] = [];
+  trace: QueryTrace[] = [];
+  milliseconds = 0;
+  dataFiles: FileInfo[] = [];
+  /** Each query's columns when it last ran. They outlast the errors of half-typed text. */
+  readonly queryColumns = new Map<string, string[]>();
+  private renderedInputs: unknown[] = [];
+  private describedInputs: unknown[] = [];
+  private running?: Promise<void>;
+  private startedAt = 0;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly renderer: Renderer,
+  ) {
+    workspace.switched.listen(() => {
+      Object.assign(this, { report: undefined, selected: undefined, state: "starting", diagnostics: [], trace: [] });
+      this.renderedInputs = [];
+      this.rendered.emit();
+    });
+    workspace.changed.listen(() => this.refresh());
+  }
+
+  get parameters(): string[] {
+    return givenParameters(this.workspace.project);
+  }
+
+  private inputs(): unknown[] {
+    const { project } = this.workspace;
+    return [project, project.template, project.escape, JSON.stringify(this.parameters), ...[...project.files].flat()];
+  }
+
+  private refresh(): void {
+    if (sameItems(this.inputs(), this.renderedInputs)) return;
+    if (this.running && performance.now() - this.startedAt > PATIENCE_MS) this.renderer.cancel();
+    this.running ??= this.catchUp().finally(() => (this.running = undefined));
+  }
+
+  retry(): void {
+    this.renderedInputs = [];
+    this.refresh();
+  }
+
+  /** The output of the project as it is now, if that renders. */
+  async current(): Promise<Report | undefined> {
+    await this.running;
+    return this.state === "done" ? this.report : undefined;
+  }
+
+  select(file: OutputFile | undefined): void {
+    this.selected = file;
+    this.rendered.emit();
+  }
+
+  private async catchUp(): Promise<void> {
+    while (!sameItems(this.inputs(), this.renderedInputs)) {
+      this.renderedInputs = this.inputs();
+      this.startedAt = performance.now();
+      try {
+        await this.render();
+        await this.describe();
+      } catch (error) {
+        const crash = plainDiagnostic("error", `The renderer crashed: ${messageOf(error)}`, "your work is intact; the data may need more memory than the browser allows");
+        Object.assign(this, { state: "stopped", diagnostics: error instanceof Cancelled ? [] : [crash] });
+        this.rendered.emit();
+      }
+    }
+  }
+
+  private async render(): Promise<void> {
+    const { project } = this.workspace;
+    const options = { parameters: this.parameters, escape: project.escape, trace: true, sourceMap: true };
+    const report = project.template ? toReport(await this.renderer.call((api) => api.render(project.template, options))) : undefined;
+    if (project !== this.workspace.project) return;
+    this.milliseconds = performance.now() - this.startedAt;
+    this.diagnostics = report?.diagnostics ?? [plainDiagnostic("note", "There is no template yet.", "add a .tex file, or start one from a table under Data")];
+    this.trace = report?.trace ?? [];
+    for (const run of this.trace.flatMap(({ runs }) => runs.slice(0, 1))) this.queryColumns.set(run.name, run.columns);
+    this.state = report?.ok ? "done" : "failed";
+    if (report?.ok) {
+      this.report = report;
+      this.selected = report.files.find(({ name }) => name === this.selected?.name) ?? report.files.find((file) => file.isDocument) ?? report.files[0];
+      // A template that has just got its \texdbforfile has nothing left in its main output.
+      if (!this.selected?.isDocument) this.selected = report.files.find((file) => file.isDocument) ?? this.selected;
+    }
+    this.rendered.emit();
+  }
+
+  private async describe(): Promise<void> {
+    const isData = ([name, file]: [string, ProjectFile]): boolean => name.endsWith("-wal") || makesTables(name, file.bytes);
+    const inputs = [...this.workspace.project.files].filter(isData).flat();
+    if (sameItems(inputs, this.describedInputs)) return;
+    this.dataFiles = await this.renderer.call((api) => api.describe());
+    this.describedInputs = inputs;
+    this.described.emit();
+  }
+}

@@ -1,0 +1,104 @@
+// The commands of ./run.
+import { aptInstall, chromium, needCompiler } from "./install";
+import { packNpm } from "./npm-package";
+import { DIST, QUICK_SITE, TARGET, WWW } from "./paths";
+import { serve } from "./serve";
+import { run, say, succeeds } from "./shell";
+import { buildSite, placeTex } from "./site";
+import { builtTexFolder, texFolder } from "./tex/build";
+import { buildWasm, lintWasm } from "./wasm";
+
+const USAGE = `./run          build the page and serve it on loopback (PORT, default 8000)
+./run build    the optimised site in www/dist, with texdb.html; the npm package in target/
+./run test     all tests; further arguments go to the browser tests
+./run lint     rustfmt, clippy, Prettier, ESLint and tsc
+./run bench    the benchmark; further arguments choose its parts: speed, scale, page, pdf
+./run tex      only build the TeX engine, and print its folder`;
+
+/** A TeX build that fails must not take the rest of the site with it. */
+async function addTex(site: string, link: boolean): Promise<void> {
+  const folder = await texFolder((progress) => placeTex(site, { state: "building", progress })).catch((error: unknown) => {
+    console.error(`${String(error)}\nThe page works without PDF. docs/publishing.md says how to add it.`);
+    return undefined;
+  });
+  placeTex(site, folder ? { folder, link } : { state: "absent" });
+}
+
+async function buildQuickSite(): Promise<void> {
+  await buildWasm("quick");
+  await buildSite(QUICK_SITE);
+}
+
+async function start(): Promise<void> {
+  await buildQuickSite();
+  const built = builtTexFolder();
+  placeTex(QUICK_SITE, built ? { folder: built, link: true } : { state: "building", progress: "starting" });
+  const port = process.env.PORT;
+  const site = await serve(QUICK_SITE, { port: Number(port ?? 8000) }).catch((error: unknown) => {
+    if (port !== undefined) throw error;
+    return serve(QUICK_SITE);
+  });
+  say(`texdb is at ${site.url} (Ctrl-C stops it)`);
+  await addTex(QUICK_SITE, true);
+}
+
+async function build(): Promise<void> {
+  await buildWasm("release");
+  await buildSite(DIST);
+  const tarball = await packNpm(TARGET);
+  await addTex(DIST, false);
+  say(`The site is in ${DIST}, the single file is texdb.html in it, and the npm package is ${tarball}`);
+}
+
+async function test(args: string[]): Promise<void> {
+  await needCompiler();
+  if (args.length === 0) await run("cargo", ["test", "--locked"]);
+  else await run("cargo", ["build", "--locked"]);
+  await buildQuickSite();
+  const tex = await texFolder();
+  placeTex(QUICK_SITE, tex ? { folder: tex, link: true } : { state: "absent" });
+  await run("npx", ["playwright", "test", "-c", "tests", ...args], { cwd: WWW, env: { CHROMIUM: await chromium() } });
+}
+
+async function lint(): Promise<void> {
+  if (!(await succeeds(run("cargo", ["clippy", "--version"], { quiet: true })))) {
+    say("Installing clippy and rustfmt");
+    await run("rustup", ["component", "add", "clippy", "rustfmt"], { timeoutSeconds: 300 });
+  }
+  await run("cargo", ["fmt", "--check"]);
+  await run("cargo", ["clippy", "--locked", "--all-targets", "--", "-D", "warnings"]);
+  await lintWasm();
+  // The TypeScript is checked against the types that this writes.
+  await buildWasm("quick");
+  for (const args of [["prettier", "--check", "."], ["eslint", "--max-warnings=0", "."], ["tsc"]]) await run("npx", args, { cwd: WWW });
+}
+
+async function bench(parts: string[]): Promise<void> {
+  await run("cargo", ["build", "--locked", "--release"]);
+  await build();
+  if (process.platform === "linux") await aptInstall(["python3", "texlive-latex-base"], "the benchmark's peers");
+  await run("npx", ["tsx", "bench/main.ts", ...parts], { cwd: WWW, env: { CHROMIUM: await chromium() } });
+}
+
+const COMMANDS: Record<string, (args: string[]) => Promise<void> | void> = {
+  start,
+  build,
+  test,
+  lint,
+  bench,
+  tex: async () => console.log((await texFolder()) ?? ""),
+  help: () => console.log(USAGE),
+};
+
+const [name = "start", ...args] = process.argv.slice(2);
+const command = COMMANDS[name];
+if (!command) {
+  console.error(USAGE);
+  process.exit(2);
+}
+try {
+  await command(args);
+} catch (error) {
+  console.error(`error: ${error instanceof Error ? error.message : String(error)}`);
+  process.exit(1);
+}

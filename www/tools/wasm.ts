@@ -1,0 +1,50 @@
+// Builds the renderer's wasm and its JavaScript glue.
+import { createHash } from "node:crypto";
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { WASM_TARGET, wasmBindgen, wasmToolchain } from "./install";
+import { ROOT, TARGET, WASM, WWW } from "./paths";
+import { run, say } from "./shell";
+
+export type Profile = "quick" | "release";
+
+/** Debian's compiler and rustup's would undo each other's work in one folder. */
+const WASM_BUILD = join(TARGET, "wasm");
+const STACK_BYTES = 8 << 20;
+
+async function cargoForWasm(command: string, args: string[], env: Record<string, string> = {}): Promise<void> {
+  const toolchain = await wasmToolchain();
+  const common = ["--locked", "--lib", "--no-default-features", "--target", WASM_TARGET, "--target-dir", WASM_BUILD];
+  await run(toolchain.cargo, [command, ...common, ...toolchain.flags, ...args], { env: { ...toolchain.env, ...env } });
+}
+
+export function lintWasm(): Promise<void> {
+  return cargoForWasm("clippy", ["--", "-D", "warnings"]);
+}
+
+export async function buildWasm(profile: Profile): Promise<void> {
+  say(`Building the renderer (${profile === "quick" ? "quick" : "optimised"} wasm)`);
+  // Panic messages hold source paths, and a published site should not tell where it was built.
+  const flags = [`--remap-path-prefix=${homedir()}=~`, `--remap-path-prefix=${ROOT}=`];
+  const args = ["--profile", profile, "--crate-type", "cdylib", "--", `-Clink-arg=-zstack-size=${STACK_BYTES}`];
+  await cargoForWasm("rustc", args, { CARGO_ENCODED_RUSTFLAGS: flags.join("\x1f") });
+
+  const built = join(WASM_BUILD, WASM_TARGET, profile, "texdb.wasm");
+  const bound = join(WASM_BUILD, `bound-${profile}`);
+  const stamp = `${bound}.stamp`;
+  const digest = createHash("sha256").update(readFileSync(built)).update(readFileSync(new URL(import.meta.url))).digest("hex");
+  if (!existsSync(bound) || !existsSync(stamp) || readFileSync(stamp, "utf8") !== digest) {
+    await run(await wasmBindgen(), ["--target", "web", "--remove-name-section", "--out-dir", bound, built]);
+    if (profile === "release") await optimise(join(bound, "texdb_bg.wasm"));
+    writeFileSync(stamp, digest);
+  }
+  rmSync(WASM, { recursive: true, force: true });
+  cpSync(bound, WASM, { recursive: true });
+}
+
+async function optimise(file: string): Promise<void> {
+  say("Running wasm-opt");
+  const features = ["bulk-memory", "nontrapping-float-to-int", "sign-ext", "reference-types", "multivalue"].map((name) => `--enable-${name}`);
+  await run("node", [join(WWW, "node_modules/binaryen/bin/wasm-opt"), "-O1", ...features, file, "-o", file]);
+}
