@@ -13,7 +13,8 @@ use crate::names::{folder, split_extension};
 use crate::project::File;
 use crate::settings::{self, Settings};
 use crate::template::{self, Template, Text, preamble};
-use crate::value::Value;
+use crate::value::spelling::has_marked_digits;
+use crate::value::{self, Value};
 
 /// A template, and what has been worked out for its nodes, by their `id`.
 pub(super) struct Source {
@@ -32,8 +33,14 @@ impl Renderer<'_> {
         self.style.has_straight_quote = preamble::has_straight_quote(&text);
         self.style.has_plain_url = preamble::has_plain_url(&text);
         for (number, value) in (1..).zip(&self.options.parameters) {
-            let variable = self.variables.declare(&format!("{}{number}", self.settings.parameter_prefix));
-            self.variables.set(variable, Value::text(value.as_str()));
+            let name = format!("{}{number}", self.settings.parameter_prefix);
+            // SQLite would calculate with 0,19 as 0.
+            let text = match value.contains(',') && has_marked_digits(value) {
+                true => value::Text::guarded(value.clone(), format!("the parameter {name}")),
+                false => value::Text::new(value.clone()),
+            };
+            let variable = self.variables.declare(&name);
+            self.variables.set(variable, Value::Text(text));
         }
         self.parse(&file.name, &text)
     }

@@ -170,7 +170,7 @@ impl Value {
             Self::Text(text) if text.origin().is_some() => match parse_number(text) {
                 (number, true) if !spelling::has_two_readings(text) => Ok(Some(number)),
                 _ => Err(Fault::new(format!("{} is not a number that can be calculated with", text.described()))
-                    .hint("mend the cell, leave its row out with WHERE, or choose the decimal mark with Decimal=")),
+                    .hint("write it like 1234.5, leave its row out with WHERE, or choose a CSV file's decimal mark with Decimal=")),
             },
             other => Ok(Some(parse_number(&other.as_text()).0)),
         }

@@ -26,6 +26,12 @@ impl Text {
         Self { buffer: Rc::new(Buffer { text, origin: None }), start: 0, end }
     }
 
+    /// Text that is only calculated with if it is wholly a number. `origin` names it in the message.
+    pub fn guarded(text: String, origin: String) -> Self {
+        let end = text.len() as u32;
+        Self { buffer: Rc::new(Buffer { text, origin: Some(origin) }), start: 0, end }
+    }
+
     #[inline]
     pub fn within(buffer: &Rc<Buffer>, range: Range<u32>) -> Self {
         Self { buffer: Rc::clone(buffer), start: range.start, end: range.end }

@@ -188,3 +188,13 @@ fn what_was_detected_is_said() {
     assert_has(&warnings(&report), &["\"List\"", "\"ä\""]);
     assert!(render(&[("t.csv", b"a,b\nx,2.5\n")], ALL).diagnostics.is_empty());
 }
+
+#[test]
+fn what_spreadsheets_leave_in_a_file_is_pointed_out() {
+    assert_has(&warnings(&render(&[("t.csv", b"a,b\nx,1\ny,2\nTotal:,3\n")], ALL)), &["looks like a total", "t.csv:4"]);
+    assert_has(&warnings(&render(&[("t.csv", b"a,b,\nx,1,\ny,z,2\n")], ALL)), &["line 3 of t.csv has a cell beyond"]);
+    assert_has(&render(&[("t.csv", b"a,b\nRome ,1\n")], ALL).diagnostics[0].message, &["spaces around"]);
+    assert_has(&ask(b"day\n45365\n", "", "select date(day) from t", 1).unwrap_err(), &["holds numbers"]);
+    assert_eq!(one("day\n45365\n", "select date('1899-12-30', day || ' days') from t"), "2024-03-14");
+    assert_eq!(one("a;b\n1.200;2.345,50\n", "select a + b from t"), "3545.5");
+}

@@ -164,3 +164,14 @@ fn each_line_of_output_knows_its_template_line_and_row() {
     assert_eq!(origin(10), Some(("part.tex".to_owned(), 2, vec![("##p".to_owned(), 3)])));
     assert_eq!(origin(11), None);
 }
+
+#[test]
+fn a_parameter_with_a_decimal_comma_is_not_cut_short() {
+    let times_100 = |parameter: &str| {
+        let mut options = Options::default();
+        options.parameters = vec![parameter.to_owned()];
+        render_with(&[], r"\texdbdef{q}{select ##1 * 100}{N}\texdbfor{q}{N}", &options)
+    };
+    assert_eq!(text(&times_100("0.125")), "12.5\n");
+    assert_has(&error(&times_100("0,19")), &["\"0,19\" in the parameter ##1"]);
+}

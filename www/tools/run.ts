@@ -43,7 +43,7 @@ async function start(): Promise<void> {
 }
 
 async function build(): Promise<void> {
-  await buildWasm("release");
+  await buildWasm("web");
   await buildSite(DIST);
   const tarball = await packNpm(TARGET);
   await addTex(DIST, false);
@@ -76,7 +76,7 @@ async function lint(): Promise<void> {
 async function bench(parts: string[]): Promise<void> {
   await run("cargo", ["build", "--locked", "--release"]);
   await build();
-  if (process.platform === "linux") await aptInstall(["python3", "texlive-latex-base"], "the benchmark's peers");
+  if (process.platform === "linux") await aptInstall(["python3", "time", "texlive-latex-base"], "the benchmark's peers");
   await run("npx", ["tsx", "bench/main.ts", ...parts], { cwd: WWW, env: { CHROMIUM: await chromium() } });
 }
 

@@ -4,14 +4,15 @@ import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { WASM_TARGET, wasmBindgen, wasmToolchain } from "./install";
-import { ROOT, TARGET, WASM, WWW } from "./paths";
+import { ROOT, TARGET, WASM } from "./paths";
 import { run, say } from "./shell";
+import { shrink } from "./shrink";
 
-export type Profile = "quick" | "release";
+export type Profile = "quick" | "web";
 
 /** Debian's compiler and rustup's would undo each other's work in one folder. */
 const WASM_BUILD = join(TARGET, "wasm");
-const STACK_BYTES = 8 << 20;
+const STACK_BYTES = 2 << 20;
 
 async function cargoForWasm(command: string, args: string[], env: Record<string, string> = {}): Promise<void> {
   const toolchain = await wasmToolchain();
@@ -33,18 +34,13 @@ export async function buildWasm(profile: Profile): Promise<void> {
   const built = join(WASM_BUILD, WASM_TARGET, profile, "texdb.wasm");
   const bound = join(WASM_BUILD, `bound-${profile}`);
   const stamp = `${bound}.stamp`;
-  const digest = createHash("sha256").update(readFileSync(built)).update(readFileSync(new URL(import.meta.url))).digest("hex");
+  const digest = createHash("sha256").update(readFileSync(built)).update(readFileSync(new URL("shrink.ts", import.meta.url))).digest("hex");
   if (!existsSync(bound) || !existsSync(stamp) || readFileSync(stamp, "utf8") !== digest) {
-    await run(await wasmBindgen(), ["--target", "web", "--remove-name-section", "--out-dir", bound, built]);
-    if (profile === "release") await optimise(join(bound, "texdb_bg.wasm"));
+    const names = profile === "web" ? [] : ["--remove-name-section"];
+    await run(await wasmBindgen(), ["--target", "web", ...names, "--out-dir", bound, built]);
+    if (profile === "web") await shrink(join(bound, "texdb_bg.wasm"));
     writeFileSync(stamp, digest);
   }
   rmSync(WASM, { recursive: true, force: true });
   cpSync(bound, WASM, { recursive: true });
-}
-
-async function optimise(file: string): Promise<void> {
-  say("Running wasm-opt");
-  const features = ["bulk-memory", "nontrapping-float-to-int", "sign-ext", "reference-types", "multivalue"].map((name) => `--enable-${name}`);
-  await run("node", [join(WWW, "node_modules/binaryen/bin/wasm-opt"), "-O1", ...features, file, "-o", file]);
 }

@@ -18,6 +18,13 @@ pub(super) struct Typed {
     pub remarks: Vec<(Severity, Fault)>,
 }
 
+/// What the columns that leave no doubt agree on.
+struct Habits {
+    mark: Option<Mark>,
+    is_grouped: bool,
+    order: Option<DateOrder>,
+}
+
 /// What the cells of one column say about it.
 #[derive(Default)]
 struct Evidence {
@@ -30,6 +37,8 @@ struct Evidence {
     doubtful: [usize; 2],
     /// Whether some number has decimals if read with a point, and with a comma.
     fractions: [bool; 2],
+    /// Whether some number leaves no doubt that the other mark separates its thousands, as `1,234.5` does.
+    is_grouped: bool,
     /// How many cells are dates in each order.
     dates: [usize; 3],
     /// Dates that differ by order.
@@ -37,20 +46,30 @@ struct Evidence {
     dotted_dates: bool,
 }
 
+/// A quick test that settles most text: a number or a date has a digit, and few letters beside a month's name.
+fn is_prose(cell: &str) -> bool {
+    let count = |test: fn(&u8) -> bool| cell.bytes().filter(test).count();
+    let digits = count(u8::is_ascii_digit);
+    digits == 0 || cell.len() > 64 || (digits < 3 && count(u8::is_ascii_alphabetic) > 3)
+}
+
 impl Evidence {
-    fn gather<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let mut evidence = Self::default();
-        for cell in cells.filter(|cell| !cell.trim_start().is_empty()) {
-            evidence.cells += 1;
+    fn gather<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let cells = cells.filter(|cell| !cell.trim_start().is_empty());
+        let mut evidence = Self { cells: cells.clone().count(), ..Self::default() };
+        let mut prose = 0;
+        for cell in cells {
             match plain_number(cell) {
                 Some(Number::Int(_)) => evidence.neutral += 1,
                 Some(Number::Real(_)) if cell.as_bytes().iter().rev().nth(3) != Some(&b'.') => {
                     evidence.only[0] += 1;
                     evidence.fractions[0] = true;
                 }
-                // Prose is common, and no number or date has so many letters.
-                _ if !cell.bytes().any(|byte| byte.is_ascii_digit()) || cell.len() > 64 => {}
+                _ if is_prose(cell) => prose += 1,
                 _ => evidence.weigh(cell),
+            }
+            if prose * 2 > evidence.cells {
+                return Self { cells: evidence.cells, ..Self::default() };
             }
         }
         evidence
@@ -61,6 +80,8 @@ impl Evidence {
         for (fraction, reading) in self.fractions.iter_mut().zip(&readings) {
             *fraction |= reading.as_ref().is_some_and(|number| number.contains(['.', 'e', 'E']));
         }
+        self.is_grouped |= matches!(readings, [Some(_), None] if cell.contains(','))
+            || matches!(readings, [None, Some(_)] if cell.contains('.'));
         match readings {
             // Beyond 38 digits even a wide integer would not tell two ids apart.
             [Some(a), _] if a.len() > 38 && !a.contains('.') => {}
@@ -99,10 +120,11 @@ impl Evidence {
         }
     }
 
-    /// `file_mark` is the decimal mark of the file's other columns. It settles a doubt only for that very mark:
-    /// that other columns have a decimal point does not prove that `1,234` is a thousand.
-    fn mark(&self, file_mark: Option<Mark>) -> Option<Mark> {
+    /// That other columns have a decimal point does not prove that `1,234` is a thousand; that they have `1,234.5` does.
+    fn mark(&self, file: &Habits) -> Option<Mark> {
+        let file_mark = file.mark;
         self.own_mark().or(match (self.only, self.doubtful) {
+            ([0, 0], _) if file.is_grouped && file_mark.is_some() => file_mark,
             ([0, 0], [0, 0]) => file_mark.or(Some(Mark::Point)),
             ([0, 0], [_, 0]) => file_mark.filter(|mark| *mark == Mark::Point),
             ([0, 0], [0, _]) => file_mark.filter(|mark| *mark == Mark::Comma),
@@ -111,19 +133,14 @@ impl Evidence {
     }
 
     /// The reading that suits at least half the cells, and how many it suits.
-    fn reading(
-        &self,
-        options: &CsvOptions,
-        file_mark: Option<Mark>,
-        file_order: Option<DateOrder>,
-    ) -> (Reading, usize) {
-        let mark = options.decimal.or_else(|| self.mark(file_mark));
+    fn reading(&self, options: &CsvOptions, file: &Habits) -> (Reading, usize) {
+        let mark = options.decimal.or_else(|| self.mark(file));
         let marked = mark.map_or(self.only[0] + self.only[1], |mark| self.only[mark as usize]);
         let numbers = self.neutral + self.doubtful[0] + self.doubtful[1] + marked;
         let order = options
             .dates
             .or(self.own_order())
-            .or(file_order)
+            .or(file.order)
             .or((self.doubtful_dates == 0).then_some(DateOrder::DayFirst));
         let dates = self.dates[order.unwrap_or(DateOrder::DayFirst) as usize];
         if numbers > 0 && numbers * 2 >= self.cells {
@@ -183,9 +200,11 @@ pub(super) fn type_columns(
             .filter(|column| !column.dotted_dates && column.dates.iter().any(|dates| dates * 2 >= column.cells))
             .filter_map(Evidence::own_order),
     );
+    let is_grouped = evidence.iter().any(|column| column.is_grouped && column.own_mark().is_some());
+    let habits = Habits { mark: file_mark, is_grouped, order: file_order };
     let mut typed = Typed::default();
     for ((mut builder, evidence), (name, alias)) in builders.into_iter().zip(&evidence).zip(names(headers)) {
-        let (reading, suited) = evidence.reading(options, file_mark, file_order);
+        let (reading, suited) = evidence.reading(options, &habits);
         let origin = format!("column \"{name}\" of {file}");
         if let Reading::Numbers { mark, real } = reading {
             builder.convert_texts(|text| match plain_number(text)? {
@@ -206,8 +225,8 @@ pub(super) fn type_columns(
                 .map(|text| format!(", such as \"{}\"", excerpt(text)));
             let kind = if matches!(reading, Reading::Dates(_)) { "dates" } else { "numbers" };
             let message = format!(
-                "{origin} holds {kind}, but for {}{}",
-                count(evidence.cells - suited, "cell"),
+                "{origin} holds {kind}, and {}{}",
+                count(evidence.cells - suited, "other cell"),
                 example.unwrap_or_default()
             );
             typed.remarks.push((
@@ -215,6 +234,14 @@ pub(super) fn type_columns(
                 Fault::new(message)
                     .hint("such cells print as they are and sort last; calculating with one is an error"),
             ));
+        }
+        let is_padded = |text: &&str| text.starts_with(' ') || text.ends_with(' ');
+        if let Some(padded) = builder.texts().map(|(_, text)| text).find(is_padded).filter(|_| reading == Reading::Text)
+        {
+            let spaces = Fault::new(format!("{origin} has spaces around some cells, such as \"{}\"", excerpt(padded)));
+            typed
+                .remarks
+                .push((Severity::Note, spaces.hint("they count when cells are compared; trim() takes them off")));
         }
         let (kind, setting) = describe(reading, evidence);
         if let Some(setting) = setting.filter(|setting| !typed.settings.contains(setting)) {

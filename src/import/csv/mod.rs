@@ -5,6 +5,7 @@ mod layout;
 mod options;
 mod records;
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
@@ -33,6 +34,14 @@ pub(crate) fn load(file: &str, bytes: &[u8], options: &CsvOptions) -> Loaded {
     let object = reader.read(bytes).map_or_else(Object::Unreadable, |table| Object::Table(Rc::new(table)));
     let entry = Entry { remarks: reader.remarks, ..Entry::new(stem(file).to_owned(), Some(file.into()), object) };
     Loaded { entry, settings: reader.settings }
+}
+
+/// Whether the first cell that is filled in says "Total" or the like.
+fn is_total_row(fields: &[Cow<str>]) -> bool {
+    const WORDS: [&str; 10] =
+        ["total", "totals", "grand total", "sum", "summe", "gesamt", "gesamtsumme", "totale", "totaal", "suma"];
+    let first = fields.iter().find(|field| !field.is_empty()).map_or("", |field| field.trim_end_matches([':', ' ']));
+    WORDS.iter().any(|word| word.eq_ignore_ascii_case(first))
 }
 
 struct Reader<'a> {
@@ -129,6 +138,7 @@ impl Reader<'_> {
         let mut builders: Vec<ColumnBuilder> = (0..width).map(|_| ColumnBuilder::default()).collect();
         let mut records: Records = layout.data.clone();
         let (mut fields, mut rows, mut short_rows) = (Vec::new(), 0, 0);
+        let (mut unnamed_line, mut total_line) = (None, None);
         while let Some(line) =
             records.next_filled(&mut fields).map_err(|(line, fault)| fault.within(file).on_line(file, line))?
         {
@@ -156,6 +166,25 @@ impl Reader<'_> {
                 }
             }
             rows += 1;
+            unnamed_line =
+                unnamed_line.or(fields.iter().skip(named).any(|field| !field.trim().is_empty()).then_some(line));
+            total_line = (rows > 1 && is_total_row(&fields)).then_some(line);
+        }
+        if let Some(line) = unnamed_line {
+            let unnamed =
+                Fault::new(format!("line {line} of {file} has a cell beyond the {named} that the header names"));
+            self.warn(
+                unnamed.hint(format!(
+                    "it is in column{}; if a separator inside a cell has shifted it, put that cell in quotes",
+                    named + 1
+                )),
+                line,
+            );
+        }
+        if let Some(line) = total_line {
+            let total =
+                Fault::new(format!("the last row of {file} looks like a total, and is read as a row like any other"));
+            self.warn(total.hint("a sum would count it too: delete it, or leave it out with WHERE"), line);
         }
         if short_rows > REPORTED_ROWS {
             let more = Fault::new(format!(

@@ -9,7 +9,7 @@ use crate::fault::{Fault, Result, closest, count};
 use crate::sql::functions::Function;
 use crate::sql::tokens::unquote;
 use crate::sql::tree::Operator;
-use crate::value::Affinity;
+use crate::value::{Affinity, Reading};
 
 /// These evaluate only the arguments that they need, so they are operators.
 const LAZY: [&str; 4] = ["coalesce", "ifnull", "iif", "if"];
@@ -20,9 +20,10 @@ pub(super) fn wrong_arity(name: &str, given: usize) -> Fault {
 
 /// A function that hands on one of its arguments hands on the way that CSV dates and numbers are read, too.
 pub(super) fn cell_affinity(arguments: &[Bound]) -> Option<Affinity> {
-    arguments.first()?.affinity.filter(
-        |affinity| matches!(affinity, Affinity::Cells { reading, .. } if *reading != crate::value::Reading::Text),
-    )
+    arguments
+        .first()?
+        .affinity
+        .filter(|affinity| matches!(affinity, Affinity::Cells { reading, .. } if *reading != Reading::Text))
 }
 
 impl<'a> Binder<'a> {
@@ -58,6 +59,7 @@ impl<'a> Binder<'a> {
     }
 
     pub(super) fn scalar_call(&mut self, name: &str, arguments: Vec<Bound>) -> Result<Bound> {
+        self.check_date_call(name, &arguments)?;
         let affinity =
             cell_affinity(&arguments).filter(|_| ["coalesce", "ifnull", "nullif", "min", "max"].contains(&name));
         let operator = match (name, arguments.len()) {

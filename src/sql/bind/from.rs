@@ -7,7 +7,7 @@ use sqlite3_parser::ast;
 use super::expr::{Bound, compare};
 use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, BoundQuery, Env, Output};
-use crate::fault::{Fault, Result, count};
+use crate::fault::{Fault, Place, Result, count};
 use crate::names::{same_name, stem};
 use crate::sql::tree::{Expr, FromItem, JoinKind, Operator, Relation, Slot, Source};
 use crate::sql::{parse, plan};
@@ -231,6 +231,7 @@ impl<'a> Binder<'a> {
                 })?;
                 Ok(self.derived(Source::Query(query.query), &query.outputs, label))
             }
+            Object::Unreadable(fault) if fault.place == Place::Unknown => Err(fault.clone().near(&entry.name)),
             Object::Unreadable(fault) => Err(fault.clone()),
         }
     }

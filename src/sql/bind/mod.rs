@@ -2,6 +2,7 @@
 
 mod aggregates;
 mod call;
+mod date_calls;
 mod expr;
 mod from;
 mod query;

@@ -19,63 +19,54 @@ pub(in crate::sql) enum AggregateKind {
     Concat,
 }
 
-/// A sum that gathers no rounding error, in three parts that plain addition can add up in any order.
+/// A sum that gathers no rounding error, in two parts that plain addition can add up in any order.
 #[derive(Clone, Copy, Default)]
 pub(in crate::sql) struct Sum {
-    pub integers: Option<i128>,
-    /// Real numbers, in units of 2⁻⁵². `None` if there was none.
-    pub fixed: Option<i128>,
-    /// What is too small or too large for `fixed`.
-    pub rest: f64,
+    /// In units of 2⁻³². `None` if there was no value.
+    pub units: Option<i128>,
+    /// What is too small or too large for `units`. `None` if all values were integers.
+    pub rest: Option<f64>,
 }
 
-const FRACTION_BITS: u32 = 52;
+/// With so many, 2³² numbers of 64 bits fit `units` together.
+const FRACTION_BITS: u32 = 32;
 const UNIT: f64 = (1u64 << FRACTION_BITS) as f64;
-/// Below this, 2³¹ numbers fit `fixed` together.
-const LARGEST_FIXED: f64 = (1u64 << 44) as f64;
 
 impl Sum {
     #[inline]
     pub fn of(value: &Value) -> Result<Self> {
         let is_integer = || value.is_number() || (matches!(value, Value::Text(_)) && parse_number(&value.as_text()).1);
-        Ok(match value.as_number()? {
-            None => Self::default(),
-            Some(Number::Int(number)) if is_integer() => Self { integers: Some(number.into()), ..Self::default() },
-            Some(number) if number.real().abs() < LARGEST_FIXED => {
+        let (units, rest) = match value.as_number()? {
+            None => return Ok(Self::default()),
+            Some(Number::Int(number)) if is_integer() => (i128::from(number) << FRACTION_BITS, None),
+            Some(number) if number.real().abs() < i64::MAX as f64 => {
                 let whole = number.real() as i64;
                 let fraction = number.real() - whole as f64;
                 let units = (fraction * UNIT) as i64;
-                let fixed = (i128::from(whole) << FRACTION_BITS) + i128::from(units);
-                Self { integers: None, fixed: Some(fixed), rest: fraction - units as f64 / UNIT }
+                ((i128::from(whole) << FRACTION_BITS) + i128::from(units), Some(fraction - units as f64 / UNIT))
             }
-            Some(number) => Self { integers: None, fixed: Some(0), rest: number.real() },
-        })
+            Some(number) => (0, Some(number.real())),
+        };
+        Ok(Self { units: Some(units), rest })
     }
 
     fn add(&mut self, other: Self) {
-        let plus = |a: Option<i128>, b: Option<i128>| a.zip(b).map(|(a, b)| a + b).or(a).or(b);
-        *self = Self {
-            integers: plus(self.integers, other.integers),
-            fixed: plus(self.fixed, other.fixed),
-            rest: self.rest + other.rest,
-        };
+        fn plus<T: Copy + std::ops::Add<Output = T>>(a: Option<T>, b: Option<T>) -> Option<T> {
+            a.zip(b).map(|(a, b)| a + b).or(a).or(b)
+        }
+        *self = Self { units: plus(self.units, other.units), rest: plus(self.rest, other.rest) };
     }
 
     pub fn total(self) -> f64 {
-        let (integers, fixed) = (self.integers.unwrap_or(0), self.fixed.unwrap_or(0));
-        match integers.checked_mul(1 << FRACTION_BITS).and_then(|units| units.checked_add(fixed)) {
-            Some(units) => {
-                let nearest = units as f64;
-                nearest / UNIT + ((units - nearest as i128) as f64 / UNIT + self.rest)
-            }
-            None => integers as f64 + fixed as f64 / UNIT + self.rest,
-        }
+        let units = self.units.unwrap_or(0);
+        let nearest = units as f64;
+        nearest / UNIT + ((units - nearest as i128) as f64 / UNIT + self.rest.unwrap_or(0.0))
     }
 
     pub fn sum(self) -> Result<Value> {
-        match (self.integers, self.fixed) {
-            (None, None) => Ok(Value::Null),
-            (Some(integers), None) => i64::try_from(integers).map(Value::Int).map_err(|_| {
+        match (self.units, self.rest) {
+            (None, _) => Ok(Value::Null),
+            (Some(units), None) => i64::try_from(units >> FRACTION_BITS).map(Value::Int).map_err(|_| {
                 Fault::new("integer overflow in sum").hint("total() gives the sum as a real number").near("sum")
             }),
             _ => Ok(Value::real(self.total())),

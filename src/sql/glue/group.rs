@@ -31,7 +31,7 @@ impl Measure {
         const COUNT: fn(ExprPlan) -> Function = |key| Function::Count(CountArgExprPlan::Expr(key));
         match self {
             Self::Count | Self::CountDistinct(_) => &[COUNT],
-            Self::Sum => &[Function::Sum, Function::Sum, Function::Sum],
+            Self::Sum => &[Function::Sum, Function::Sum],
             Self::Least(_) => &[Function::Min],
             Self::Greatest(_) => &[Function::Max],
         }
@@ -44,10 +44,9 @@ impl Measure {
             Self::Count => keys.push(GlueValue::Bool(true)),
             Self::CountDistinct(collation) => keys.push(keys::hashable(value.identity(collation)?)),
             Self::Sum => {
-                let Sum { integers, fixed, rest } = Sum::of(value)?;
-                keys.push(integers.map_or(GlueValue::Null, GlueValue::I128));
-                keys.push(fixed.map_or(GlueValue::Null, GlueValue::I128));
-                keys.push(if rest == 0.0 { GlueValue::Null } else { GlueValue::F64(rest) });
+                let Sum { units, rest } = Sum::of(value)?;
+                keys.push(units.map_or(GlueValue::Null, GlueValue::I128));
+                keys.push(rest.map_or(GlueValue::Null, GlueValue::F64));
             }
             Self::Least(collation) | Self::Greatest(collation) => {
                 let mut bytes = Vec::with_capacity(16);
@@ -77,9 +76,8 @@ impl Group {
     }
 
     pub fn sum(&mut self) -> Sum {
-        let mut exact = || if let Some(GlueValue::I128(sum)) = self.results.next() { Some(sum) } else { None };
-        let (integers, fixed) = (exact(), exact());
-        Sum { integers, fixed, rest: if let Some(GlueValue::F64(rest)) = self.results.next() { rest } else { 0.0 } }
+        let units = if let Some(GlueValue::I128(units)) = self.results.next() { Some(units) } else { None };
+        Sum { units, rest: if let Some(GlueValue::F64(rest)) = self.results.next() { Some(rest) } else { None } }
     }
 
     /// The row that `Least` or `Greatest` found.

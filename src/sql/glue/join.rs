@@ -7,6 +7,7 @@ use gluesql::core::plan::{
     QueryPlan, StatementPlan,
 };
 
+use super::buckets::Buckets;
 use super::condition::{Lowering, Operand, both};
 use super::store::{self, Input, Scanned, Side};
 use crate::fault::Result;
@@ -16,6 +17,11 @@ use crate::storage::RowId;
 
 /// GlueSQL collects a result before it returns it. A batch that makes this many pairs is split and run again.
 const MOST_PAIRS: usize = 1 << 20;
+
+/// Up to so many rows are not worth sorting into buckets.
+const FEW_ROWS: usize = 4;
+
+type Fill<'a> = dyn Fn(usize, usize, &[Operand], &mut Scanned) -> Result<()> + 'a;
 
 pub(in crate::sql) struct Join {
     /// Scanning the left side and holding the right, and the other way round.
@@ -64,6 +70,43 @@ impl Join {
         counts: [usize; 2],
         fill: impl Fn(usize, usize, &[Operand], &mut Scanned) -> Result<()>,
         mut take: impl FnMut(Vec<[RowId; 2]>) -> Result<()>,
+    ) -> Result<()> {
+        let larger = usize::from(counts[0] < counts[1]);
+        let mut scanned = Scanned::new();
+        let key = |row: usize| {
+            fill(larger, row, &self.operands[larger], &mut scanned).map(|()| scanned.pop().unwrap_or(GlueValue::Null))
+        };
+        // With a further condition on this side, two rows with one key could still have different partners.
+        let is_by_key_alone = matches!(self.operands[larger][..], [Operand::Hashable(_)]);
+        let buckets = if is_by_key_alone && counts[larger] > FEW_ROWS && !counts.contains(&0) {
+            Buckets::of(counts[larger], key)?
+        } else {
+            None
+        };
+        let Some(buckets) = buckets else { return self.run_in_batches(counts, &fill, &mut take) };
+        let mut counts = counts;
+        counts[larger] = buckets.firsts.len();
+        let fill = |side: usize, row: usize, operands: &[Operand], keys: &mut Scanned| {
+            fill(side, if side == larger { buckets.firsts[row] as usize } else { row }, operands, keys)
+        };
+        self.run_in_batches(counts, &fill, &mut |pairs| {
+            let with_row = |pair: [RowId; 2], row: RowId| if larger == 0 { [row, pair[1]] } else { [pair[0], row] };
+            let mut expanded = pairs
+                .into_iter()
+                .flat_map(|pair| buckets.rows(pair[larger]).map(move |row| with_row(pair, row)))
+                .peekable();
+            while expanded.peek().is_some() {
+                take(expanded.by_ref().take(MOST_PAIRS / 16).collect())?;
+            }
+            Ok(())
+        })
+    }
+
+    fn run_in_batches(
+        &self,
+        counts: [usize; 2],
+        fill: &Fill,
+        take: &mut dyn FnMut(Vec<[RowId; 2]>) -> Result<()>,
     ) -> Result<()> {
         let fill_left = |row: usize, keys: &mut Scanned| fill(0, row, &self.operands[0], keys);
         let fill_right = |row: usize, keys: &mut Scanned| fill(1, row, &self.operands[1], keys);

@@ -3,6 +3,7 @@
 //! GlueSQL's own rules for values differ from SQLite's, so it never sees a user's value. It scans row numbers,
 //! each with keys that are made so that its `=`, `<` and `SUM` give SQLite's answer, and it returns row numbers.
 
+mod buckets;
 mod condition;
 mod filter;
 mod group;

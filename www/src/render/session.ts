@@ -108,10 +108,10 @@ export class Session {
     for (const run of this.trace.flatMap(({ runs }) => runs.slice(0, 1))) this.queryColumns.set(run.name, run.columns);
     this.state = report?.ok ? "done" : "failed";
     if (report?.ok) {
-      this.report = report;
-      this.selected = report.files.find(({ name }) => name === this.selected?.name) ?? report.files.find((file) => file.isDocument) ?? report.files[0];
-      // A template that has just got its \texdbforfile has nothing left in its main output.
-      if (!this.selected?.isDocument) this.selected = report.files.find((file) => file.isDocument) ?? this.selected;
+      // Beside \texdbforfile's files, a main output of only comments and blank lines is just noise.
+      const files = report.files.filter((file) => file.isDocument || report.files.length === 1 || /^\s*[^\s%]/m.test(file.text));
+      this.report = { ...report, files };
+      this.selected = files.find(({ name }) => name === this.selected?.name) ?? files.find((file) => file.isDocument) ?? files[0];
     }
     this.rendered.emit();
   }

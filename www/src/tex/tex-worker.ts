@@ -2,7 +2,7 @@
 import { expose } from "comlink";
 import { gunzipSync } from "fflate";
 import type { ProjectFile } from "../project/model";
-import { FORMAT, storedName } from "./folder";
+import { FORMAT, fromDifferences, storedName } from "./folder";
 import { typeset, type Typeset } from "./passes";
 import type { Engine } from "./pdftex";
 
@@ -47,7 +47,7 @@ const api = {
       get(`${base}names.json`).then(async (response) => new Set((await response.json()) as string[])),
       get(`${base}files/${storedName(FORMAT)}`).then((response) => response.arrayBuffer()),
     ]);
-    texFiles.set(FORMAT, gunzipSync(new Uint8Array(format)));
+    texFiles.set(FORMAT, fromDifferences(gunzipSync(new Uint8Array(format))));
     const readTexFile = (name: string): Uint8Array | undefined => {
       if (!names.has(name) || unreachable.has(name)) return undefined;
       const bytes = texFiles.get(name) ?? fetchNow(`${base}files/${storedName(name)}`);

@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { type CoreIndex, FORMAT, storedName, type TexStatus } from "../../src/tex/folder";
+import { type CoreIndex, FORMAT, storedName, type TexStatus, toDifferences } from "../../src/tex/folder";
 import { type Engine, runPdfTex } from "../../src/tex/pdftex";
 import { aptInstall } from "../install";
 import { CACHE } from "../paths";
@@ -117,7 +117,8 @@ async function assemble(compiled: string, tree: Tree, notices: string[], out: st
   const index: CoreIndex = {};
   let offset = 0;
   for (const name of tree.names()) {
-    const packed = gzipSync(tree.read(name) ?? "", { level: core.has(name) ? 9 : 6 });
+    const content = tree.read(name) ?? new Uint8Array();
+    const packed = gzipSync(name === FORMAT ? toDifferences(content) : content, { level: core.has(name) ? 9 : 6 });
     writeFileSync(join(staging, "files", storedName(name)), packed);
     hash.update(name).update(packed);
     if (core.has(name) && name !== FORMAT) {

@@ -1,0 +1,146 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { crc32, deflateSync } from "node:zlib";
+import { test as base, expect, type Locator, type Page } from "@playwright/test";
+import { unzipSync } from "fflate";
+import initSqlJs from "sql.js";
+import { QUICK_SITE, TARGET } from "../tools/paths";
+import { serve, type Site } from "../tools/serve";
+import { builtTexFolder } from "../tools/tex/build";
+
+export { expect };
+
+export type Files = Record<string, string | Uint8Array>;
+
+export const tex = String.raw;
+export const SITE = process.env.TEXDB_SITE ?? QUICK_SITE;
+
+/** The page, as a user works it. */
+export class Bench {
+  readonly template: Locator;
+  readonly output: Locator;
+  readonly problems: Locator;
+
+  constructor(readonly page: Page) {
+    this.template = page.getByRole("textbox", { name: "Template" });
+    this.output = page.getByRole("textbox", { name: "Output" });
+    this.problems = page.getByRole("list", { name: "Problems", exact: true });
+  }
+
+  async open(url: string) {
+    await this.page.goto(url);
+    await expect(this.output).toContainText("\\documentclass");
+  }
+
+  async add(files: Files) {
+    const payloads = Object.entries(files).map(([name, content]) => ({ name, mimeType: "application/octet-stream", buffer: Buffer.from(content) }));
+    await this.page.getByLabel("Add files").setInputFiles(payloads);
+    for (const { name } of payloads.filter(({ name }) => !name.endsWith(".zip"))) await expect(this.page.locator("#files")).toContainText(name);
+  }
+
+  async write(text: string) {
+    await this.template.click();
+    await this.page.keyboard.press("ControlOrMeta+a");
+    await this.page.keyboard.insertText(text);
+  }
+
+  press(name: string | RegExp) {
+    return this.page.getByRole("button", { name, exact: true }).click();
+  }
+
+  tab(name: string) {
+    return this.page.getByRole("tab", { name }).click();
+  }
+
+  async download(button: string) {
+    const [download] = await Promise.all([this.page.waitForEvent("download"), this.press(button)]);
+    return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
+  }
+
+  async downloadZip(button: string) {
+    return unzipSync((await this.download(button)).bytes);
+  }
+
+  async pdfText() {
+    return (await readPdf((await this.download("Download PDF")).bytes)).text;
+  }
+}
+
+/** Every test runs under a sub-path, and fails on a script error, a breach of the content policy or a request elsewhere. */
+export const test = base.extend<{ site: Site; bench: Bench }>({
+  // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern to find a fixture's needs.
+  site: async ({}, use) => {
+    const site = await serve(SITE, { base: "/some/where/" });
+    await use(site);
+    await site.stop();
+  },
+  bench: async ({ page, site }, use) => {
+    const faults: string[] = [];
+    page.on("pageerror", (error) => faults.push(String(error)));
+    page.on("console", (message) => /Content Security Policy|texdb has a bug/.test(message.text()) && faults.push(message.text()));
+    page.context().on("request", (request) => !request.url().startsWith(site.url) && !/^(blob|data):/.test(request.url()) && faults.push(request.url()));
+    const bench = new Bench(page);
+    await bench.open(site.url);
+    await use(bench);
+    expect(faults).toEqual([]);
+  },
+});
+
+/** Call it in a file or a group of tests that typeset. */
+export function needsTex() {
+  test.skip(!builtTexFolder(), "there is no TeX engine on this machine");
+}
+
+export function article(body: string, preamble = "") {
+  return `\\documentclass{article}\\usepackage[T1]{fontenc}\\usepackage{lmodern}${preamble}\\pagestyle{empty}\n\\begin{document}\n${body}\n\\end{document}\n`;
+}
+
+export async function sqlite(script: string) {
+  const database = new (await initSqlJs()).Database();
+  database.exec(script);
+  return database.export();
+}
+
+export function png(): Buffer {
+  const chunk = (type: string, data: Buffer) => {
+    const body = Buffer.concat([Buffer.from(type), data]);
+    const number = (value: number) => Buffer.from(value.toString(16).padStart(8, "0"), "hex");
+    return Buffer.concat([number(data.length), body, number(crc32(body))]);
+  };
+  const header = Buffer.from("00000001000000010806000000", "hex");
+  return Buffer.concat([Buffer.from("89504e470d0a1a0a", "hex"), chunk("IHDR", header), chunk("IDAT", deflateSync(Buffer.from([0, 200, 0, 0, 255]))), chunk("IEND", Buffer.alloc(0))]);
+}
+
+export async function readPdf(bytes: Uint8Array) {
+  const { getDocument, OPS } = await import("pdfjs-dist/legacy/build/pdf.mjs");
+  const document = await getDocument({ data: new Uint8Array(bytes), verbosity: 0 }).promise;
+  const found = { text: "", links: [] as string[], images: 0, pages: document.numPages };
+  for (let number = 1; number <= document.numPages; number++) {
+    const page = await document.getPage(number);
+    found.text += (await page.getTextContent()).items.map((item) => ("str" in item ? item.str + (item.hasEOL ? " " : "") : "")).join("") + " ";
+    found.links.push(...((await page.getAnnotations()) as { unsafeUrl?: string }[]).flatMap((link) => link.unsafeUrl ?? []));
+    found.images += (await page.getOperatorList()).fnArray.filter((operation) => operation === OPS.paintImageXObject).length;
+  }
+  return { ...found, text: found.text.replace(/\s+/g, " ").trim() };
+}
+
+export function writeFiles(folder: string, files: Files) {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+}
+
+export function command(cwd: string, ...args: string[]) {
+  return spawnSync(join(TARGET, "debug/texdb"), args, { cwd, encoding: "utf8" });
+}
+
+export const NESTED = tex`\texdbdef{##c}{select id, name from people order by id}{##id,##name}
+\texdbdef{##o}{select item, qty * price from orders where person = ##id}{##item,##sum}
+\texdbfor{##c}{\section{##name}
+\texdbfor{##o}{##item & ##sum \\}}
+`;
+export const PEOPLE = "id;name\n1;Zoë & Co\n2;Bo\n";
+export const ORDERS = "create table orders (person, item, qty, price); insert into orders values (1, 'Nut_1', 3, 1.5), (2, '5% gear', 2, 10), (1, 'Bolt', 1, 0.25)";
+export const NESTED_OUTPUT = "\\section{Zoë \\& Co}\nNut\\_1 & 4.5 \\\\\nBolt & 0.25 \\\\\n\\section{Bo}\n5\\% gear & 20 \\\\\n";

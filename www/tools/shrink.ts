@@ -1,0 +1,70 @@
+// Makes the optimised wasm smaller, with Binaryen.
+import { readFileSync, writeFileSync } from "node:fs";
+import { say } from "./shell";
+
+/**
+ * GlueSQL's one entry point can reach all of it, so the linker keeps its SQL parser, its writes, its functions and its
+ * arithmetic. The plans in src/sql/glue use none of them. Their bodies become traps, and what only they call falls away.
+ */
+const NEVER_RUN = [
+  /^<?sqlparser::/,
+  /^gluesql_core::(parse_sql|translate|planner|data::interval)::/,
+  /^gluesql_core::executor::(alter|insert|update|delete|validate|query::source::dictionary)::/,
+  /^gluesql_core::executor::evaluate::(evaluate_function\b|evaluated::convert::|evaluated::Evaluated::(like|regex|concat)\b)/,
+  /^gluesql_core::data::value::Value::(multiply|divide|modulo|subtract|cast)\b/,
+];
+/** The compiler merges functions with the same code, so a small one may stand for another that does run. */
+const SMALLEST_CUT = 600;
+
+const FEATURES = ["MutableGlobals", "NontrappingFPToInt", "BulkMemory", "BulkMemoryOpt", "SignExt", "ReferenceTypes", "Multivalue"] as const;
+const CODE_SECTION = 10;
+
+/** Binaryen's types have this in another place. */
+interface Functions {
+  getName(of: number): string;
+  getBody(of: number): number;
+  setBody(of: number, body: number): void;
+}
+
+/** A function's path, whichever way the compiler mangled it and Binaryen escaped it. */
+function path(name: string): string {
+  const plain = name.replace(/\\([0-9a-f]{2})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+  return plain.replace(/\[[0-9a-f]+\]/g, "").replace(/^<([\w:]+)>/, "$1");
+}
+
+/** The size of each function that has a body, in order. */
+function bodySizes(wasm: Uint8Array): number[] {
+  let at = 8;
+  const number = (): number => {
+    const byte = wasm[at++] ?? 0;
+    return byte < 128 ? byte : byte - 128 + 128 * number();
+  };
+  const skip = (size: number): number => ((at += size), size);
+  while (at < wasm.length && wasm[at++] !== CODE_SECTION) skip(number());
+  number();
+  return Array.from({ length: number() }, () => skip(number()));
+}
+
+/** `file` must still have its function names; they are gone afterwards. */
+export async function shrink(file: string): Promise<void> {
+  say("Shrinking the wasm (about a minute)");
+  const { default: binaryen } = await import("binaryen");
+  const functions = (binaryen as unknown as { Function: Functions }).Function;
+  const wasm = readFileSync(file);
+  const module = binaryen.readBinary(wasm);
+  module.setFeatures(FEATURES.reduce((all, name) => all | binaryen.Features[name], 0));
+  const all = Array.from({ length: module.getNumFunctions() }, (_, index) => module.getFunctionByIndex(index));
+  const sizes = bodySizes(wasm);
+  for (const [index, each] of all.filter((each) => functions.getBody(each)).entries()) {
+    const isUnused = NEVER_RUN.some((pattern) => pattern.test(path(functions.getName(each))));
+    if (isUnused && (sizes[index] ?? 0) >= SMALLEST_CUT) functions.setBody(each, module.unreachable());
+  }
+  binaryen.setDebugInfo(false);
+  binaryen.setOptimizeLevel(2);
+  binaryen.setShrinkLevel(1);
+  module.optimize();
+  module.runPasses(["strip-debug", "strip-producers"]);
+  if (!module.validate()) throw new Error("the wasm is not valid after shrinking");
+  writeFileSync(file, module.emitBinary());
+  module.dispose();
+}
