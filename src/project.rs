@@ -8,6 +8,7 @@ use std::rc::Rc;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::fault::{Fault, Result};
 use crate::import::csv::CsvOptions;
+use crate::import::sqlite;
 use crate::limits::{Limit, Limits};
 use crate::names::{base_name, folder, normal_path, same_name};
 use crate::options::Options;
@@ -77,8 +78,7 @@ impl Project {
         let csv = provider::csv_options(csv_options)
             .map_err(|fault| Diagnostic::new(Severity::Error, &fault.within(name), None))?;
         let bytes = bytes.into();
-        let data = DataKind::of(name, &bytes)
-            .or((!name.ends_with("-wal") && !name.ends_with("-shm")).then_some(DataKind::Csv));
+        let data = DataKind::of(name, &bytes).or(sqlite::owner(name).is_none().then_some(DataKind::Csv));
         self.add(File { name: normal_path(name), bytes: Rc::new(bytes), data, csv });
         Ok(())
     }

@@ -12,6 +12,8 @@ pub(super) fn write_file_name(out: &mut String, name: &str) -> Result<()> {
     for c in name.chars() {
         match c {
             '\\' => out.push('/'),
+            // TeX skips a space after a command or after another space.
+            ' ' if out.ends_with(' ') => out.push_str("\\space "),
             '~' => out.push_str("\\string~"),
             '%' => out.push_str("\\csname @percentchar\\endcsname "),
             '#' => out.push_str("\\csname c_hash_str\\endcsname "),

@@ -44,7 +44,7 @@ impl DateFormat {
         };
         let readings = date_readings(text)
             .ok_or_else(|| not_a_date("write it as 2024-12-31; for Unix time, select date(x, 'unixepoch')"))?;
-        let iso = match (readings.get(DateOrder::DayFirst), readings.get(DateOrder::MonthFirst)) {
+        let iso = match (readings.get(DateOrder::Dmy), readings.get(DateOrder::Mdy)) {
             (Some(a), Some(b)) if a != b && !readings.dotted => None,
             (day_first, month_first) => day_first.or(month_first),
         };

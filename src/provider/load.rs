@@ -46,16 +46,18 @@ pub(crate) struct Tables {
 /// How one file was loaded.
 type Recipe = (String, Option<DataKind>, CsvOptions);
 
+type Kept = (Recipe, Rc<Tables>);
+
 #[derive(Default)]
 pub(crate) struct DataCache {
-    files: RefCell<HashMap<String, Vec<(Recipe, Rc<Tables>)>>>,
+    files: RefCell<HashMap<String, Vec<Kept>>>,
     /// The last catalog that scripts had a part in.
     scripted: RefCell<Option<(Vec<Recipe>, Catalog)>>,
 }
 
 impl DataCache {
     pub fn forget(&self, name: &str) {
-        let name = name.strip_suffix("-wal").unwrap_or(name);
+        let name = sqlite::owner(name).unwrap_or(name);
         self.files.borrow_mut().remove(name);
         self.scripted.borrow_mut().take_if(|(recipes, _)| recipes.iter().any(|(file, ..)| file == name));
     }
@@ -107,8 +109,11 @@ impl Connector<'_> {
             return Ok(Rc::clone(tables));
         }
         let tables = Rc::new(if file.data == Some(DataKind::Sqlite) {
-            let wal = self.project.find(&format!("{}-wal", file.name), &self.options.limits)?.map(|wal| wal.bytes);
-            let files = sqlite::Files { main: Rc::clone(&file.bytes), wal };
+            let beside = |suffix: &str| {
+                self.project.find(&[&file.name, suffix].concat(), &self.options.limits).map(|file| Some(file?.bytes))
+            };
+            let files =
+                sqlite::Files { main: Rc::clone(&file.bytes), wal: beside("-wal")?, journal: beside("-journal")? };
             Tables { entries: sqlite::open(&file.name, files)?, settings: Vec::new() }
         } else {
             let loaded = csv::load(&file.name, &file.bytes, &recipe.2);

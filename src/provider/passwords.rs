@@ -82,7 +82,7 @@ fn in_connection_string(text: &str) -> Vec<Range<usize>> {
 /// latexdb's `type,host,user,password,database`.
 fn in_list(text: &str) -> Vec<Range<usize>> {
     let mut commas = text.match_indices(',').map(|(at, _)| at);
-    commas.nth(2).map(|third| third + 1..commas.last().unwrap_or(text.len())).into_iter().collect()
+    commas.nth(2).map(|third| third + 1..commas.next_back().unwrap_or(text.len())).into_iter().collect()
 }
 
 #[cfg(test)]

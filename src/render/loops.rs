@@ -12,11 +12,14 @@ use crate::template::{Loop, LoopKind, Text};
 
 /// About so many times, an outermost loop reports its progress.
 const PROGRESS_STEPS: usize = 200;
+/// Where its inner loops are long, it reports in between too.
+const ROWS_BETWEEN_REPORTS: usize = 20_000;
 
 pub(super) struct ActiveLoop {
     query: Rc<Definition>,
     /// From 1.
     pub row: usize,
+    rows: usize,
     /// The row's number in the source map.
     pub mapped_row: u32,
 }
@@ -114,7 +117,7 @@ impl Renderer<'_> {
         }
         let outer_row = self.loops.last().map_or(0, |active| active.mapped_row);
         let (depth, name, step) = (self.loops.len(), query.name_index, rows.len().div_ceil(PROGRESS_STEPS));
-        self.loops.push(ActiveLoop { query, row: 0, mapped_row: 0 });
+        self.loops.push(ActiveLoop { query, row: 0, rows: rows.len(), mapped_row: 0 });
         for (index, row) in rows.iter().enumerate() {
             self.loops[depth].row = index + 1;
             if self.options.source_map {
@@ -137,8 +140,11 @@ impl Renderer<'_> {
             if let Some(separator) = separator {
                 self.separate(source, separator, command.is_inline)?;
             }
+            self.rows_written += 1;
             if depth == 0 && (index + 1).is_multiple_of(step) {
                 self.observer.progress(index + 1, rows.len());
+            } else if depth > 0 && self.rows_written.is_multiple_of(ROWS_BETWEEN_REPORTS) {
+                self.observer.progress(self.loops[0].row - 1, self.loops[0].rows);
             }
         }
         self.loops.pop();

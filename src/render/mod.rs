@@ -50,6 +50,7 @@ struct Renderer<'a> {
     queries: Vec<Rc<Definition>>,
     variables: Variables,
     loops: Vec<ActiveLoop>,
+    rows_written: usize,
     depth: usize,
     outputs: Outputs,
     /// Holds a number while it is being written.
@@ -80,6 +81,7 @@ pub(crate) fn render(project: &Project, template: &str, options: &Options, obser
         queries: Vec::new(),
         variables: Variables::default(),
         loops: Vec::new(),
+        rows_written: 0,
         depth: 0,
         outputs: Outputs::new(template, options),
         scratch: String::new(),

@@ -53,7 +53,7 @@ pub(super) fn token_at(sql: &str, start: usize) -> Option<Token<'_>> {
         '-' if rest.starts_with("--") => (Kind::Blank, until(2, "\n")),
         '/' if rest.starts_with("/*") => (Kind::Blank, until(2, "*/")),
         _ if first.is_whitespace() => (Kind::Blank, run(char::is_whitespace)),
-        _ if is_word_char(first) => (Kind::Word, run(is_word_char)),
+        _ if is_word_char(first) => (Kind::Word, run(|c| is_word_char(c) || c == '$')),
         _ => (Kind::Symbol, first.len_utf8()),
     };
     Some(Token { kind, text: &rest[..length], start })

@@ -82,7 +82,7 @@ fn the_other_modes_do_not_guard() {
 
 #[test]
 fn no_cell_brings_in_a_command_or_a_brace_of_its_own() {
-    let allowed = regex::Regex::new(r"\\(ensuremath|backslash|text[a-z]+|endgraf|UseTextSymbol|string|csname|endcsname|label|url|includegraphics|x)\b|\\[^a-zA-Z]").unwrap();
+    let allowed = regex::Regex::new(r"\\(ensuremath|backslash|text[a-z]+|endgraf|UseTextSymbol|space|string|csname|endcsname|label|url|includegraphics|x)\b|\\[^a-zA-Z]").unwrap();
     let pieces = ["\\", "input", "{", "}", "%", "^^5c", "\n", "#", "$", "&", "~", " ", "\"", "_"];
     let mut random = Rng::with_seed(6);
     for _ in 0..600 {

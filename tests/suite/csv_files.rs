@@ -81,6 +81,7 @@ fn a_cell_prints_as_typed_and_counts_as_its_number() {
         one("item;price\na;2,50\nb;10,25\n", "select item from t where price in ('2,50', 99) or price = '10.25'"),
         "a|b"
     );
+    assert_eq!(one("price\n2,50\n10\n", "select sum(price) from t"), "12.5");
     assert_eq!(one("a,b\n1,\n2,\"\"\n3,x\n", "select count(b) from t"), "1");
 }
 
@@ -171,10 +172,7 @@ fn headers_may_be_blank_repeated_or_missing() {
     assert_eq!(ask(b"1,2\n3,4\n", "Header=no", "select sum(column2) from t", 1).unwrap(), [["6"]]);
     assert_eq!(ask(b"x,y\na:b\n1:2\n", "Header=2;Delimiter=:", "select b from t", 1).unwrap(), [["2"]]);
     assert_has(&warnings(&render(&[("t.csv", b"x,2\ny,4\n")], ALL)), &["looks like data", "Header=no"]);
-    assert_eq!(
-        one("name\nSmith, Ann\n".replace("Smith, Ann", "\"Smith, Ann\"").as_str(), "select name from t"),
-        "Smith, Ann"
-    );
+    assert_eq!(one("name\n\"Smith, Ann\"\n", "select name from t"), "Smith, Ann");
     assert_eq!(one("a,b\n\"Adler\" am See,1\n", "select a from t"), "\"Adler\" am See");
 }
 

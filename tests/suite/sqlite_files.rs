@@ -142,3 +142,15 @@ fn a_blob_is_not_printed_as_text() {
         &["blob", "row 1 of q"],
     );
 }
+
+#[test]
+fn a_half_written_database_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let connection = Connection::open(folder.path().join("d.db")).unwrap();
+    // With so small a cache, SQLite writes to the file before the commit.
+    connection
+        .execute_batch("pragma cache_size = 1; create table t (n); begin; insert into t values (zeroblob(1e6))")
+        .unwrap();
+    let [main, journal] = ["d.db", "d.db-journal"].map(|name| fs::read(folder.path().join(name)).unwrap());
+    assert_has(&error(&render(&[("d.db", &main), ("d.db-journal", &journal)], COUNT)), &["half written"]);
+}

@@ -12,9 +12,15 @@ import { INPUTS, makeWorkloads, WORKLOADS } from "./workloads";
 
 const EDITS = 15;
 
-async function withPage(serviceWorkers: "allow" | "block", use: (page: Page, site: Site) => Promise<void>): Promise<void> {
+async function withPage(
+  serviceWorkers: "allow" | "block",
+  use: (page: Page, site: Site) => Promise<void>,
+): Promise<void> {
   const site = await serve(DIST, { compress: true });
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM, chromiumSandbox: process.getuid?.() !== 0 });
+  const browser = await chromium.launch({
+    executablePath: process.env.CHROMIUM,
+    chromiumSandbox: process.getuid?.() !== 0,
+  });
   try {
     const page = await browser.newPage({ serviceWorkers, viewport: { width: 1440, height: 900 } });
     page.setDefaultTimeout(120_000);
@@ -52,7 +58,13 @@ export async function page(): Promise<void> {
     await page.keyboard.type("x".repeat(EDITS), { delay: 250 });
     const delays = await page.evaluate<number[]>("delays");
     equal(delays.length, EDITS);
-    report("key to the frame with new output, 1,000 rows", median(delays), "ms", 50, `slowest ${ms(Math.max(...delays))}`);
+    report(
+      "key to the frame with new output, 1,000 rows",
+      median(delays),
+      "ms",
+      50,
+      `slowest ${ms(Math.max(...delays))}`,
+    );
   });
   const folder = await makeWorkloads(1_000_000);
   for (const workload of WORKLOADS) {
@@ -60,7 +72,10 @@ export async function page(): Promise<void> {
       const started = performance.now();
       await upload(page, folder, [...INPUTS.SQLite, `${workload}.tex`], `${workload}1.tex`);
       report(`${workload}: 1,000,000 rows in the page`, (performance.now() - started) / 1000, "s");
-      const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "Download .tex" }).click()]);
+      const [download] = await Promise.all([
+        page.waitForEvent("download"),
+        page.getByRole("button", { name: "Download .tex" }).click(),
+      ]);
       runCommand({ folder, workload, inputs: INPUTS.SQLite });
       equal(readFileSync(await download.path()).compare(readFileSync(join(folder, "ours.out"))), 0);
     });
@@ -76,7 +91,10 @@ export async function pdf(): Promise<void> {
 
     const folder = join(TARGET, "bench", "pdf");
     mkdirSync(folder, { recursive: true });
-    writeFileSync(join(folder, "one.tex"), `\\documentclass{article}\\begin{document}\\section{Page}\n${"Some text for one page. ".repeat(100)}\n\\end{document}\n%`);
+    writeFileSync(
+      join(folder, "one.tex"),
+      `\\documentclass{article}\\begin{document}\\section{Page}\n${"Some text for one page. ".repeat(100)}\n\\end{document}\n%`,
+    );
     await upload(page, folder, ["one.tex"], "one1.tex");
     await page.getByRole("textbox", { name: "Template" }).click();
     await page.keyboard.press("ControlOrMeta+End");
@@ -85,14 +103,25 @@ export async function pdf(): Promise<void> {
       await page.locator("#panel-pdf[aria-busy=false]").waitFor();
       await page.evaluate(`document.querySelector("#pdf-status").textContent = ""`);
       await page.keyboard.type("x");
-      inPage.push(1000 * Number(/in ([\d.]+) s/.exec(await page.locator("#pdf-status", { hasText: "set in" }).innerText())?.[1]));
+      inPage.push(
+        1000 * Number(/in ([\d.]+) s/.exec(await page.locator("#pdf-status", { hasText: "set in" }).innerText())?.[1]),
+      );
     };
-    const [, native = NaN] = await race(9, [edit, () => execFileSync("pdflatex", ["-interaction=batchmode", "one.tex"], { cwd: folder })]);
+    const [, native = NaN] = await race(9, [
+      edit,
+      () => execFileSync("pdflatex", ["-interaction=batchmode", "one.tex"], { cwd: folder }),
+    ]);
     const warm = median(inPage.slice(1));
     report("warm one-page PDF / native pdflatex", warm / native, "×", 2, `${ms(warm)} / ${ms(native)}`);
   });
   await withPage("allow", async (page, site) => {
     await page.getByText("Ready offline").waitFor();
-    report("download until Ready offline", total(site) / 1e6, "MB", undefined, `of it TeX: ${mb(total({ ...site, sent: site.sent.filter(({ path }) => path.startsWith("tex/")) }))}`);
+    report(
+      "download until Ready offline",
+      total(site) / 1e6,
+      "MB",
+      undefined,
+      `of it TeX: ${mb(total({ ...site, sent: site.sent.filter(({ path }) => path.startsWith("tex/")) }))}`,
+    );
   });
 }

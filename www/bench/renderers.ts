@@ -35,7 +35,13 @@ export async function runWasm({ folder, workload, inputs }: Job): Promise<string
 
 /** The process's largest resident size, in bytes. */
 export function commandMemory(job: Job): number {
-  return 1024 * Number(spawnSync("/usr/bin/time", ["-f", "%M", COMMAND, ...commandArguments(job)], { cwd: job.folder, encoding: "utf8" }).stderr);
+  return (
+    1024 *
+    Number(
+      spawnSync("/usr/bin/time", ["-f", "%M", COMMAND, ...commandArguments(job)], { cwd: job.folder, encoding: "utf8" })
+        .stderr,
+    )
+  );
 }
 
 /** The size of the wasm's memory after one render. It never shrinks, so this takes a process of its own. */
@@ -49,5 +55,10 @@ export function wasmMemory({ folder, workload, inputs }: Job): number {
     for (const name of names) engine.addFile(name, readFileSync(folder + "/" + name));
     engine.render(names[0], {});
     console.log(String(memory.buffer.byteLength));`;
-  return Number(execFileSync("node", ["--input-type=module", "-e", script, folder, `${workload}.tex`, ...inputs], { cwd: WWW, encoding: "utf8" }));
+  return Number(
+    execFileSync("node", ["--input-type=module", "-e", script, folder, `${workload}.tex`, ...inputs], {
+      cwd: WWW,
+      encoding: "utf8",
+    }),
+  );
 }

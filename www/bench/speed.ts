@@ -28,7 +28,8 @@ export async function speed(): Promise<void> {
       database.close();
       return text;
     };
-    const runPython = (): unknown => execFileSync(python, [join(WWW, "bench/peer.py"), workload, "shop-indexed.sqlite", "peer.out"], { cwd: folder });
+    const runPython = (): unknown =>
+      execFileSync(python, [join(WWW, "bench/peer.py"), workload, "shop-indexed.sqlite", "peer.out"], { cwd: folder });
 
     const expected = runSqlJs();
     ok(expected.length > ORDERS);
@@ -37,12 +38,24 @@ export async function speed(): Promise<void> {
     for (const job of jobs) {
       runCommand(job);
       const outputs = [readFileSync(join(folder, "ours.out"), "utf8"), await runWasm(job)];
-      ok(outputs.every((text) => text === expected), `texdb's output differs on ${workload} from ${job.inputs.join(", ")}`);
+      ok(
+        outputs.every((text) => text === expected),
+        `texdb's output differs on ${workload} from ${job.inputs.join(", ")}`,
+      );
     }
 
-    for (const [build, peerName, peer, ours] of [["wasm", "sql.js", runSqlJs, runWasm], ["command", "Python", runPython, runCommand]] as const) {
+    for (const [build, peerName, peer, ours] of [
+      ["wasm", "sql.js", runSqlJs, runWasm],
+      ["command", "Python", runPython, runCommand],
+    ] as const) {
       const [theirs = NaN, sqlite = NaN, csv = NaN] = await race(9, [peer, ...jobs.map((job) => () => ours(job))]);
-      report(`${workload}: ${build} / ${peerName}`, sqlite / theirs, "×", TARGETS[build][workload], `${ms(sqlite)} / ${ms(theirs)}; from CSV ${ms(csv)}`);
+      report(
+        `${workload}: ${build} / ${peerName}`,
+        sqlite / theirs,
+        "×",
+        TARGETS[build][workload],
+        `${ms(sqlite)} / ${ms(theirs)}; from CSV ${ms(csv)}`,
+      );
     }
   }
 }
@@ -53,15 +66,29 @@ export async function scale(): Promise<void> {
     for (const workload of WORKLOADS) {
       const jobs = folders.map((folder): Job => ({ folder, workload, inputs }));
       jobs.forEach(runCommand);
-      const sizes = folders.map((folder) => [...inputs, "ours.out"].reduce((sum, name) => sum + statSync(join(folder, name)).size, 0));
-      for (const [build, run, memory] of [["command", runCommand, commandMemory], ["wasm", runWasm, wasmMemory]] as const) {
+      const sizes = folders.map((folder) =>
+        [...inputs, "ours.out"].reduce((sum, name) => sum + statSync(join(folder, name)).size, 0),
+      );
+      for (const [build, run, memory] of [
+        ["command", runCommand, commandMemory],
+        ["wasm", runWasm, wasmMemory],
+      ] as const) {
         const title = `${workload}, ${format}, ${build}`;
-        const [small = NaN, large = NaN] = await race(5, jobs.map((job) => () => run(job)));
+        const [small = NaN, large = NaN] = await race(
+          5,
+          jobs.map((job) => () => run(job)),
+        );
         report(`${title}: time at 10× rows`, large / small, "×", 15, `${ms(small)}, ${ms(large)}`);
         const [less = NaN, more = NaN] = jobs.map(memory);
         report(`${title}: memory at 10× rows`, more / less, "×", 15, `${mb(less)}, ${mb(more)}`);
         const shares = [less, more].map((bytes, index) => bytes / (sizes[index] ?? NaN));
-        report(`${title}: memory / (in + out)`, Math.max(...shares), "×", 8, shares.map((share) => share.toFixed(1)).join(", "));
+        report(
+          `${title}: memory / (in + out)`,
+          Math.max(...shares),
+          "×",
+          8,
+          shares.map((share) => share.toFixed(1)).join(", "),
+        );
       }
     }
   }

@@ -39,11 +39,21 @@ export async function makeWorkloads(orders: number): Promise<string> {
   const word = (): string => WORDS[below(WORDS.length)] ?? "";
   const customers = orders / 20;
   const tables: [name: string, columns: string, rows: (string | number)[][]][] = [
-    ["customers", "id integer primary key,name text", Array.from({ length: customers }, (_, at) => [at + 1, `${word()} Ltd ${at + 1}`])],
+    [
+      "customers",
+      "id integer primary key,name text",
+      Array.from({ length: customers }, (_, at) => [at + 1, `${word()} Ltd ${at + 1}`]),
+    ],
     [
       "orders",
       "id integer primary key,customer_id integer,item text,qty integer,price real",
-      Array.from({ length: orders }, (_, at) => [at + 1, below(customers) + 1, `${word()} ${word()} ${word()}`, below(9) + 1, (2 * below(20_000) + 1) / 4]),
+      Array.from({ length: orders }, (_, at) => [
+        at + 1,
+        below(customers) + 1,
+        `${word()} ${word()} ${word()}`,
+        below(9) + 1,
+        (2 * below(20_000) + 1) / 4,
+      ]),
     ],
   ];
   const database = new (await initSqlJs()).Database();

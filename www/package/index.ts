@@ -3,7 +3,18 @@ import { type Report, toReport } from "./report.js";
 import init, { Engine, type FileInfo, type RenderOptions } from "./wasm/texdb.js";
 
 export type { Origin, OutputFile, Report } from "./report.js";
-export type { ColumnInfo, Diagnostic, Escape, FileInfo, LimitName, Location, QueryRun, QueryTrace, RenderOptions, TableInfo } from "./wasm/texdb.js";
+export type {
+  ColumnInfo,
+  Diagnostic,
+  Escape,
+  FileInfo,
+  LimitName,
+  Location,
+  QueryRun,
+  QueryTrace,
+  RenderOptions,
+  TableInfo,
+} from "./wasm/texdb.js";
 
 export type Content = string | Uint8Array | ArrayBuffer;
 
@@ -30,7 +41,8 @@ export interface Project {
 function toBytes(content: Content): Uint8Array {
   if (typeof content === "string") return new TextEncoder().encode(content);
   if (ArrayBuffer.isView(content)) return new Uint8Array(content.buffer, content.byteOffset, content.byteLength);
-  if (typeof content.byteLength !== "number") throw new TypeError("a file's content is a string, a Uint8Array or an ArrayBuffer");
+  if (typeof content.byteLength !== "number")
+    throw new TypeError("a file's content is a string, a Uint8Array or an ArrayBuffer");
   return new Uint8Array(content);
 }
 

@@ -33,7 +33,7 @@ function origin({ names, rows }: RawReport, file: RawFile, line: number): Origin
   const [template, templateLine, innermost] = line < 1 ? [] : file.lines.subarray(3 * (line - 1));
   if (template === undefined || templateLine === undefined) return undefined;
   const found: Origin = { file: names[template] ?? "", line: templateLine, rows: [] };
-  for (let at = innermost ?? 0; at > 0; ) {
+  for (let at = innermost ?? 0; at > 0;) {
     const [outer = 0, query = 0, row = 0] = rows.subarray(3 * (at - 1));
     found.rows.push({ query: names[query] ?? "", row });
     at = outer;

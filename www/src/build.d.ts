@@ -8,7 +8,10 @@ declare const RELEASE: { id: string; paths: string[] };
 
 declare module "build:assets" {
   /** Paths from the page. In texdb.html, the gzipped wasm in base64 and the worker's source instead. */
-  const assets: { wasm: string; renderWorker: string; texWorker: string; pdfWorker: string };
+  const assets: Record<"wasm" | "renderWorker" | "texWorker" | "pdfWorker", string> & {
+    /** The text of texdb.sty. */
+    sty: string;
+  };
   export default assets;
 }
 

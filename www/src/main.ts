@@ -38,7 +38,10 @@ const editor = new Editor(workspace, session);
 async function currentReport(): Promise<Report> {
   await intake.settled();
   const report = await session.current();
-  if (!report) throw new Error("The template does not render, so there is nothing to download. The problem is listed under the editor.");
+  if (!report)
+    throw new Error(
+      "The template does not render, so there is nothing to download. The problem is listed under the editor.",
+    );
   return report;
 }
 
@@ -75,9 +78,19 @@ function setUpSaving(): void {
   workspace.edited.listen(() => library.save(workspace.project));
   library.trouble.listen((error) => {
     const isFull = error instanceof DOMException && error.name === "QuotaExceededError";
-    const reason = isFull ? "this browser's storage is full" : `this browser's storage is blocked (${messageOf(error)})`;
+    const reason = isFull
+      ? "this browser's storage is full"
+      : `this browser's storage is blocked (${messageOf(error)})`;
     if (error === undefined) banner();
-    else banner(`Your work is not being saved: ${reason}.`, button("Export zip", attempt(() => downloadProject(workspace.project)), { className: "small" }));
+    else
+      banner(
+        `Your work is not being saved: ${reason}.`,
+        button(
+          "Export zip",
+          attempt(() => downloadProject(workspace.project)),
+          { className: "small" },
+        ),
+      );
     // While saving works, it takes a few milliseconds, which is no reason to hold anyone back.
     onbeforeunload = error === undefined ? null : (event) => library.hasUnsavedWork && event.preventDefault();
   });

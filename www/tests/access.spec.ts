@@ -16,7 +16,10 @@ for (const colorScheme of ["light", "dark"] as const) {
     test.describe(() => {
       test.use({ colorScheme, viewport: { width, height: 850 } });
 
-      test(`axe finds nothing serious, and nothing overflows: ${colorScheme}, ${width} pixels`, async ({ bench, page }) => {
+      test(`axe finds nothing serious, and nothing overflows: ${colorScheme}, ${width} pixels`, async ({
+        bench,
+        page,
+      }) => {
         await expectNoViolation(page);
         const views = { Data: "[role=cell]", Trace: "article", ...(builtTexFolder() && { PDF: ".sheet canvas" }) };
         for (const [tab, content] of Object.entries(views)) {

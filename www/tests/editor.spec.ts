@@ -8,7 +8,9 @@ test.beforeEach(async ({ bench }) => {
 test("typing sends only the template to the renderer", async ({ bench, page }) => {
   await page.workers()[0]?.evaluate(() => {
     const seen: string[] = [];
-    Object.assign(self, { seen }).addEventListener("message", ({ data }) => seen.push(...(JSON.stringify(data).match(/\w+\.(csv|sql|tex)/g) ?? [])));
+    Object.assign(self, { seen }).addEventListener("message", ({ data }) =>
+      seen.push(...(JSON.stringify(data).match(/\w+\.(csv|sql|tex)/g) ?? [])),
+    );
   });
   await bench.template.click();
   await page.keyboard.type("The end");
@@ -20,7 +22,13 @@ test("LaTeX, the commands and the SQL inside them have their colours", async ({ 
   await bench.write(tex`\texdbdef{##q}{select 1 from people where name like 'a%' or 1}{} select \emph{##x} % note`);
   const tokens = (kind: string) => bench.template.locator(`.token-${kind}`);
   await expect(tokens("keyword")).toHaveText(["select", "from", "where", "like", "or"]);
-  for (const [kind, text] of Object.entries({ texdb: "\\texdbdef", command: "\\emph", string: "'a%'", comment: "% note", variable: "##x" })) {
+  for (const [kind, text] of Object.entries({
+    texdb: "\\texdbdef",
+    command: "\\emph",
+    string: "'a%'",
+    comment: "% note",
+    variable: "##x",
+  })) {
     await expect(tokens(kind)).toHaveText([text]);
   }
 });
@@ -38,10 +46,18 @@ async function offers(bench: Bench, text: string, typed: string) {
 test("completion knows commands, queries, variables in scope, tables and columns", async ({ bench, page }) => {
   const defined = tex`\texdbdef{##who}{select name from people}{}\texdbdef{##what}{select item from orders}{##thing}`;
   await expect(await offers(bench, `${defined}\\texdbfor{##who}{x|}`, "##")).toHaveText(["##name"]);
-  await expect(await offers(bench, `${defined}\\texdbfor{##who}{\\texdbfor{##what}{|}}`, "##")).toHaveText(["##name", "##thing"]);
+  await expect(await offers(bench, `${defined}\\texdbfor{##who}{\\texdbfor{##what}{|}}`, "##")).toHaveText([
+    "##name",
+    "##thing",
+  ]);
   await expect(await offers(bench, `${defined}\\texdbif{|}{}`, "##w")).toHaveText(["##what", "##who"]);
   await expect(await offers(bench, tex`\texdbdef{q}{select 1 from|}{}`, " ")).toHaveText(["orders", "people"]);
-  await expect(await offers(bench, tex`\texdbdef{q}{select | from orders o, people}{}`, "o.")).toHaveText(["item", "person", "price", "qty"]);
+  await expect(await offers(bench, tex`\texdbdef{q}{select | from orders o, people}{}`, "o.")).toHaveText([
+    "item",
+    "person",
+    "price",
+    "qty",
+  ]);
   await expect((await offers(bench, "x |", "\\texdbforf")).first()).toHaveText("\\texdbforfile");
   await page.locator(".cm-completionLabel").first().click();
   await expect(bench.template).toHaveText("x \\texdbforfile{}{}{}");
@@ -62,7 +78,7 @@ test("a click on the output goes to the template's line, in an included file too
 test("a click on a problem goes to its line", async ({ bench, page }) => {
   await bench.write(NESTED.replace("{##name}", "{##nmae}"));
   await expect(page.locator(".cm-lintRange-warning")).toHaveText("##nmae");
-  await bench.press("list.tex:3:24");
+  await bench.press("list.tex:3:25");
   await expect(page.locator("#editor .cm-activeLine")).toContainText("\\section");
 });
 

@@ -28,7 +28,9 @@ test("typing a lesson's answer out does not pass, and another way to it does", a
   await bench.write(body("Jonas Weiß\\par Ana \\& Luis Prado\\par Mira Okafor\\par"));
   await bench.press("Check");
   await expect(page.locator(".verdict")).toContainText("not for others");
-  await bench.write(body("\\texdbdef{q}{select name from members where 40 < fee order by -fee}{N}\\texdbfor*{q}{ N \\par}"));
+  await bench.write(
+    body("\\texdbdef{q}{select name from members where 40 < fee order by -fee}{N}\\texdbfor*{q}{ N \\par}"),
+  );
   await bench.press("Check");
   await expect(page.locator(".verdict")).toContainText("Right!");
 });

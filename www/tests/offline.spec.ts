@@ -15,7 +15,8 @@ test.describe(() => {
     await page.reload();
     await expect(page.getByText("Ready offline", { exact: true })).toBeVisible();
 
-    const packages = "booktabs,longtable,tabularx,geometry,xcolor,graphicx,fancyhdr,amsmath,siunitx,tikz,pgfplots,soul,hyperref";
+    const packages =
+      "booktabs,longtable,tabularx,geometry,xcolor,graphicx,fancyhdr,amsmath,siunitx,tikz,pgfplots,soul,hyperref";
     const list = tex`\documentclass[12pt]{scrartcl}\usepackage[T1]{fontenc}\usepackage[french,ngerman]{babel}\usepackage{${packages}}
 \usetikzlibrary{calc}\title{Liste}\date{}\begin{document}\maketitle
 \texdbdef{q}{select *, sum(price) over () total from t}{}\texdbfor{q}{\textsc{##item} \textbf{##price} {\footnotesize\itshape ##total}}\end{document}`;
@@ -30,7 +31,8 @@ test.describe(() => {
 test("a new release replaces the stored one", async ({ page }, info) => {
   cpSync(SITE, info.outputPath("site"), { recursive: true, filter: (path) => !path.endsWith("/tex") });
   const site = await serve(info.outputPath("site"));
-  const edit = (name: string, from: RegExp, to: string) => writeFileSync(info.outputPath("site", name), readFileSync(info.outputPath("site", name), "utf8").replace(from, to));
+  const edit = (name: string, from: RegExp, to: string) =>
+    writeFileSync(info.outputPath("site", name), readFileSync(info.outputPath("site", name), "utf8").replace(from, to));
   const cacheNames = () => page.evaluate(() => caches.keys());
   await new Bench(page).open(site.url);
   await expect(page.getByText("Ready offline")).toBeVisible();

@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync }
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { build } from "esbuild";
+import initSqlJs from "sql.js";
 import { createProject } from "../package/node";
 import { packNpm } from "../tools/npm-package";
 import { ROOT, WWW } from "../tools/paths";
@@ -20,15 +21,44 @@ test("nlatexdb's cases pass through the wasm build", async () => {
     const args = read("args").toString().trimEnd().split("\n");
     const project = await createProject();
     project.addFile("shop.sqlite", shop);
-    for (const file of readdirSync(join(root, name)).filter((file) => file.includes("."))) project.addFile(file, read(file));
+    for (const file of readdirSync(join(root, name)).filter((file) => file.includes(".")))
+      project.addFile(file, read(file));
     const report = project.render("doc.tex", {
       encoding: args.includes("-e") ? args[args.indexOf("-e") + 1] : undefined,
       escape: args.includes("-n") ? "none" : undefined,
       parameters: args.slice(args.indexOf("doc.tex") + 1),
     });
-    const filled = (files: [string, Uint8Array][]) => Object.fromEntries(files.filter(([, bytes]) => bytes.length > 0).map(([file, bytes]) => [file, Buffer.from(bytes)]));
-    const expected = readdirSync(join(root, name, "expected")).map((file): [string, Uint8Array] => [file, read("expected", file)]);
+    const filled = (files: [string, Uint8Array][]) =>
+      Object.fromEntries(
+        files.filter(([, bytes]) => bytes.length > 0).map(([file, bytes]) => [file, Buffer.from(bytes)]),
+      );
+    const expected = readdirSync(join(root, name, "expected")).map((file): [string, Uint8Array] => [
+      file,
+      read("expected", file),
+    ]);
     expect(filled(report.files.map((file) => [file.name, file.bytes])), name).toEqual(filled(expected));
+  }
+});
+
+// The optimised wasm has parts of GlueSQL cut out, so every kind of plan is run through it.
+test("each kind of GlueSQL step gives SQLite's rows in the wasm build", async () => {
+  const script = `create table t (a, b); insert into t values (1, 'x'), (1.0, 'X'), (2.5, null), ('1', x'41'), (null, 'y'), (9e18, 2), (1e30, 2);`;
+  const database = new (await initSqlJs()).Database();
+  database.exec(script);
+  const project = await createProject();
+  project.addFile("d.sql", script);
+  for (const sql of [
+    "select count(*) from t where a < 2 or (b <> 'y' and b >= 2) or a is null",
+    "select count(*) from t p join t q on p.a = q.a",
+    "select count(*) from t p full join t q on p.b = q.b and p.a = q.a and p.rowid <= q.rowid",
+    "select count(*) from t p, t q where p.a > q.b",
+    "select count(distinct b) || ' ' || sum(a < 3) || ' ' || avg(length(b)) || ' ' || typeof(min(b)) || typeof(max(b)) from t group by a order by 1",
+    "select distinct typeof(b) from t except select 'null' order by 1 desc",
+    "select sum(rowid * 0.5) over (order by b, rowid) * 2 || '' from t order by rowid",
+  ]) {
+    project.addFile("t.tex", `\\texdbdef{q}{${sql}}{V}\\texdbfor{q}{V}`);
+    const expected = database.exec(sql)[0]?.values.map(([value]) => `${String(value ?? "")}\n`);
+    expect(project.render("t.tex").files[0]?.text, sql).toBe(expected?.join(""));
   }
 });
 
@@ -49,7 +79,12 @@ function blocks(page: string) {
 // and must give the `latex output` block that follows it.
 test("every template in the manual gives the output that is shown", async () => {
   let rendered = 0;
-  for (const page of ["README.md", ...readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)]) {
+  for (const page of [
+    "README.md",
+    ...readdirSync(join(ROOT, "docs"))
+      .filter((name) => name.endsWith(".md"))
+      .map((name) => `docs/${name}`),
+  ]) {
     const project = await createProject();
     const all = blocks(page);
     for (const [index, { language, name, text }] of all.entries()) {
@@ -57,21 +92,31 @@ test("every template in the manual gives the output that is shown", async () => 
       if (name || !["latex", "sql"].includes(language)) continue;
       project.addFile("snippet.tex", language === "sql" ? `\\texdbcommand{${text}}` : text);
       const report = project.render("snippet.tex", { parameters: ["Leeds"] });
-      expect(report.diagnostics.filter(({ severity }) => severity !== "note"), `${page}: ${text}`).toEqual([]);
-      if (language === "latex") expect(report.files.map((file) => (report.files.length > 1 ? `% ${file.name}\n` : "") + file.text).join(""), page).toBe(all[index + 1]?.text);
+      expect(
+        report.diagnostics.filter(({ severity }) => severity !== "note"),
+        `${page}: ${text}`,
+      ).toEqual([]);
+      if (language === "latex")
+        expect(
+          report.files.map((file) => (report.files.length > 1 ? `% ${file.name}\n` : "") + file.text).join(""),
+          page,
+        ).toBe(all[index + 1]?.text);
       rendered++;
     }
   }
   expect(rendered).toBeGreaterThan(8);
 });
 
-test("the packed package works outside the checkout: in Node, with types, in a page and through a bundler", async ({ page }) => {
+test("the packed package works outside the checkout: in Node, with types, in a page and through a bundler", async ({
+  page,
+}) => {
   const home = mkdtempSync(join(tmpdir(), "texdb-user-"));
   try {
     const unpacked = join(home, "node_modules/texdb");
     mkdirSync(unpacked, { recursive: true });
     execFileSync("tar", ["-xzf", await packNpm(home), "--strip-components=1", "-C", unpacked]);
-    const snippet = (language: string) => blocks("docs/javascript.md").find((block) => block.language === language)?.text ?? "";
+    const snippet = (language: string) =>
+      blocks("docs/javascript.md").find((block) => block.language === language)?.text ?? "";
     writeFiles(home, {
       "package.json": '{"type":"module"}',
       "people.csv": PEOPLE,
@@ -90,7 +135,11 @@ test("the packed package works outside the checkout: in Node, with types, in a p
     });
     execFileSync("node", ["manual.js"], { cwd: home });
     expect(readFileSync(join(home, "report1.tex"), "utf8")).toBe(NESTED_OUTPUT);
-    execFileSync("node", [join(WWW, "node_modules/typescript/bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "typed.ts"], { cwd: home, stdio: "inherit" });
+    execFileSync(
+      "node",
+      [join(WWW, "node_modules/typescript/bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "typed.ts"],
+      { cwd: home, stdio: "inherit" },
+    );
     await build({ absWorkingDir: home, entryPoints: ["typed.ts"], bundle: true, format: "esm", outfile: "bundle.js" });
 
     const site = await serve(home);

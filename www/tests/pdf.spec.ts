@@ -1,8 +1,5 @@
 // Real pdfTeX, in the page.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { zipSync } from "fflate";
-import { ROOT } from "../tools/paths";
 import { article, expect, needsTex, png, readPdf, test, tex } from "./support";
 
 needsTex();
@@ -31,13 +28,26 @@ test("images, links and labels work from cells, and print as they are", async ({
   });
   const pdf = await readPdf((await bench.download("Download PDF")).bytes);
   const plain = (text: string) => text.replaceAll("˜", "~").replaceAll(" ", "");
-  expect(plain(pdf.text)).toBe(plain(names.map((name, index) => `Figure ${index + 1}: ${name} ${url} ${index + 1} ${url}`).join("")));
+  expect(plain(pdf.text)).toBe(
+    plain(names.map((name, index) => `Figure ${index + 1}: ${name} ${url} ${index + 1} ${url}`).join("")),
+  );
   expect([pdf.images, pdf.links]).toEqual([2, [url, url, url, url]]);
 });
 
 for (const preamble of ["", tex`\usepackage[T1]{fontenc}\usepackage[ngerman]{babel}`]) {
   test(`awkward cells are on the paper as they are, ${preamble ? "with" : "without"} T1`, async ({ bench }) => {
-    const cells = ["[a]", "*b", "(c)", "x--y,,z", "<<a>>|", 'say "Adler"', "^^5cLaTeX", "one\n\ntwo", "a\u200bb", "{$5 #1 & 2%}"];
+    const cells = [
+      "[a]",
+      "*b",
+      "(c)",
+      "x--y,,z",
+      "<<a>>|",
+      'say "Adler"',
+      "^^5cLaTeX",
+      "one\n\ntwo",
+      "a\u200bb",
+      "{$5 #1 & 2%}",
+    ];
     const body = `\\begin{tabular}{l}${each(tex`##c \\`)}\\end{tabular}${each(tex`\section*{##c}`)}`;
     await bench.add({
       "t.csv": `c\n${cells.map((cell) => `"${cell.replaceAll('"', '""')}"`).join("\n")}`,
@@ -57,13 +67,21 @@ test("classes, packages, inputs and images are found, in subfolders too", async 
     "doc/img/p.png": png(),
     "q.png": png(),
   };
-  await bench.add({ "all.zip": zipSync(Object.fromEntries(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)]))) });
+  await bench.add({
+    "all.zip": zipSync(
+      Object.fromEntries(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])),
+    ),
+  });
   expect(await readPdf((await bench.download("Download PDF")).bytes)).toMatchObject({ text: "Part word", images: 2 });
 });
 
 test("TeX's errors point to the template's line and the data's row", async ({ bench, page }) => {
   const problems = page.getByRole("list", { name: "Problems in typesetting" });
-  await bench.add({ "t.csv": "c\na\nb\nΩ\nd\n", "bad.png": png().subarray(0, 45), "e.tex": article(each("x\n\\texdbif{##rows}{\\oops}")) });
+  await bench.add({
+    "t.csv": "c\na\nb\nΩ\nd\n",
+    "bad.png": png().subarray(0, 45),
+    "e.tex": article(each("x\n\\texdbif{##rows}{\\oops}")),
+  });
   await bench.tab("PDF");
   await expect(problems).toContainText(/does not know the command \\oops, in row 1 of ##rows.*e\.tex:4/);
   await expect(page.locator("#editor .cm-lintRange-error").first()).toBeVisible();
@@ -71,7 +89,9 @@ test("TeX's errors point to the template's line and the data's row", async ({ be
   await expect(page.getByRole("dialog")).toContainText("Undefined control sequence");
   await bench.press("Close");
 
-  await bench.write(article(`\\begin{tabularx}{5cm}{X}\n${each("##c \\\\")}\n\\end{tabularx}`, "\\usepackage{tabularx}"));
+  await bench.write(
+    article(`\\begin{tabularx}{5cm}{X}\n${each("##c \\\\")}\n\\end{tabularx}`, "\\usepackage{tabularx}"),
+  );
   await expect(problems).toContainText(/cannot set the character Ω \(U\+03A9\), in row 3 of ##rows.*e\.tex:4/);
   await bench.write(article("x", "\n\\usepackage{nosuchthing}"));
   await expect(problems).toContainText(/The package nosuchthing is missing.*Add files.*e\.tex:2/);
@@ -115,7 +135,7 @@ test("with texdb.sty, LaTeX compiles a template that is not rendered", async ({ 
     tex`\usepackage{graphicx,texdb}\texdbconnectionnet{CSV}{Data Source=a_b.csv}\texdbdef{##q}{select * from t where a like '5%'}{}\newcommand{\twice}[1]{#1#1}`,
   );
   // TeX reads the template itself, past the renderer.
-  await bench.add({ "raw.def": template, "texdb.sty": readFileSync(join(ROOT, "src/cli/texdb.sty")), "outer.tex": "\\input{raw.def}" });
+  await bench.add({ "raw.def": template, "outer.tex": "\\input{raw.def}" });
   expect((await bench.pdfText()).replaceAll(" ", "")).toMatch(/^##unit_pricea11##name1##n#+photoaa$/);
 });
 

@@ -98,7 +98,10 @@ test("a zip of version 1 opens; a newer or damaged one says why not", async ({ b
   writeFiles(info.outputPath(), unzipSync(zip));
   expect(command(info.outputPath(), "-o", "-", "sum.tex").stdout).toBe(`${FIXTURE_OUTPUT}\n`);
 
-  await bench.add({ "new.zip": zipSync({ "texdb.json": Buffer.from('{"version":2}'), "a.tex": zip }), "cut.zip": zip.subarray(0, 200) });
+  await bench.add({
+    "new.zip": zipSync({ "texdb.json": Buffer.from('{"version":2}'), "a.tex": zip }),
+    "cut.zip": zip.subarray(0, 200),
+  });
   await expect(page.getByText("needs a newer texdb")).toBeVisible();
   await expect(page.getByText("damaged or cut short")).toBeVisible();
 });
@@ -106,13 +109,20 @@ test("a zip of version 1 opens; a newer or damaged one says why not", async ({ b
 test("a workspace of version 1 opens", async ({ page, site }) => {
   await page.goto(`${site.url}NOTICES.txt`);
   await page.evaluate(async (json) => {
-    type Dump = { version: number; stores: Record<string, { keyPath?: string | string[]; records: { key?: string; value: { bytes?: unknown } }[] }> };
+    type Dump = {
+      version: number;
+      stores: Record<string, { keyPath?: string | string[]; records: { key?: string; value: { bytes?: unknown } }[] }>;
+    };
     const { version, stores } = JSON.parse(json) as Dump;
     const request = indexedDB.open("texdb", version);
     request.onupgradeneeded = () => {
       for (const [name, { keyPath, records }] of Object.entries(stores)) {
         const store = request.result.createObjectStore(name, { keyPath });
-        for (const { key, value } of records) store.put(typeof value.bytes === "string" ? { ...value, bytes: new TextEncoder().encode(value.bytes) } : value, key);
+        for (const { key, value } of records)
+          store.put(
+            typeof value.bytes === "string" ? { ...value, bytes: new TextEncoder().encode(value.bytes) } : value,
+            key,
+          );
       }
     };
     await new Promise((resolve) => (request.onsuccess = resolve));
@@ -141,6 +151,9 @@ test("a link holds the project without its passwords, and opens beside other wor
   await page.goto(link.slice(0, -100));
   await expect(page.getByText("The link cannot be opened")).toBeVisible();
   await bench.press(/^Projects/);
-  await page.getByRole("button", { name: /^list / }).last().click();
+  await page
+    .getByRole("button", { name: /^list / })
+    .last()
+    .click();
   await expect(bench.output).toHaveText("later work");
 });

@@ -18,8 +18,12 @@ test("dropped files are added, the settings file among them", async ({ bench, pa
   await page.evaluate(() => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File(["<<1 and ##1"], "drop.tex"));
-    dataTransfer.items.add(new File(['<NlatexdbSettings CmdLineArgumentVarPrefix="&lt;&lt;"/>'], "nlatexdb.exe.config"));
-    document.querySelector(".cm-content")?.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    dataTransfer.items.add(
+      new File(['<NlatexdbSettings CmdLineArgumentVarPrefix="&lt;&lt;"/>'], "nlatexdb.exe.config"),
+    );
+    document
+      .querySelector(".cm-content")
+      ?.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
   });
   await expect(bench.template).toHaveText("<<1 and ##1");
   await page.getByLabel("Parameter ##1").fill("R&D");
@@ -37,7 +41,10 @@ test("a template in CP-1252 stays so when it is edited", async ({ bench, page })
 });
 
 test("a file per row gives a list and a zip", async ({ bench, page }) => {
-  await bench.add({ "people.csv": PEOPLE, "each.tex": tex`\texdbdef{q}{select * from people}{}\texdbforfile{q}{../up/##name.tex}{##id}` });
+  await bench.add({
+    "people.csv": PEOPLE,
+    "each.tex": tex`\texdbdef{q}{select * from people}{}\texdbforfile{q}{../up/##name.tex}{##id}`,
+  });
   await page.getByLabel("2 files").selectOption("../up/Bo.tex");
   await expect(bench.output).toHaveText("2");
   expect(Object.keys(await bench.downloadZip("All .tex as zip"))).toEqual(["up/Zoë & Co.tex", "up/Bo.tex"]);
@@ -72,9 +79,12 @@ test("a crashed worker is replaced, and the work is intact", async ({ bench, pag
   await bench.write("my work");
   await expect(bench.output).toHaveText("my work");
   await page.workers()[0]?.evaluate(() => {
-    TextEncoder.prototype.encode = TextEncoder.prototype.encodeInto = TextDecoder.prototype.decode = () => {
-      throw new WebAssembly.RuntimeError("unreachable");
-    };
+    TextEncoder.prototype.encode =
+      TextEncoder.prototype.encodeInto =
+      TextDecoder.prototype.decode =
+        () => {
+          throw new WebAssembly.RuntimeError("unreachable");
+        };
   });
   await page.keyboard.insertText("!");
   await expect(bench.problems).toContainText("The renderer crashed");

@@ -34,9 +34,14 @@ export class Bench {
   }
 
   async add(files: Files) {
-    const payloads = Object.entries(files).map(([name, content]) => ({ name, mimeType: "application/octet-stream", buffer: Buffer.from(content) }));
+    const payloads = Object.entries(files).map(([name, content]) => ({
+      name,
+      mimeType: "application/octet-stream",
+      buffer: Buffer.from(content),
+    }));
     await this.page.getByLabel("Add files").setInputFiles(payloads);
-    for (const { name } of payloads.filter(({ name }) => !name.endsWith(".zip"))) await expect(this.page.locator("#files")).toContainText(name);
+    for (const { name } of payloads.filter(({ name }) => !name.endsWith(".zip")))
+      await expect(this.page.locator("#files")).toContainText(name);
   }
 
   async write(text: string) {
@@ -78,8 +83,17 @@ export const test = base.extend<{ site: Site; bench: Bench }>({
   bench: async ({ page, site }, use) => {
     const faults: string[] = [];
     page.on("pageerror", (error) => faults.push(String(error)));
-    page.on("console", (message) => /Content Security Policy|texdb has a bug/.test(message.text()) && faults.push(message.text()));
-    page.context().on("request", (request) => !request.url().startsWith(site.url) && !/^(blob|data):/.test(request.url()) && faults.push(request.url()));
+    page.on(
+      "console",
+      (message) => /Content Security Policy|texdb has a bug/.test(message.text()) && faults.push(message.text()),
+    );
+    page
+      .context()
+      .on(
+        "request",
+        (request) =>
+          !request.url().startsWith(site.url) && !/^(blob|data):/.test(request.url()) && faults.push(request.url()),
+      );
     const bench = new Bench(page);
     await bench.open(site.url);
     await use(bench);
@@ -109,7 +123,12 @@ export function png(): Buffer {
     return Buffer.concat([number(data.length), body, number(crc32(body))]);
   };
   const header = Buffer.from("00000001000000010806000000", "hex");
-  return Buffer.concat([Buffer.from("89504e470d0a1a0a", "hex"), chunk("IHDR", header), chunk("IDAT", deflateSync(Buffer.from([0, 200, 0, 0, 255]))), chunk("IEND", Buffer.alloc(0))]);
+  return Buffer.concat([
+    Buffer.from("89504e470d0a1a0a", "hex"),
+    chunk("IHDR", header),
+    chunk("IDAT", deflateSync(Buffer.from([0, 200, 0, 0, 255]))),
+    chunk("IEND", Buffer.alloc(0)),
+  ]);
 }
 
 export async function readPdf(bytes: Uint8Array) {
@@ -118,9 +137,16 @@ export async function readPdf(bytes: Uint8Array) {
   const found = { text: "", links: [] as string[], images: 0, pages: document.numPages };
   for (let number = 1; number <= document.numPages; number++) {
     const page = await document.getPage(number);
-    found.text += (await page.getTextContent()).items.map((item) => ("str" in item ? item.str + (item.hasEOL ? " " : "") : "")).join("") + " ";
-    found.links.push(...((await page.getAnnotations()) as { unsafeUrl?: string }[]).flatMap((link) => link.unsafeUrl ?? []));
-    found.images += (await page.getOperatorList()).fnArray.filter((operation) => operation === OPS.paintImageXObject).length;
+    found.text +=
+      (await page.getTextContent()).items
+        .map((item) => ("str" in item ? item.str + (item.hasEOL ? " " : "") : ""))
+        .join("") + " ";
+    found.links.push(
+      ...((await page.getAnnotations()) as { unsafeUrl?: string }[]).flatMap((link) => link.unsafeUrl ?? []),
+    );
+    found.images += (await page.getOperatorList()).fnArray.filter(
+      (operation) => operation === OPS.paintImageXObject,
+    ).length;
   }
   return { ...found, text: found.text.replace(/\s+/g, " ").trim() };
 }
@@ -142,5 +168,7 @@ export const NESTED = tex`\texdbdef{##c}{select id, name from people order by id
 \texdbfor{##o}{##item & ##sum \\}}
 `;
 export const PEOPLE = "id;name\n1;Zoë & Co\n2;Bo\n";
-export const ORDERS = "create table orders (person, item, qty, price); insert into orders values (1, 'Nut_1', 3, 1.5), (2, '5% gear', 2, 10), (1, 'Bolt', 1, 0.25)";
-export const NESTED_OUTPUT = "\\section{Zoë \\& Co}\nNut\\_1 & 4.5 \\\\\nBolt & 0.25 \\\\\n\\section{Bo}\n5\\% gear & 20 \\\\\n";
+export const ORDERS =
+  "create table orders (person, item, qty, price); insert into orders values (1, 'Nut_1', 3, 1.5), (2, '5% gear', 2, 10), (1, 'Bolt', 1, 0.25)";
+export const NESTED_OUTPUT =
+  "\\section{Zoë \\& Co}\nNut\\_1 & 4.5 \\\\\nBolt & 0.25 \\\\\n\\section{Bo}\n5\\% gear & 20 \\\\\n";

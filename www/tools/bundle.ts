@@ -6,7 +6,8 @@ import { WWW } from "./paths";
 
 /** Each example's files by name, under the example's folder name. */
 export function exampleFiles(): Record<string, Record<string, string>> {
-  const read = (folder: string): [string, string][] => readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
+  const read = (folder: string): [string, string][] =>
+    readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
   const root = join(WWW, "examples");
   return Object.fromEntries(readdirSync(root).map((name) => [name, Object.fromEntries(read(join(root, name)))]));
 }

@@ -11,7 +11,8 @@ let aptIsUpdated = false;
 export async function aptInstall(packages: string[], purpose: string): Promise<void> {
   const missing = packages.filter((name) => !output("dpkg-query", ["-W", "-f=${Status}", name]).endsWith(" installed"));
   if (missing.length === 0) return;
-  if (!which("apt-get")) throw new Error(`${purpose} needs these, and there is no apt to install them: ${missing.join(" ")}`);
+  if (!which("apt-get"))
+    throw new Error(`${purpose} needs these, and there is no apt to install them: ${missing.join(" ")}`);
   say(`Installing ${missing.join(", ")} with apt, for ${purpose}`);
   const apt = (args: string[]): Promise<void> => {
     const command = ["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-o", "DPkg::Lock::Timeout=600", ...args];
@@ -38,14 +39,20 @@ export async function wasmToolchain(): Promise<WasmToolchain> {
   await needCompiler();
   const sysroot = output("rustc", ["--print", "sysroot"]);
   const hasTarget = (): boolean => existsSync(join(sysroot, "lib", "rustlib", WASM_TARGET));
-  const hasDebianRust = existsSync("/usr/bin/cargo") && output("dpkg-query", ["-W", "-f=${Status}", "rust-web-src"]).endsWith(" installed");
+  const hasDebianRust =
+    existsSync("/usr/bin/cargo") && output("dpkg-query", ["-W", "-f=${Status}", "rust-web-src"]).endsWith(" installed");
   if (!hasTarget() && !hasDebianRust) {
     say(`Installing the Rust target ${WASM_TARGET}`);
     // Where rustup cannot download, it hangs.
-    await succeeds(run("rustup", ["target", "add", WASM_TARGET], { timeoutSeconds: which("apt-get") ? 60 : 600, quiet: true }));
+    await succeeds(
+      run("rustup", ["target", "add", WASM_TARGET], { timeoutSeconds: which("apt-get") ? 60 : 600, quiet: true }),
+    );
   }
   if (hasTarget()) return { cargo: "cargo", flags: [], env: {} };
-  await aptInstall(["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"], "building wasm where rustup cannot add the target");
+  await aptInstall(
+    ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"],
+    "building wasm where rustup cannot add the target",
+  );
   const host = /^host: (.*)$/m.exec(output("rustc", ["-vV"]))?.[1] ?? "";
   return {
     cargo: "/usr/bin/cargo",
@@ -62,13 +69,24 @@ export async function wasmToolchain(): Promise<WasmToolchain> {
 
 /** The wasm-bindgen command, in the version of the crate. */
 export async function wasmBindgen(): Promise<string> {
-  const version = /name = "wasm-bindgen"\r?\nversion = "(.*)"/.exec(readFileSync(join(ROOT, "Cargo.lock"), "utf8"))?.[1] ?? "";
+  const version =
+    /name = "wasm-bindgen"\r?\nversion = "(.*)"/.exec(readFileSync(join(ROOT, "Cargo.lock"), "utf8"))?.[1] ?? "";
   const home = join(CACHE, `wasm-bindgen-${version}`);
   const own = join(home, "bin", "wasm-bindgen");
   const found = [own, "wasm-bindgen"].find((program) => output(program, ["--version"]).split(" ")[1] === version);
   if (found) return found;
   say(`Installing wasm-bindgen ${version} into ${home} (a few minutes, once)`);
-  await run("cargo", ["install", "wasm-bindgen-cli", "--version", version, "--bin", "wasm-bindgen", "--debug", "--root", home]);
+  await run("cargo", [
+    "install",
+    "wasm-bindgen-cli",
+    "--version",
+    version,
+    "--bin",
+    "wasm-bindgen",
+    "--debug",
+    "--root",
+    home,
+  ]);
   return own;
 }
 

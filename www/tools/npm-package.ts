@@ -13,7 +13,12 @@ export async function packNpm(destination: string): Promise<string> {
   cpSync(WASM, join(stage, "wasm"), { recursive: true });
   // The glue's types mention Symbol.dispose, which a user's TypeScript may not have switched on.
   const types = join(stage, "wasm/texdb.d.ts");
-  writeFileSync(types, readFileSync(types, "utf8").replace(/^.*Symbol\.dispose.*\n/gm, "").replaceAll("Array<ArrayBuffer>", "Array"));
+  writeFileSync(
+    types,
+    readFileSync(types, "utf8")
+      .replace(/^.*Symbol\.dispose.*\n/gm, "")
+      .replaceAll("Array<ArrayBuffer>", "Array"),
+  );
   for (const name of ["LICENSE-MIT", "LICENSE-APACHE"]) copyFileSync(join(ROOT, name), join(stage, name));
   copyFileSync(join(ROOT, "docs/javascript.md"), join(stage, "README.md"));
   writeFileSync(join(stage, "NOTICES.txt"), notices("renderer"));

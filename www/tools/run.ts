@@ -11,16 +11,19 @@ import { buildWasm, lintWasm } from "./wasm";
 const USAGE = `./run          build the page and serve it on loopback (PORT, default 8000)
 ./run build    the optimised site in www/dist, with texdb.html; the npm package in target/
 ./run test     all tests; further arguments go to the browser tests
+./run test-build   ./run build, then the renderer's browser tests on that site
 ./run lint     rustfmt, clippy, Prettier, ESLint and tsc
 ./run bench    the benchmark; further arguments choose its parts: speed, scale, page, pdf
 ./run tex      only build the TeX engine, and print its folder`;
 
 /** A TeX build that fails must not take the rest of the site with it. */
 async function addTex(site: string, link: boolean): Promise<void> {
-  const folder = await texFolder((progress) => placeTex(site, { state: "building", progress })).catch((error: unknown) => {
-    console.error(`${String(error)}\nThe page works without PDF. docs/publishing.md says how to add it.`);
-    return undefined;
-  });
+  const folder = await texFolder((progress) => placeTex(site, { state: "building", progress })).catch(
+    (error: unknown) => {
+      console.error(`${String(error)}\nThe page works without PDF. docs/publishing.md says how to add it.`);
+      return undefined;
+    },
+  );
   placeTex(site, folder ? { folder, link } : { state: "absent" });
 }
 
@@ -57,7 +60,20 @@ async function test(args: string[]): Promise<void> {
   await buildQuickSite();
   const tex = await texFolder();
   placeTex(QUICK_SITE, tex ? { folder: tex, link: true } : { state: "absent" });
-  await run("npx", ["playwright", "test", "-c", "tests", ...args], { cwd: WWW, env: { CHROMIUM: await chromium() } });
+  await browserTests(QUICK_SITE, args);
+}
+
+async function browserTests(site: string, args: string[]): Promise<void> {
+  await run("npx", ["playwright", "test", "-c", "tests", ...args], {
+    cwd: WWW,
+    env: { CHROMIUM: await chromium(), TEXDB_SITE: site },
+  });
+}
+
+/** The optimised wasm is built and shrunk differently, so it gets the tests that run the renderer too. */
+async function testBuild(): Promise<void> {
+  await build();
+  await browserTests(DIST, ["package", "render", "learn", "data"]);
 }
 
 async function lint(): Promise<void> {
@@ -70,13 +86,15 @@ async function lint(): Promise<void> {
   await lintWasm();
   // The TypeScript is checked against the types that this writes.
   await buildWasm("quick");
-  for (const args of [["prettier", "--check", "."], ["eslint", "--max-warnings=0", "."], ["tsc"]]) await run("npx", args, { cwd: WWW });
+  for (const args of [["prettier", "--check", "."], ["eslint", "--max-warnings=0", "."], ["tsc"]])
+    await run("npx", args, { cwd: WWW });
 }
 
 async function bench(parts: string[]): Promise<void> {
   await run("cargo", ["build", "--locked", "--release"]);
   await build();
-  if (process.platform === "linux") await aptInstall(["python3", "time", "texlive-latex-base"], "the benchmark's peers");
+  if (process.platform === "linux")
+    await aptInstall(["python3", "time", "texlive-latex-base"], "the benchmark's peers");
   await run("npx", ["tsx", "bench/main.ts", ...parts], { cwd: WWW, env: { CHROMIUM: await chromium() } });
 }
 
@@ -84,6 +102,7 @@ const COMMANDS: Record<string, (args: string[]) => Promise<void> | void> = {
   start,
   build,
   test,
+  "test-build": testBuild,
   lint,
   bench,
   tex: async () => console.log((await texFolder()) ?? ""),

@@ -45,7 +45,8 @@ export function run(program: string, args: string[], options: RunOptions = {}): 
     child.on("error", reject);
     child.on("close", (code, signal) => {
       if (code === 0) resolve();
-      else reject(new Error(`${program} ${args[0] ?? ""} failed (${signal ?? `status ${String(code)}`})\n${tail}`.trim()));
+      else
+        reject(new Error(`${program} ${args[0] ?? ""} failed (${signal ?? `status ${String(code)}`})\n${tail}`.trim()));
     });
   });
 }

@@ -16,7 +16,15 @@ const NEVER_RUN = [
 /** The compiler merges functions with the same code, so a small one may stand for another that does run. */
 const SMALLEST_CUT = 600;
 
-const FEATURES = ["MutableGlobals", "NontrappingFPToInt", "BulkMemory", "BulkMemoryOpt", "SignExt", "ReferenceTypes", "Multivalue"] as const;
+const FEATURES = [
+  "MutableGlobals",
+  "NontrappingFPToInt",
+  "BulkMemory",
+  "BulkMemoryOpt",
+  "SignExt",
+  "ReferenceTypes",
+  "Multivalue",
+] as const;
 const CODE_SECTION = 10;
 
 /** Binaryen's types have this in another place. */
@@ -52,7 +60,7 @@ export async function shrink(file: string): Promise<void> {
   const functions = (binaryen as unknown as { Function: Functions }).Function;
   const wasm = readFileSync(file);
   const module = binaryen.readBinary(wasm);
-  module.setFeatures(FEATURES.reduce((all, name) => all | binaryen.Features[name], 0));
+  module.setFeatures(FEATURES.reduce<number>((all, name) => all | binaryen.Features[name], 0));
   const all = Array.from({ length: module.getNumFunctions() }, (_, index) => module.getFunctionByIndex(index));
   const sizes = bodySizes(wasm);
   for (const [index, each] of all.filter((each) => functions.getBody(each)).entries()) {

@@ -1,6 +1,16 @@
 // Builds the static site, and the single file texdb.html beside it.
 import { createHash } from "node:crypto";
-import { constants, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  constants,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import type { OutputFile } from "esbuild";
@@ -12,7 +22,10 @@ import { ROOT, WASM, WWW } from "./paths";
 const ICON = readFileSync(join(WWW, "icon.svg"));
 
 function digest(...parts: (string | Uint8Array)[]): string {
-  return parts.reduce((hash, part) => hash.update(part), createHash("sha256")).digest("hex").slice(0, 12);
+  return parts
+    .reduce((hash, part) => hash.update(part), createHash("sha256"))
+    .digest("hex")
+    .slice(0, 12);
 }
 
 function textOf(files: OutputFile[]): string {
@@ -29,24 +42,39 @@ export async function buildSite(out: string): Promise<void> {
   };
   const wasm = readFileSync(join(WASM, "texdb_bg.wasm"));
   const assets = {
+    sty: readFileSync(join(ROOT, "src/cli/texdb.sty"), "utf8"),
     wasm: `assets/texdb-${digest(wasm)}.wasm`,
     renderWorker: add(await bundle("src/render/render-worker.ts", {}), "render-worker"),
     texWorker: add(await bundle("src/tex/tex-worker.ts", {}), "tex-worker"),
     pdfWorker: add(await bundle("pdfjs-dist/legacy/build/pdf.worker.mjs", {}), "pdf.worker"),
   };
-  const script = add(await bundle("src/main.ts", { splitting: true, define: { SINGLE_FILE: "false" } }, assets), "main");
+  const script = add(
+    await bundle("src/main.ts", { splitting: true, define: { SINGLE_FILE: "false" } }, assets),
+    "main",
+  );
   const style = add(await bundle("src/style/style.css", {}), "style");
-  const policy = ["script-src 'self' 'wasm-unsafe-eval'", "worker-src 'self'", "connect-src 'self'", "img-src 'self' data: blob:", "font-src 'self' data:"];
+  const policy = [
+    "script-src 'self' 'wasm-unsafe-eval'",
+    "worker-src 'self'",
+    "connect-src 'self'",
+    "img-src 'self' data: blob:",
+    "font-src 'self' data:",
+  ];
   const head = `<link rel="icon" href="icon.svg" /><link rel="stylesheet" href="${style}" />`;
   const licences = notices("page");
   files.set(assets.wasm, wasm);
   files.set("index.html", page(policy, head, `<script type="module" src="${script}"></script>`));
   files.set("icon.svg", ICON);
-  files.set("texdb.sty", readFileSync(join(ROOT, "src/cli/texdb.sty")));
+  files.set("texdb.sty", assets.sty);
   files.set("NOTICES.txt", `The notices of pdfTeX and the TeX files are in tex/NOTICES.txt.\n\n${licences}`);
 
   const release = { id: digest(...files.values()), paths: [...files.keys()] };
-  files.set("service-worker.js", textOf(await bundle("src/offline/service-worker.ts", { format: "iife", define: { RELEASE: JSON.stringify(release) } })));
+  files.set(
+    "service-worker.js",
+    textOf(
+      await bundle("src/offline/service-worker.ts", { format: "iife", define: { RELEASE: JSON.stringify(release) } }),
+    ),
+  );
   files.set("texdb.html", await singleFile(wasm, licences));
 
   mkdirSync(out, { recursive: true });
@@ -63,7 +91,9 @@ async function singleFile(wasm: Uint8Array, licences: string): Promise<string> {
     wasm: gzipSync(wasm, { level: 9 }).toString("base64"),
     renderWorker: textOf(await bundle("src/render/render-worker.ts", { format: "iife" })),
   };
-  const script = textOf(await bundle("src/main.ts", { format: "iife", define: { SINGLE_FILE: "true" } }, assets)).replaceAll("<!--", "\\x3C!--");
+  const script = textOf(
+    await bundle("src/main.ts", { format: "iife", define: { SINGLE_FILE: "true" } }, assets),
+  ).replaceAll("<!--", "\\x3C!--");
   const hash = createHash("sha256").update(script).digest("base64");
   const policy = [`script-src 'sha256-${hash}' 'wasm-unsafe-eval'`, "worker-src blob:", "img-src data:"];
   const head = `<link rel="icon" href="data:image/svg+xml;base64,${ICON.toString("base64")}" /><style>${textOf(await bundle("src/style/style.css", {}))}</style>`;
@@ -71,9 +101,13 @@ async function singleFile(wasm: Uint8Array, licences: string): Promise<string> {
 }
 
 /** Copies or links a built TeX folder into a site, or records why there is none. */
-export function placeTex(out: string, tex: { folder: string; link: boolean } | Exclude<TexStatus, { state: "ready" }>): void {
+export function placeTex(
+  out: string,
+  tex: { folder: string; link: boolean } | Exclude<TexStatus, { state: "ready" }>,
+): void {
   const target = join(out, "tex");
-  const status = (folder: string): string => (existsSync(join(folder, "engine.json")) ? readFileSync(join(folder, "engine.json"), "utf8") : "");
+  const status = (folder: string): string =>
+    existsSync(join(folder, "engine.json")) ? readFileSync(join(folder, "engine.json"), "utf8") : "";
   if ("folder" in tex && status(tex.folder) === status(target)) return;
   rmSync(target, { recursive: true, force: true });
   if (!("folder" in tex)) {

@@ -34,7 +34,10 @@ export async function buildWasm(profile: Profile): Promise<void> {
   const built = join(WASM_BUILD, WASM_TARGET, profile, "texdb.wasm");
   const bound = join(WASM_BUILD, `bound-${profile}`);
   const stamp = `${bound}.stamp`;
-  const digest = createHash("sha256").update(readFileSync(built)).update(readFileSync(new URL("shrink.ts", import.meta.url))).digest("hex");
+  const digest = createHash("sha256")
+    .update(readFileSync(built))
+    .update(readFileSync(new URL("shrink.ts", import.meta.url)))
+    .digest("hex");
   if (!existsSync(bound) || !existsSync(stamp) || readFileSync(stamp, "utf8") !== digest) {
     const names = profile === "web" ? [] : ["--remove-name-section"];
     await run(await wasmBindgen(), ["--target", "web", ...names, "--out-dir", bound, built]);

@@ -91,8 +91,7 @@ impl Evidence {
             [None, Some(_)] => self.only[1] += 1,
             [None, None] => {
                 let Some(readings) = date_readings(cell) else { return };
-                let dates =
-                    [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst].map(|order| readings.get(order));
+                let dates = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].map(|order| readings.get(order));
                 self.dates.iter_mut().zip(dates).for_each(|(count, date)| *count += usize::from(date.is_some()));
                 self.doubtful_dates += usize::from(dates[0] != dates[1]);
                 self.dotted_dates |= readings.dotted;
@@ -113,10 +112,10 @@ impl Evidence {
     fn own_order(&self) -> Option<DateOrder> {
         let [day_first, month_first, year_first] = self.dates;
         match day_first.cmp(&month_first) {
-            _ if year_first > day_first.max(month_first) => Some(DateOrder::YearFirst),
-            std::cmp::Ordering::Greater => Some(DateOrder::DayFirst),
-            std::cmp::Ordering::Less => Some(DateOrder::MonthFirst),
-            std::cmp::Ordering::Equal => self.dotted_dates.then_some(DateOrder::DayFirst),
+            _ if year_first > day_first.max(month_first) => Some(DateOrder::Ymd),
+            std::cmp::Ordering::Greater => Some(DateOrder::Dmy),
+            std::cmp::Ordering::Less => Some(DateOrder::Mdy),
+            std::cmp::Ordering::Equal => self.dotted_dates.then_some(DateOrder::Dmy),
         }
     }
 
@@ -137,12 +136,9 @@ impl Evidence {
         let mark = options.decimal.or_else(|| self.mark(file));
         let marked = mark.map_or(self.only[0] + self.only[1], |mark| self.only[mark as usize]);
         let numbers = self.neutral + self.doubtful[0] + self.doubtful[1] + marked;
-        let order = options
-            .dates
-            .or(self.own_order())
-            .or(file.order)
-            .or((self.doubtful_dates == 0).then_some(DateOrder::DayFirst));
-        let dates = self.dates[order.unwrap_or(DateOrder::DayFirst) as usize];
+        let order =
+            options.dates.or(self.own_order()).or(file.order).or((self.doubtful_dates == 0).then_some(DateOrder::Dmy));
+        let dates = self.dates[order.unwrap_or(DateOrder::Dmy) as usize];
         if numbers > 0 && numbers * 2 >= self.cells {
             let real = mark.map_or(self.fractions.contains(&true), |mark| self.fractions[mark as usize]);
             (Reading::Numbers { mark, real }, numbers)

@@ -107,21 +107,13 @@ impl<'a> Sample<'a> {
                 && (filled == 1 || (filled * 2 <= fullest && row.fields.len() < self.width) || gap_follows)
         };
         let titles = (0..self.rows.len().min(MOST_TITLE_ROWS)).take_while(|at| is_title(*at)).count();
-        match self.rows.get(titles) {
-            Some(header)
-                if header.could_be_header()
-                    && self.rows[titles..].iter().filter(|row| row.fields.len() > 1).count() * 2
-                        > self.rows.len() - titles =>
-            {
-                // A single column with a comma in some cells is not a table under a title.
-                if titles + 1 < self.rows.len() || self.rows[titles - titles.min(1)].after.line() < header.line {
-                    titles
-                } else {
-                    0
-                }
-            }
-            _ => 0,
-        }
+        let (Some(last_title), [header, data @ ..]) = (self.rows[..titles].last(), &self.rows[titles..]) else {
+            return 0;
+        };
+        // A single column with a comma in some cells is not a table under a title.
+        let is_table = data.iter().filter(|row| row.fields.len() > 1).count() * 2 >= data.len();
+        let has_gap = last_title.after.line() < header.line;
+        if header.could_be_header() && is_table && (has_gap || !data.is_empty()) { titles } else { 0 }
     }
 
     /// Higher is likelier; `None` if the delimiter does not split the header.
@@ -171,7 +163,13 @@ pub(super) fn detect<'a>(text: &'a str, options: &CsvOptions) -> Result<Layout<'
                         .hint("choose with Delimiter="),
                 ));
             }
-            samples.into_iter().next().unwrap_or_else(|| take(',', false))
+            samples.into_iter().next().unwrap_or_else(|| {
+                // A single column of numbers with decimal commas needs no quotes where the separator is a semicolon.
+                let by_comma = take(',', false);
+                let mut split = by_comma.rows.iter().filter(|row| row.fields.len() > 1).peekable();
+                let has_numbers = split.peek().is_some() && split.all(|row| is_figure(&row.fields.join(",")));
+                if has_numbers { take(';', false) } else { by_comma }
+            })
         }
     };
     if sample

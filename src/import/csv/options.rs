@@ -66,9 +66,9 @@ impl CsvOptions {
             }
             "dates" | "date" | "dateorder" => {
                 self.dates = Some(match word.as_str() {
-                    "dmy" => DateOrder::DayFirst,
-                    "mdy" => DateOrder::MonthFirst,
-                    "ymd" => DateOrder::YearFirst,
+                    "dmy" => DateOrder::Dmy,
+                    "mdy" => DateOrder::Mdy,
+                    "ymd" => DateOrder::Ymd,
                     _ => return Err(invalid("dmy, mdy or ymd")),
                 });
             }

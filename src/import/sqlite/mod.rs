@@ -21,18 +21,30 @@ use crate::value::{Reading, Value};
 
 pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
 
+const LIVE_JOURNAL: &[u8] = b"\xd9\xd5\x05\xf9\x20\xa1\x63\xd7";
+
 const SCHEMA_TABLE: &str = "create table sqlite_master (type text, name text, tbl_name text, rootpage int, sql text)";
 
 /// The files that make up one database.
 pub(crate) struct Files {
     pub main: Rc<Vec<u8>>,
     pub wal: Option<Rc<Vec<u8>>>,
+    pub journal: Option<Rc<Vec<u8>>>,
+}
+
+/// The database that `name` belongs to, if it is one of the files that SQLite keeps beside it.
+pub(crate) fn owner(name: &str) -> Option<&str> {
+    ["-wal", "-shm", "-journal"].iter().find_map(|suffix| name.strip_suffix(suffix))
 }
 
 /// The tables and views of a database.
 pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
     if files.main.is_empty() {
         return Ok(Vec::new());
+    }
+    if files.journal.is_some_and(|journal| journal.starts_with(LIVE_JOURNAL)) {
+        return Err(Fault::new(format!("{name} is half written: {name}-journal holds an unfinished transaction"))
+            .hint("let the program that writes it finish, or open it once with sqlite3 to roll that back"));
     }
     let may_lack_wal = files.wal.is_none();
     let pages = Rc::new(Pages::open(name, files.main, files.wal)?);

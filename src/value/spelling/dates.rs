@@ -6,10 +6,10 @@ use crate::value::{Cell, Text, Value, calendar};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DateOrder {
-    DayFirst,
-    MonthFirst,
+    Dmy,
+    Mdy,
     /// Only needed for years of two digits.
-    YearFirst,
+    Ymd,
 }
 
 /// The ISO text of a date, for each [`DateOrder`] that makes it one.
@@ -107,7 +107,7 @@ pub(crate) fn read_date(typed: Text, order: Option<DateOrder>) -> Value {
             .all(|(at, byte)| if at == 4 || at == 7 { byte == b'-' } else { byte.is_ascii_digit() })
         && (typed.len() == 10 || (typed.as_bytes().get(13) == Some(&b':') && !typed.ends_with(['M', 'm', ' '])));
     let Some(readings) = (!is_iso).then(|| date_readings(&typed)).flatten() else { return Value::Text(typed) };
-    let (day_first, month_first) = (readings.get(DateOrder::DayFirst), readings.get(DateOrder::MonthFirst));
+    let (day_first, month_first) = (readings.get(DateOrder::Dmy), readings.get(DateOrder::Mdy));
     let meaning = match order {
         Some(order) => readings.get(order),
         None => day_first.or(month_first),
@@ -127,17 +127,17 @@ mod tests {
     #[test]
     fn reads_common_spellings() {
         for (text, order, want) in [
-            ("31.12.2024", DateOrder::DayFirst, Some("2024-12-31")),
-            ("5/19/2006 0:00:00", DateOrder::MonthFirst, Some("2006-05-19 00:00:00")),
-            ("12/31/24 5:30 PM", DateOrder::MonthFirst, Some("2024-12-31 17:30:00")),
-            ("31-Dec-24", DateOrder::MonthFirst, Some("2024-12-31")),
-            ("March 1st, 2024", DateOrder::DayFirst, Some("2024-03-01")),
-            ("3. März 2024", DateOrder::DayFirst, Some("2024-03-03")),
-            ("2024/3/4", DateOrder::DayFirst, Some("2024-03-04")),
-            ("31/12/2024", DateOrder::MonthFirst, None),
-            ("30.02.2024", DateOrder::DayFirst, None),
-            ("1.2.10", DateOrder::DayFirst, None),
-            ("1 2 2024", DateOrder::DayFirst, None),
+            ("31.12.2024", DateOrder::Dmy, Some("2024-12-31")),
+            ("5/19/2006 0:00:00", DateOrder::Mdy, Some("2006-05-19 00:00:00")),
+            ("12/31/24 5:30 PM", DateOrder::Mdy, Some("2024-12-31 17:30:00")),
+            ("31-Dec-24", DateOrder::Mdy, Some("2024-12-31")),
+            ("March 1st, 2024", DateOrder::Dmy, Some("2024-03-01")),
+            ("3. März 2024", DateOrder::Dmy, Some("2024-03-03")),
+            ("2024/3/4", DateOrder::Dmy, Some("2024-03-04")),
+            ("31/12/2024", DateOrder::Mdy, None),
+            ("30.02.2024", DateOrder::Dmy, None),
+            ("1.2.10", DateOrder::Dmy, None),
+            ("1 2 2024", DateOrder::Dmy, None),
         ] {
             assert_eq!(date_readings(text).as_ref().and_then(|readings| readings.get(order)), want, "{text}");
         }

@@ -2,7 +2,14 @@
 import { type Diagnostic as Mark, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
-import { EditorView, highlightActiveLine, highlightActiveLineGutter, keymap, lineNumbers, placeholder } from "@codemirror/view";
+import {
+  EditorView,
+  highlightActiveLine,
+  highlightActiveLineGutter,
+  keymap,
+  lineNumbers,
+  placeholder,
+} from "@codemirror/view";
 import type { Diagnostic } from "../../package/wasm/texdb.js";
 import type { ProjectFile } from "../project/model";
 import { kindOf } from "../project/paths";
@@ -48,7 +55,8 @@ export class Editor {
     const { openFile: name, project } = this.workspace;
     const file = project.files.get(name);
     byId("open-name").textContent = name || "No template";
-    byId("open-note").textContent = name !== project.template && project.template ? `rendering ${project.template}` : "";
+    byId("open-note").textContent =
+      name !== project.template && project.template ? `rendering ${project.template}` : "";
     let sheet = this.sheets.get(name);
     if (!sheet || sheet.file?.bytes !== file?.bytes) this.sheets.set(name, (sheet = this.load(name, file)));
     if (sheet === this.sheet) return;
@@ -60,11 +68,18 @@ export class Editor {
 
   private load(name: string, file?: ProjectFile): Sheet {
     const { text, encoding } = decode(file?.bytes ?? new Uint8Array());
-    const languages: Record<string, Language> = { template: "template", script: "sql", text: /\.(config|xml|md)$/i.test(name) ? "plain" : "latex" };
+    const languages: Record<string, Language> = {
+      template: "template",
+      script: "sql",
+      text: /\.(config|xml|md)$/i.test(name) ? "plain" : "latex",
+    };
     const language = languages[kindOf(name)] ?? "plain";
     const complete = language === "template" ? completeTemplate(this.session) : undefined;
     const extensions = [
-      editing(language === "template" ? "Template" : "File", language === "sql" ? (context) => completeSql(context, "", this.session) : complete),
+      editing(
+        language === "template" ? "Template" : "File",
+        language === "sql" ? (context) => completeSql(context, "", this.session) : complete,
+      ),
       highlighting(language),
       lintGutter(),
       lineNumbers(),
@@ -82,7 +97,10 @@ export class Editor {
     if (!this.sheet) return;
     const { bytes, fits } = encode(text, this.sheet.encoding);
     if (!fits && this.sheet.encoding !== "utf-8") {
-      toast(`${this.sheet.name} has a character that ${this.sheet.encoding} lacks, so it is UTF-8 now. If it loads inputenc, give that the option utf8.`, "failure");
+      toast(
+        `${this.sheet.name} has a character that ${this.sheet.encoding} lacks, so it is UTF-8 now. If it loads inputenc, give that the option utf8.`,
+        "failure",
+      );
       this.sheet.encoding = "utf-8";
     }
     this.sheet.file = { bytes, csv: this.workspace.project.files.get(this.sheet.name)?.csv };
@@ -103,7 +121,13 @@ export class Editor {
     const marks = diagnostics.flatMap(({ severity, message, hint, location }): Mark[] => {
       if (!location || location.file !== this.sheet?.name) return [];
       const range = this.range(location.line, location.column, location.length);
-      return [{ ...range, severity: severity === "note" ? "info" : severity, message: hint ? `${message}\n${hint}` : message }];
+      return [
+        {
+          ...range,
+          severity: severity === "note" ? "info" : severity,
+          message: hint ? `${message}\n${hint}` : message,
+        },
+      ];
     });
     this.view.dispatch(setDiagnostics(this.view.state, marks));
   }

@@ -14,7 +14,10 @@ export const SQL_KEYWORDS: string[] =
 /** The name of the group that matches is the token's class. */
 const VARIABLE = String.raw`(?<variable>##[\p{L}\d_]+)`;
 const PATTERNS = {
-  latex: new RegExp(String.raw`(?<texdb>\\texdb[a-z]+\*?|%!texDB!)|(?<command>\\(?:[A-Za-z@]+|.))|(?<comment>%.*)|${VARIABLE}|(?<punctuation>[{}&$~])`, "gu"),
+  latex: new RegExp(
+    String.raw`(?<texdb>\\texdb[a-z]+\*?|%!texDB!)|(?<command>\\(?:[A-Za-z@]+|.))|(?<comment>%.*)|${VARIABLE}|(?<punctuation>[{}&$~])`,
+    "gu",
+  ),
   sql: new RegExp(
     String.raw`(?<comment>--.*|/\*[^]*?\*/)|(?<string>'[^']*')|(?<name>"[^"]*")|${VARIABLE}|(?<keyword>\b(?:${SQL_KEYWORDS.join("|")})\b)|(?<command>\b\w+(?=\())|(?<number>\b\d+(?:\.\d+)?\b)`,
     "giu",
@@ -55,7 +58,11 @@ function decorate(view: EditorView, language: Language): DecorationSet {
   for (const { pattern, from, to } of regions(view, language)) {
     for (const match of view.state.sliceDoc(from, Math.min(to, from + MOST_COLOURED)).matchAll(pattern)) {
       const kind = Object.entries(match.groups ?? {}).find(([, text]) => text)?.[0] ?? "";
-      builder.add(from + match.index, from + match.index + match[0].length, Decoration.mark({ class: `token-${kind}` }));
+      builder.add(
+        from + match.index,
+        from + match.index + match[0].length,
+        Decoration.mark({ class: `token-${kind}` }),
+      );
     }
   }
   return builder.finish();

@@ -3,7 +3,10 @@ import type { ColumnInfo } from "../../package/wasm/texdb.js";
 
 /** How each is written, with its arguments named, and what it does. */
 export const COMMANDS: [usage: string, effect: string][] = [
-  ["\\texdbdef{##query}{SQL}{}", "Names a query. Its columns become the variables ##name, ##unit_price, or those listed in the last braces."],
+  [
+    "\\texdbdef{##query}{SQL}{}",
+    "Names a query. Its columns become the variables ##name, ##unit_price, or those listed in the last braces.",
+  ],
   ["\\texdbfor{##query}{body}", "The body once for each row."],
   ["\\texdbfor*[sep={, }]{##query}{body}", "The same inside a sentence, with text between the rows."],
   ["\\texdbif{##query}{body}", "The body once, if there is a row."],
@@ -23,11 +26,15 @@ const RESERVED = new Set(
   `add all alter and as autoincrement between case cast check collate commit constraint create cross current_date current_time
    current_timestamp default deferrable delete distinct drop else escape except exists foreign from full group having in index
    indexed inner insert intersect into is isnull join left limit natural not nothing notnull null on or order outer primary
-   raise references returning right select set table then to transaction union unique update using values when where`.split(/\s+/),
+   raise references returning right select set table then to transaction union unique update using values when where`.split(
+    /\s+/,
+  ),
 );
 
 export function sqlName(name: string): string {
-  return /^[\p{L}_][\p{L}\d_]*$/u.test(name) && !RESERVED.has(name.toLowerCase()) ? name : `"${name.replaceAll('"', '""')}"`;
+  return /^[\p{L}_][\p{L}\d_]*$/u.test(name) && !RESERVED.has(name.toLowerCase())
+    ? name
+    : `"${name.replaceAll('"', '""')}"`;
 }
 
 export function columnInSql(column: ColumnInfo): string {

@@ -12,7 +12,12 @@ export interface Verdict {
 /** What LaTeX would set: without comments and the preamble, and with each run of white space as one space. */
 function printed(text: string): string {
   const body = text.slice(text.indexOf("\\begin{document}") + 1).replace(/^begin\{document\}/, "");
-  return body.replace(/(?<!\\)%.*\n?/g, "").replace(/\s+/g, " ").replace(/ ?(\\\\|&|\\par\b|\\item\b|\\(?:begin|end|section)\b) ?/g, " $1 ").replace(/ +/g, " ").trim();
+  return body
+    .replace(/(?<!\\)%.*\n?/g, "")
+    .replace(/\s+/g, " ")
+    .replace(/ ?(\\\\|&|\\par\b|\\item\b|\\(?:begin|end|section)\b) ?/g, " $1 ")
+    .replace(/ +/g, " ")
+    .trim();
 }
 
 function difference(mine: Report, model: Report): string | undefined {
@@ -36,7 +41,8 @@ export async function check(lesson: Lesson, project: Project, renderer: Renderer
   const mine = project.files.get(project.template);
   const compare = async (data: typeof LESSON_DATA, parameters: string[]): Promise<string | undefined> => {
     const files = textFiles({ ...data, [LESSON_TEMPLATE]: lesson.solution });
-    const render = async (): Promise<Report> => toReport(await renderer.call((api) => api.renderApart([...files], LESSON_TEMPLATE, { parameters })));
+    const render = async (): Promise<Report> =>
+      toReport(await renderer.call((api) => api.renderApart([...files], LESSON_TEMPLATE, { parameters })));
     const model = await render();
     files.set(LESSON_TEMPLATE, mine ?? { bytes: new Uint8Array() });
     return difference(await render(), model);
@@ -44,6 +50,10 @@ export async function check(lesson: Lesson, project: Project, renderer: Renderer
   const onShownData = await compare(LESSON_DATA, lesson.parameters ?? []);
   if (onShownData) return { isRight: false, message: `Not yet: ${onShownData}` };
   const onOtherData = await compare(OTHER_DATA, lesson.parameters ? OTHER_PARAMETERS : []);
-  if (onOtherData) return { isRight: false, message: `Not yet: it is right for these values, but not for others. With other data, ${onOtherData}` };
+  if (onOtherData)
+    return {
+      isRight: false,
+      message: `Not yet: it is right for these values, but not for others. With other data, ${onOtherData}`,
+    };
   return { isRight: true, message: "Right! It works on other data too." };
 }

@@ -15,7 +15,10 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
   const open = async (lesson: Lesson): Promise<void> => {
     const earlier = (await library.list()).find((project) => project.lesson === lesson.id);
     const files = textFiles({ [LESSON_TEMPLATE]: lesson.start, ...LESSON_DATA });
-    const fresh = newProject(`Lesson: ${lesson.title}`, files, { lesson: lesson.id, parameters: lesson.parameters ?? [] });
+    const fresh = newProject(`Lesson: ${lesson.title}`, files, {
+      lesson: lesson.id,
+      parameters: lesson.parameters ?? [],
+    });
     workspace.open((earlier && (await library.load(earlier.id))) ?? fresh);
     byId("lesson").focus();
   };
@@ -24,11 +27,28 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
     showDialog("Lessons", (close) => {
       const item = (lesson: Lesson, index: number): HTMLElement => {
         const isSolved = library.isSolved(lesson.id);
-        const step = el("span", { className: `step ${isSolved ? "solved" : ""}`, ariaHidden: "true" }, isSolved ? "✓" : String(index + 1));
+        const step = el(
+          "span",
+          { className: `step ${isSolved ? "solved" : ""}`, ariaHidden: "true" },
+          isSolved ? "✓" : String(index + 1),
+        );
         const onclick = attempt(() => (close(), open(lesson)));
-        return el("li", {}, el("button", { className: "choice line", onclick }, step, el("strong", {}, lesson.title), isSolved && el("span", { className: "muted" }, " solved")));
+        return el(
+          "li",
+          {},
+          el(
+            "button",
+            { className: "choice line", onclick },
+            step,
+            el("strong", {}, lesson.title),
+            isSolved && el("span", { className: "muted" }, " solved"),
+          ),
+        );
       };
-      return [el("p", { className: "muted" }, "A few minutes each. Your own projects stay as they are."), el("ol", { className: "choices" }, ...LESSONS.map(item))];
+      return [
+        el("p", { className: "muted" }, "A few minutes each. Your own projects stay as they are."),
+        el("ol", { className: "choices" }, ...LESSONS.map(item)),
+      ];
     });
 
   workspace.switched.listen(() => {
@@ -37,7 +57,13 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
     byId("lesson").hidden = !lesson;
     if (!lesson) return fill(byId("lesson"));
     const verdict = el("p", { className: "verdict", role: "status" });
-    const onward = next && button("Next lesson", attempt(() => open(next)), { hidden: !library.isSolved(lesson.id) });
+    const onward =
+      next &&
+      button(
+        "Next lesson",
+        attempt(() => open(next)),
+        { hidden: !library.isSolved(lesson.id) },
+      );
     const runCheck = async (): Promise<void> => {
       const { isRight, message } = await check(lesson, workspace.project, renderer);
       Object.assign(verdict, { textContent: message, className: `verdict ${isRight ? "good" : "error"}` });
@@ -45,9 +71,12 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
       verdict.scrollIntoView({ block: "nearest" });
       if (isRight) await library.markSolved(lesson.id);
     };
-    const showSolution = (): void => showDialog("One solution", () => [el("pre", { tabIndex: 0 }, lesson.solution)], "wide");
+    const showSolution = (): void =>
+      showDialog("One solution", () => [el("pre", { tabIndex: 0 }, lesson.solution)], "wide");
     const restart = (): void =>
-      askToConfirm("Start again", "Replace your template with the lesson's first one?", "Replace", () => workspace.add(new Map([[LESSON_TEMPLATE, { bytes: utf8(lesson.start) }]])));
+      askToConfirm("Start again", "Replace your template with the lesson's first one?", "Replace", () =>
+        workspace.add(new Map([[LESSON_TEMPLATE, { bytes: utf8(lesson.start) }]])),
+      );
     fill(
       byId("lesson"),
       el("h2", {}, el("span", { className: "muted" }, `Lesson ${index + 1} of ${LESSONS.length}: `), lesson.title),

@@ -5,10 +5,20 @@ import { columnInSql, plainName } from "../editor/vocabulary";
 /** More do not fit across a page. */
 const MOST_TABLE_COLUMNS = 8;
 const PREAMBLE = "\\usepackage[T1]{fontenc}\n\\usepackage{lmodern}";
-const SPECIAL: Record<string, string> = { "\\": "\\textbackslash{}", "~": "\\textasciitilde{}", "^": "\\textasciicircum{}", "[": "{[}", "*": "{*}", "(": "{(}" };
+const SPECIAL: Record<string, string> = {
+  "\\": "\\textbackslash{}",
+  "~": "\\textasciitilde{}",
+  "^": "\\textasciicircum{}",
+  "[": "{[}",
+  "*": "{*}",
+  "(": "{(}",
+};
 
 function escaped(text: string): string {
-  return text.replace(/\s+/g, " ").replace(/[\\~^_$&#{}%]|^[[*(]/g, (special) => SPECIAL[special] ?? `\\${special}`).replace(/-(?=-)/g, "-{}");
+  return text
+    .replace(/\s+/g, " ")
+    .replace(/[\\~^_$&#{}%]|^[[*(]/g, (special) => SPECIAL[special] ?? `\\${special}`)
+    .replace(/-(?=-)/g, "-{}");
 }
 
 interface Field {
@@ -27,7 +37,12 @@ function fields(table: TableInfo): Field[] {
     const variable = /^\p{L}/u.test(name) && !taken.has(name) ? name : `column_${index + 1}`;
     taken.add(variable);
     const sql = variable === name ? columnInSql(column) : `${columnInSql(column)} as ${variable}`;
-    return { heading: escaped(column.name), sql, variable: `##${variable}`, isNumber: /int|num|real|floa|doub|dec/.test(column.type) };
+    return {
+      heading: escaped(column.name),
+      sql,
+      variable: `##${variable}`,
+      isNumber: /int|num|real|floa|doub|dec/.test(column.type),
+    };
   });
 }
 
@@ -66,7 +81,8 @@ ${chosen.map((field) => field.heading).join(" & ")} \\
 
 export function letterTemplate(table: TableInfo, reference: string): string {
   const chosen = fields(table);
-  const addressee = chosen.find((field) => /name/.test(field.variable)) ?? chosen.find((field) => !field.isNumber) ?? chosen[0];
+  const addressee =
+    chosen.find((field) => /name/.test(field.variable)) ?? chosen.find((field) => !field.isNumber) ?? chosen[0];
   return String.raw`${definition(chosen, reference)}
 \texdbforfile{##rows}{letter-\texdbrow.tex}{\documentclass[a4paper, 11pt]{article}
 ${PREAMBLE}

@@ -24,7 +24,8 @@ async function activeWorker(): Promise<ServiceWorker> {
 }
 
 export async function prepareOffline(): Promise<void> {
-  const show = (textContent: string, kind = "", title = ""): unknown => Object.assign(byId("offline"), { textContent, title, className: `badge ${kind}` });
+  const show = (textContent: string, kind = "", title = ""): unknown =>
+    Object.assign(byId("offline"), { textContent, title, className: `badge ${kind}` });
   // Browsers have service workers only on https and on localhost.
   if (SINGLE_FILE || !("serviceWorker" in navigator)) return;
   try {

@@ -16,11 +16,20 @@ async function dropOthers(prefix: string, kept: string): Promise<void> {
 }
 
 self.addEventListener("install", (event) => {
-  const requests = RELEASE.paths.map((path) => new Request(path, { cache: path.startsWith("assets/") ? "default" : "no-cache" }));
-  event.waitUntil(caches.open(PAGE_CACHE).then((cache) => cache.addAll(requests)).then(() => self.skipWaiting()));
+  const requests = RELEASE.paths.map(
+    (path) => new Request(path, { cache: path.startsWith("assets/") ? "default" : "no-cache" }),
+  );
+  event.waitUntil(
+    caches
+      .open(PAGE_CACHE)
+      .then((cache) => cache.addAll(requests))
+      .then(() => self.skipWaiting()),
+  );
 });
 
-self.addEventListener("activate", (event) => event.waitUntil(dropOthers(PAGE_PREFIX, PAGE_CACHE).then(() => self.clients.claim())));
+self.addEventListener("activate", (event) =>
+  event.waitUntil(dropOthers(PAGE_PREFIX, PAGE_CACHE).then(() => self.clients.claim())),
+);
 
 /** The old engine goes only once the new one is whole. */
 async function keepEngine(id: string): Promise<void> {
@@ -34,7 +43,12 @@ async function keepEngine(id: string): Promise<void> {
 /** The page names an engine, and is told null once that is stored, or else why not. */
 self.addEventListener("message", (event) => {
   const reply = (failure: string | null): void => event.ports[0]?.postMessage(failure);
-  event.waitUntil(keepEngine(String(event.data)).then(() => reply(null), (error: unknown) => reply(String(error))));
+  event.waitUntil(
+    keepEngine(String(event.data)).then(
+      () => reply(null),
+      (error: unknown) => reply(String(error)),
+    ),
+  );
 });
 
 const cores = new Map<string, { index: CoreIndex; pack: Blob }>();
@@ -52,7 +66,8 @@ async function fromCore(cache: Cache, id: string, name: string): Promise<Respons
 /** A TeX file never changes under its URL, so one that was fetched once is kept. */
 async function texFile(event: FetchEvent, id: string, path: string): Promise<Response> {
   const cache = await caches.open(TEX_PREFIX + id);
-  const stored = (await fromCore(cache, id, path.replace("files/", ""))) ?? (await cache.match(event.request, { ignoreVary: true }));
+  const stored =
+    (await fromCore(cache, id, path.replace("files/", ""))) ?? (await cache.match(event.request, { ignoreVary: true }));
   if (stored) return stored;
   const response = await fetch(event.request);
   // A full store must not fail the request.
@@ -61,7 +76,10 @@ async function texFile(event: FetchEvent, id: string, path: string): Promise<Res
 }
 
 async function stored(path: string): Promise<Response | undefined> {
-  const response = await caches.match(path, { ignoreVary: true, ...(path.startsWith("tex/") ? {} : { cacheName: PAGE_CACHE }) });
+  const response = await caches.match(path, {
+    ignoreVary: true,
+    ...(path.startsWith("tex/") ? {} : { cacheName: PAGE_CACHE }),
+  });
   // Some hosts redirect index.html to its folder, and a page cannot be opened from a redirected response.
   return response?.redirected ? new Response(response.body, response) : response;
 }
@@ -71,7 +89,13 @@ async function networkFirst(request: Request, path: string): Promise<Response> {
   const [network, fallback] = [fetch(request), await stored(path)];
   if (!fallback) return network;
   const late = new Promise<Response>((resolve) => setTimeout(resolve, NETWORK_PATIENCE_MS, fallback));
-  return Promise.race([network.then((response) => (response.status < 500 ? response : fallback), () => fallback), late]);
+  return Promise.race([
+    network.then(
+      (response) => (response.status < 500 ? response : fallback),
+      () => fallback,
+    ),
+    late,
+  ]);
 }
 
 self.addEventListener("fetch", (event) => {

@@ -68,13 +68,18 @@ export class DataPanel {
   }
 
   private choices(): Choice[] {
-    return this.session.dataFiles.flatMap((file): Choice[] => (file.tables.length > 0 ? file.tables.map((table) => ({ file, table })) : [{ file }]));
+    return this.session.dataFiles.flatMap((file): Choice[] =>
+      file.tables.length > 0 ? file.tables.map((table) => ({ file, table })) : [{ file }],
+    );
   }
 
   /** The table as SQL must name it: with its file, if another file has one of that name. */
   private reference({ file, table }: Required<Choice>): string {
     const namesakes = this.choices().filter((other) => other.table?.name.toLowerCase() === table.name.toLowerCase());
-    return (namesakes.length > 1 ? `${sqlName(plainName(withoutExtension(baseName(file.name))))}.` : "") + sqlName(table.name);
+    return (
+      (namesakes.length > 1 ? `${sqlName(plainName(withoutExtension(baseName(file.name))))}.` : "") +
+      sqlName(table.name)
+    );
   }
 
   private update(): void {
@@ -85,10 +90,17 @@ export class DataPanel {
     const chosen = inFile.find(({ table }) => table?.name === this.wanted.table) ?? inFile[0] ?? choices[0];
     const focused = document.activeElement?.id;
     fill(byId("tables"), ...choices.map((choice, index) => this.chip(choice, index, choice === chosen)));
-    fill(byId("table-details"), ...(chosen ? this.details(chosen) : [el("p", { className: "empty" }, "No data yet. Add a CSV, SQLite or .sql file.")]));
+    fill(
+      byId("table-details"),
+      ...(chosen
+        ? this.details(chosen)
+        : [el("p", { className: "empty" }, "No data yet. Add a CSV, SQLite or .sql file.")]),
+    );
     if (focused) document.getElementById(focused)?.focus();
     if (this.console.state.doc.toString() === this.automaticSql) {
-      this.automaticSql = chosen?.table?.columns.length ? `select * from ${this.reference({ ...chosen, table: chosen.table })}` : "";
+      this.automaticSql = chosen?.table?.columns.length
+        ? `select * from ${this.reference({ ...chosen, table: chosen.table })}`
+        : "";
       this.console.dispatch({ changes: { from: 0, to: this.console.state.doc.length, insert: this.automaticSql } });
     }
     void this.run(chosen?.table);
@@ -97,19 +109,43 @@ export class DataPanel {
   private chip({ file, table }: Choice, index: number, isChosen: boolean): HTMLElement {
     const isBroken = file.error !== null || table?.diagnostics.some(({ severity }) => severity === "error");
     const size = isBroken ? "error" : table?.isView ? "view" : table ? count(table.rows ?? 0, "row") : "no tables";
-    const properties = { id: `table-${index}`, className: "chip", ariaPressed: String(isChosen), onclick: () => this.show(file.name, table?.name) };
+    const properties = {
+      id: `table-${index}`,
+      className: "chip",
+      ariaPressed: String(isChosen),
+      onclick: () => this.show(file.name, table?.name),
+    };
     return el("button", properties, table?.name ?? file.name, " ", el("small", {}, size));
   }
 
   private details({ file, table }: Choice): (HTMLElement | false)[] {
     const problems = el("ul", { className: "problems" });
     // The selects below say what was detected.
-    showProblems(problems, [...(file.error ? [file.error] : []), ...(table?.diagnostics ?? []).filter(({ message }) => !message.includes(" was read with "))]);
+    showProblems(problems, [
+      ...(file.error ? [file.error] : []),
+      ...(table?.diagnostics ?? []).filter(({ message }) => !message.includes(" was read with ")),
+    ]);
     const starter = (label: string, suffix: string, write: typeof tableTemplate): HTMLElement | false =>
-      table !== undefined && table.columns.length > 0 && button(label, () => this.start(`${plainName(table.name)}-${suffix}.tex`, write(table, this.reference({ file, table }))), { className: "small" });
-    const origin = el("span", { className: "muted spring" }, table ? `${count(table.columns.length, "column")}, from ${file.name}` : file.name);
+      table !== undefined &&
+      table.columns.length > 0 &&
+      button(
+        label,
+        () => this.start(`${plainName(table.name)}-${suffix}.tex`, write(table, this.reference({ file, table }))),
+        { className: "small" },
+      );
+    const origin = el(
+      "span",
+      { className: "muted spring" },
+      table ? `${count(table.columns.length, "column")}, from ${file.name}` : file.name,
+    );
     return [
-      el("div", { className: "actions" }, origin, starter("Start a table", "table", tableTemplate), starter("Start a letter per row", "letters", letterTemplate)),
+      el(
+        "div",
+        { className: "actions" },
+        origin,
+        starter("Start a table", "table", tableTemplate),
+        starter("Start a letter per row", "letters", letterTemplate),
+      ),
       file.kind === "csv" && csvSettings(file, this.workspace),
       problems,
     ];
@@ -132,13 +168,29 @@ export class DataPanel {
         this.console.dispatch({ selection: { anchor: this.console.state.doc.line(line).from + column - 1 } });
         this.console.focus();
       };
-      showProblems(byId("console-problems"), answer.diagnostics.filter(({ severity }) => !isAutomatic || severity === "error"), sql === "" ? undefined : (location) => location.file === "SQL" && goTo(location));
+      showProblems(
+        byId("console-problems"),
+        answer.diagnostics.filter(({ severity }) => !isAutomatic || severity === "error"),
+        sql === "" ? undefined : (location) => location.file === "SQL" && goTo(location),
+      );
       const summary = `${count(answer.rowCount, "row")} in ${Math.round(performance.now() - started)} ms`;
-      byId("grid-note").textContent = answer.columns.length > 0 ? summary : "Ctrl+Enter runs the SQL. What it writes lasts for that run only.";
-      const columns = answer.columns.map((name, at) => ({ name, type: isAutomatic ? table?.columns[at]?.type : undefined }));
-      await this.grid.show({ columns, rowCount: answer.rowCount, fetch: (start, rows) => this.renderer.call((api) => api.rows(sql, start, rows)) });
+      byId("grid-note").textContent =
+        answer.columns.length > 0 ? summary : "Ctrl+Enter runs the SQL. What it writes lasts for that run only.";
+      const columns = answer.columns.map((name, at) => ({
+        name,
+        type: isAutomatic ? table?.columns[at]?.type : undefined,
+      }));
+      await this.grid.show({
+        columns,
+        rowCount: answer.rowCount,
+        fetch: (start, rows) => this.renderer.call((api) => api.rows(sql, start, rows)),
+      });
     } catch (error) {
-      showProblems(byId("console-problems"), [error instanceof Cancelled ? plainDiagnostic("note", "The query was cancelled.") : plainDiagnostic("error", messageOf(error))]);
+      showProblems(byId("console-problems"), [
+        error instanceof Cancelled
+          ? plainDiagnostic("note", "The query was cancelled.")
+          : plainDiagnostic("error", messageOf(error)),
+      ]);
       await this.grid.show();
     }
   }

@@ -11,7 +11,11 @@ import { download } from "../ui/download";
 const LABELS = { template: "tex", data: "data", script: "sql", image: "img", text: "txt", other: "file" };
 
 function size(bytes: number): string {
-  return bytes < 1e3 ? `${bytes} bytes` : bytes < 1e6 ? `${Math.round(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+  return bytes < 1e3
+    ? `${bytes} bytes`
+    : bytes < 1e6
+      ? `${Math.round(bytes / 1e3)} kB`
+      : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
 export function setUpFiles(workspace: Workspace, showData: (file: string) => void): void {
@@ -28,8 +32,12 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
     const file = workspace.project.files.get(name);
     if (!file) return;
     showDialog(name, (close) => {
-      const action = (label: string, act: () => void, className = ""): HTMLElement => button(label, () => (close(), act()), { className });
-      const remove = (): void => askToConfirm("Remove a file", `Remove ${name} from this project? That cannot be undone.`, "Remove", () => workspace.remove(name));
+      const action = (label: string, act: () => void, className = ""): HTMLElement =>
+        button(label, () => (close(), act()), { className });
+      const remove = (): void =>
+        askToConfirm("Remove a file", `Remove ${name} from this project? That cannot be undone.`, "Remove", () =>
+          workspace.remove(name),
+        );
       return [
         el("p", { className: "muted" }, size(file.bytes.length)),
         el(
@@ -46,12 +54,18 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
 
   const row = ([name, file]: [string, ProjectFile]): HTMLElement => {
     const kind = kindOf(name, file.bytes);
-    const open = (): void => (kind === "data" ? showData(name) : isEditable(name, file) ? workspace.show(name) : showActions(name));
+    const open = (): void =>
+      kind === "data" ? showData(name) : isEditable(name, file) ? workspace.show(name) : showActions(name);
     const label = el("span", { className: `kind ${kind}`, ariaHidden: "true" }, LABELS[kind]);
     return el(
       "li",
       {},
-      el("button", { className: "file", title: name, onclick: open, ariaCurrent: String(name === workspace.openFile) }, label, el("span", {}, name)),
+      el(
+        "button",
+        { className: "file", title: name, onclick: open, ariaCurrent: String(name === workspace.openFile) },
+        label,
+        el("span", {}, name),
+      ),
       button("⋯", () => showActions(name), { className: "quiet small more", ariaLabel: `Actions for ${name}` }),
     );
   };
@@ -59,7 +73,9 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
   let shown = "";
   workspace.changed.listen(() => {
     const order = Object.keys(LABELS);
-    const files = [...workspace.project.files].sort(([a], [b]) => order.indexOf(kindOf(a)) - order.indexOf(kindOf(b)) || a.localeCompare(b));
+    const files = [...workspace.project.files].sort(
+      ([a], [b]) => order.indexOf(kindOf(a)) - order.indexOf(kindOf(b)) || a.localeCompare(b),
+    );
     const key = JSON.stringify([workspace.project.id, workspace.openFile, files.map(([name]) => name)]);
     if (key === shown) return;
     shown = key;

@@ -37,14 +37,40 @@ export class Grid {
     if (!source) return;
     this.blocks = new Map([[0, first]]);
     const cells = (at: number): string[] => first.flatMap((row) => row[at] ?? []);
-    this.isNumeric = source.columns.map((_, at) => cells(at).length > 0 && cells(at).every((cell) => /^-?[\d.,]+$/.test(cell)));
-    const widths = source.columns.map(({ name, type = "" }, at) => Math.min(42, Math.max(name.length + 1, Math.min(type.length, 24), ...cells(at).map((cell) => cell.length), this.isNumeric[at] ? String(source.rowCount).length : 4)) + 3);
-    this.element.style.setProperty("--columns", [String(source.rowCount).length + 3, ...widths].map((width) => `${width}ch`).join(" "));
+    this.isNumeric = source.columns.map(
+      (_, at) => cells(at).length > 0 && cells(at).every((cell) => /^-?[\d.,]+$/.test(cell)),
+    );
+    const widths = source.columns.map(
+      ({ name, type = "" }, at) =>
+        Math.min(
+          42,
+          Math.max(
+            name.length + 1,
+            Math.min(type.length, 24),
+            ...cells(at).map((cell) => cell.length),
+            this.isNumeric[at] ? String(source.rowCount).length : 4,
+          ),
+        ) + 3,
+    );
+    this.element.style.setProperty(
+      "--columns",
+      [String(source.rowCount).length + 3, ...widths].map((width) => `${width}ch`).join(" "),
+    );
     this.element.ariaRowCount = String(source.rowCount + 1);
     this.body.style.height = `${Math.min(TALLEST, source.rowCount * ROW_HEIGHT)}px`;
     const header = ({ name, type }: GridSource["columns"][number], at: number): HTMLElement =>
-      el("div", { role: "columnheader", title: name, className: this.isNumeric[at] ? "number" : "" }, name, type && el("small", {}, type));
-    const head = el("div", { role: "row", ariaRowIndex: "1", className: "grid-head" }, el("div", { role: "columnheader", className: "number" }, "#"), ...source.columns.map(header));
+      el(
+        "div",
+        { role: "columnheader", title: name, className: this.isNumeric[at] ? "number" : "" },
+        name,
+        type && el("small", {}, type),
+      );
+    const head = el(
+      "div",
+      { role: "row", ariaRowIndex: "1", className: "grid-head" },
+      el("div", { role: "columnheader", className: "number" }, "#"),
+      ...source.columns.map(header),
+    );
     fill(this.element, head, this.body);
     this.element.scrollTop = 0;
     this.draw();
@@ -56,8 +82,13 @@ export class Grid {
     const visible = Math.ceil(element.clientHeight / ROW_HEIGHT);
     const isScaled = source.rowCount * ROW_HEIGHT > TALLEST;
     const share = element.scrollTop / Math.max(1, element.scrollHeight - element.clientHeight);
-    const first = isScaled ? Math.round(share * (source.rowCount - visible + 3)) : Math.max(0, Math.floor(element.scrollTop / ROW_HEIGHT) - 5);
-    const indexes = Array.from({ length: Math.max(0, Math.min(visible + 10, source.rowCount - first)) }, (_, offset) => first + offset);
+    const first = isScaled
+      ? Math.round(share * (source.rowCount - visible + 3))
+      : Math.max(0, Math.floor(element.scrollTop / ROW_HEIGHT) - 5);
+    const indexes = Array.from(
+      { length: Math.max(0, Math.min(visible + 10, source.rowCount - first)) },
+      (_, offset) => first + offset,
+    );
     this.rows.style.translate = `0 ${isScaled ? element.scrollTop : first * ROW_HEIGHT}px`;
     fill(this.rows, ...indexes.map((index) => this.row(source, index)));
   }
@@ -66,9 +97,22 @@ export class Grid {
     const values = this.block(source, Math.floor(index / BLOCK))?.[index % BLOCK];
     const cell = (_: unknown, at: number): HTMLElement => {
       const text = values?.[at] === null ? "NULL" : (values?.[at]?.slice(0, LONGEST_CELL) ?? "");
-      return el("div", { role: "cell", title: text, className: `${this.isNumeric[at] ? "number" : ""} ${values?.[at] === null ? "null" : ""}` }, text);
+      return el(
+        "div",
+        {
+          role: "cell",
+          title: text,
+          className: `${this.isNumeric[at] ? "number" : ""} ${values?.[at] === null ? "null" : ""}`,
+        },
+        text,
+      );
     };
-    return el("div", { role: "row", ariaRowIndex: String(index + 2) }, el("div", { role: "rowheader", className: "number" }, String(index + 1)), ...source.columns.map(cell));
+    return el(
+      "div",
+      { role: "row", ariaRowIndex: String(index + 2) },
+      el("div", { role: "rowheader", className: "number" }, String(index + 1)),
+      ...source.columns.map(cell),
+    );
   }
 
   private block(source: GridSource, number: number): Row[] | undefined {

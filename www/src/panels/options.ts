@@ -29,9 +29,11 @@ export function setUpOptions(workspace: Workspace): void {
     const template = decode(project.files.get(project.template)?.bytes ?? new Uint8Array()).text;
     const used = [1, 2, 3, 4, 5, 6, 7, 8, 9].findLast((number) => template.includes(`##${number}`)) ?? 0;
     show(Math.max(used, givenParameters(project).length));
-    for (const [index, { input }] of fields.entries()) if (input !== document.activeElement) input.value = project.parameters[index] ?? "";
+    for (const [index, { input }] of fields.entries())
+      if (input !== document.activeElement) input.value = project.parameters[index] ?? "";
     escape.value = project.escape;
-    if (used > 0 && options.dataset.opened !== project.id) Object.assign(options, { open: true }).dataset.opened = project.id;
+    if (used > 0 && options.dataset.opened !== project.id)
+      Object.assign(options, { open: true }).dataset.opened = project.id;
   });
   byId("add-parameter").onclick = () => {
     show(shown + 1);

@@ -56,7 +56,10 @@ export class OutputPanel {
     });
     byId("download-tex-zip").onclick = attempt(async () => {
       const { files } = await current();
-      download(`${withoutExtension(baseName(workspace.project.template))}.zip`, zip(files.map((file) => [file.name, file.bytes])));
+      download(
+        `${withoutExtension(baseName(workspace.project.template))}.zip`,
+        zip(files.map((file) => [file.name, file.bytes])),
+      );
     });
   }
 
@@ -73,7 +76,10 @@ export class OutputPanel {
   private update(): void {
     const { report, selected, state } = this.session;
     const files = report?.files ?? [];
-    const [isStale, showsOutput] = [state !== "done" && report !== undefined, ["tex", "pdf"].includes(this.tabs.current)];
+    const [isStale, showsOutput] = [
+      state !== "done" && report !== undefined,
+      ["tex", "pdf"].includes(this.tabs.current),
+    ];
     byId("stale").hidden = !isStale || !showsOutput;
     for (const id of ["panel-tex", "panel-pdf"]) byId(id).classList.toggle("is-stale", isStale);
     byId("outputs").hidden = files.length < 2 || !showsOutput;
@@ -92,7 +98,9 @@ export class OutputPanel {
     this.shown = file;
     const isCut = (file?.bytes.length ?? 0) > MOST_SHOWN_BYTES;
     // A lone CR in a value would be a line for the editor, and not for the source map.
-    const text = new TextDecoder(file?.encoding).decode(file?.bytes.subarray(0, MOST_SHOWN_BYTES), { stream: isCut }).replace(/\r(?!\n)/g, "␍");
+    const text = new TextDecoder(file?.encoding)
+      .decode(file?.bytes.subarray(0, MOST_SHOWN_BYTES), { stream: isCut })
+      .replace(/\r(?!\n)/g, "␍");
     // Replacing only from the first difference on keeps the scroll position.
     const old = this.view.state.doc.toString();
     let from = 0;

@@ -17,7 +17,9 @@ import type { PdfPanel } from "./pdf";
 const LISTED_PROBLEMS = 30;
 
 function describe({ severity, message, location, trace }: Diagnostic): string {
-  return [`${severity}: ${message}`, location && `${location.file}:${location.line}`, ...trace].filter(Boolean).join(", ");
+  return [`${severity}: ${message}`, location && `${location.file}:${location.line}`, ...trace]
+    .filter(Boolean)
+    .join(", ");
 }
 
 export function setUpBatch(workspace: Workspace, panel: PdfPanel, tabs: Tabs, current: CurrentReport): void {
@@ -36,14 +38,23 @@ export function setUpBatch(workspace: Workspace, panel: PdfPanel, tabs: Tabs, cu
       byId("batch-text").textContent = `Typesetting ${index + 1} of ${documents.length}`;
       Object.assign(progress, { max: documents.length, value: index });
       const outcome = await typesetter.typeset(document, report, project);
-      entries.push(outcome.pdf ? [`${withoutExtension(document.name)}.pdf`, outcome.pdf] : [`failed/${withoutExtension(document.name)}.log`, utf8(outcome.log)]);
-      problems.push(...outcome.problems.map((problem) => ({ ...problem, message: `${document.name}: ${problem.message}` })));
+      entries.push(
+        outcome.pdf
+          ? [`${withoutExtension(document.name)}.pdf`, outcome.pdf]
+          : [`failed/${withoutExtension(document.name)}.log`, utf8(outcome.log)],
+      );
+      problems.push(
+        ...outcome.problems.map((problem) => ({ ...problem, message: `${document.name}: ${problem.message}` })),
+      );
       if (!outcome.pdf) failed++;
     }
     if (problems.length > 0) {
       entries.push(["problems.txt", utf8(`${problems.map(describe).join("\n")}\n`)]);
       panel.report(problems.toSorted((a, b) => a.severity.localeCompare(b.severity)).slice(0, LISTED_PROBLEMS));
-      toast(`${failed} of ${count(documents.length, "file")} failed, with ${count(problems.length - failed, "warning")}. They are listed in problems.txt in the zip.`, "failure");
+      toast(
+        `${failed} of ${count(documents.length, "file")} failed, with ${count(problems.length - failed, "warning")}. They are listed in problems.txt in the zip.`,
+        "failure",
+      );
     }
     download(`${withoutExtension(baseName(project.template))}-pdf.zip`, zip(entries));
   };

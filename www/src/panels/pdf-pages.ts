@@ -1,6 +1,12 @@
 // Draws a PDF with pdf.js. Only pages near the view have a canvas. This module is loaded on first need.
 import assets from "build:assets";
-import { getDocument, GlobalWorkerOptions, type PDFDocumentProxy, PDFWorker, TextLayer } from "pdfjs-dist/legacy/build/pdf.mjs";
+import {
+  getDocument,
+  GlobalWorkerOptions,
+  type PDFDocumentProxy,
+  PDFWorker,
+  TextLayer,
+} from "pdfjs-dist/legacy/build/pdf.mjs";
 import { el, fill } from "../ui/dom";
 
 GlobalWorkerOptions.workerSrc = assets.pdfWorker;
@@ -35,7 +41,12 @@ export class PdfPages {
   /** Gives the number of pages. The sheets are kept, and with them the scroll position. */
   async show(pdf: Uint8Array): Promise<number> {
     const old = this.document;
-    const document = await getDocument({ data: pdf.slice(), worker: this.worker, isEvalSupported: false, useWasm: false }).promise;
+    const document = await getDocument({
+      data: pdf.slice(),
+      worker: this.worker,
+      isEvalSupported: false,
+      useWasm: false,
+    }).promise;
     const { width, height } = (await document.getPage(1)).getViewport({ scale: 1 });
     this.document = document;
     for (const sheet of this.sheets.splice(document.numPages)) {
@@ -79,13 +90,23 @@ export class PdfPages {
       const page = await this.document.getPage(this.sheets.indexOf(sheet) + 1);
       const natural = page.getViewport({ scale: 1 });
       const scale = sheet.clientWidth / natural.width;
-      const sharp = page.getViewport({ scale: Math.min(WIDEST_CANVAS / natural.width, scale * Math.max(2, devicePixelRatio)) });
-      const canvas = el("canvas", { width: Math.round(sharp.width), height: Math.round(sharp.height), ariaHidden: "true" });
+      const sharp = page.getViewport({
+        scale: Math.min(WIDEST_CANVAS / natural.width, scale * Math.max(2, devicePixelRatio)),
+      });
+      const canvas = el("canvas", {
+        width: Math.round(sharp.width),
+        height: Math.round(sharp.height),
+        ariaHidden: "true",
+      });
       // Invisible text over the picture, for selecting and for screen readers.
       const text = el("div", { className: "textLayer" });
       text.style.setProperty("--total-scale-factor", String(scale));
       await page.render({ canvas, viewport: sharp }).promise;
-      await new TextLayer({ textContentSource: await page.getTextContent(), container: text, viewport: page.getViewport({ scale }) }).render();
+      await new TextLayer({
+        textContentSource: await page.getTextContent(),
+        container: text,
+        viewport: page.getViewport({ scale }),
+      }).render();
       if (this.drawings.get(sheet) !== drawing) return;
       sheet.style.aspectRatio = `${natural.width} / ${natural.height}`;
       fill(sheet, canvas, text);

@@ -51,7 +51,8 @@ export class PdfPanel {
       this.done = undefined;
       void this.refresh();
     };
-    byId("pdf-log").onclick = () => showDialog("TeX's log", () => [el("pre", { tabIndex: 0 }, this.done?.outcome?.log)], "wide");
+    byId("pdf-log").onclick = () =>
+      showDialog("TeX's log", () => [el("pre", { tabIndex: 0 }, this.done?.outcome?.log)], "wide");
     byId("zoom-in").onclick = () => this.pages?.zoomBy(1.25);
     byId("zoom-out").onclick = () => this.pages?.zoomBy(0.8);
     byId("download-pdf").onclick = attempt(async () => {
@@ -63,7 +64,11 @@ export class PdfPanel {
       if (!document || !outcome?.pdf || document !== session.selected || session.state !== "done") return;
       // As with the command, report.tex gives report1.tex and report.pdf.
       const stem = withoutExtension(workspace.project.template);
-      download(`${document.name === `${stem}1.tex` ? stem : withoutExtension(document.name)}.pdf`, outcome.pdf, "application/pdf");
+      download(
+        `${document.name === `${stem}1.tex` ? stem : withoutExtension(document.name)}.pdf`,
+        outcome.pdf,
+        "application/pdf",
+      );
     });
   }
 
@@ -73,18 +78,31 @@ export class PdfPanel {
   }
 
   private isDue(): boolean {
-    return this.tabs.current === "pdf" && this.session.selected !== undefined && this.session.selected !== this.done?.document;
+    return (
+      this.tabs.current === "pdf" &&
+      this.session.selected !== undefined &&
+      this.session.selected !== this.done?.document
+    );
   }
 
   private async refresh(): Promise<void> {
     if (!this.isDue()) return this.running;
-    if (this.running && this.isWarm && this.busyWith !== this.session.selected && performance.now() - this.startedAt > PATIENCE_MS) this.typesetter.cancel();
+    if (
+      this.running &&
+      this.isWarm &&
+      this.busyWith !== this.session.selected &&
+      performance.now() - this.startedAt > PATIENCE_MS
+    )
+      this.typesetter.cancel();
     return (this.running ??= this.catchUp().finally(() => (this.running = undefined)));
   }
 
   private async catchUp(): Promise<void> {
     const message = byId("pdf-message");
-    const status = await settledTexStatus((progress) => (message.textContent = `The TeX engine is still being built: ${progress}. The PDF will appear here.`));
+    const status = await settledTexStatus(
+      (progress) =>
+        (message.textContent = `The TeX engine is still being built: ${progress}. The PDF will appear here.`),
+    );
     message.textContent = status.state === "ready" ? "" : NO_ENGINE;
     while (status.state === "ready" && this.isDue() && this.session.selected) await this.typeset(this.session.selected);
   }
@@ -103,10 +121,17 @@ export class PdfPanel {
       const seconds = (performance.now() - this.startedAt) / 1000;
       this.isWarm = true;
       this.pages ??= new (await viewer).PdfPages(byId("pages"));
-      status.textContent = outcome.pdf ? `${count(await this.pages.show(outcome.pdf), "page")}, set in ${seconds.toFixed(2)} s` : "No PDF";
+      status.textContent = outcome.pdf
+        ? `${count(await this.pages.show(outcome.pdf), "page")}, set in ${seconds.toFixed(2)} s`
+        : "No PDF";
     } catch (error) {
       status.textContent = error instanceof Cancelled ? "Cancelled" : "No PDF";
-      if (!(error instanceof Cancelled)) outcome = { ...outcome, log: outcome?.log ?? "", problems: [plainDiagnostic("error", `The PDF cannot be shown: ${messageOf(error)}`)] };
+      if (!(error instanceof Cancelled))
+        outcome = {
+          ...outcome,
+          log: outcome?.log ?? "",
+          problems: [plainDiagnostic("error", `The PDF cannot be shown: ${messageOf(error)}`)],
+        };
     }
     this.done = { document, outcome };
     if (!outcome?.pdf && byId("pages").hasChildNodes()) status.textContent += "; the pages shown are stale";

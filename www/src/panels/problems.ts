@@ -9,7 +9,15 @@ export type GoTo = (location: Location) => void;
 
 export function showProblems(list: HTMLElement, diagnostics: Diagnostic[], goTo?: GoTo): void {
   // A screen reader would read an unchanged list out again after each key.
-  const key = JSON.stringify(diagnostics.map(({ message, location, trace }) => [message, location?.file, location?.line, location?.column, trace]));
+  const key = JSON.stringify(
+    diagnostics.map(({ message, location, trace }) => [
+      message,
+      location?.file,
+      location?.line,
+      location?.column,
+      trace,
+    ]),
+  );
   if (shown.get(list) === key) return;
   shown.set(list, key);
   const item = ({ severity, message, hint, location, trace }: Diagnostic): HTMLElement => {
@@ -18,7 +26,12 @@ export function showProblems(list: HTMLElement, diagnostics: Diagnostic[], goTo?
       "li",
       { className: severity },
       el("span", { className: "severity" }, severity),
-      el("div", {}, el("p", {}, [message, trace.join(", ")].filter(Boolean).join(", ")), hint && el("p", { className: "muted" }, hint)),
+      el(
+        "div",
+        {},
+        el("p", {}, [message, trace.join(", ")].filter(Boolean).join(", ")),
+        hint && el("p", { className: "muted" }, hint),
+      ),
       place && goTo && button(place, () => goTo(location), { className: "link" }),
     );
   };

@@ -38,7 +38,10 @@ export function exportProject(project: Project): Uint8Array {
     data: files.filter(([name, file]) => makesTables(name, file.bytes)).map(([name]) => name),
     csv: Object.fromEntries(files.flatMap(([name, file]) => (file.csv ? [[name, file.csv]] : []))),
   };
-  return zip([[MANIFEST, utf8(`${JSON.stringify(manifest, null, 2)}\n`)], ...files.map(([name, file]): [string, Uint8Array] => [name, file.bytes])]);
+  return zip([
+    [MANIFEST, utf8(`${JSON.stringify(manifest, null, 2)}\n`)],
+    ...files.map(([name, file]): [string, Uint8Array] => [name, file.bytes]),
+  ]);
 }
 
 /** The files of any zip, without the one folder that they may all be in. */
@@ -47,7 +50,9 @@ export function unzip(bytes: Uint8Array, mostBytes: number): Files {
   let entries: [string, Uint8Array][];
   try {
     const isWanted = (name: string): boolean => !/\/$|(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name);
-    entries = Object.entries(unzipSync(bytes, { filter: ({ name, originalSize }) => isWanted(name) && (total += originalSize) <= mostBytes }));
+    entries = Object.entries(
+      unzipSync(bytes, { filter: ({ name, originalSize }) => isWanted(name) && (total += originalSize) <= mostBytes }),
+    );
   } catch {
     throw new Error("it is not a zip file, or it is damaged or cut short");
   }
@@ -69,7 +74,8 @@ export function toProject(files: Files, fallbackName: string): Project {
   } catch {
     throw new Error(`its ${MANIFEST} is not valid JSON`);
   }
-  if (manifest.version !== VERSION) throw new Error(`it has format version ${String(manifest.version)}, and needs a newer texdb`);
+  if (manifest.version !== VERSION)
+    throw new Error(`it has format version ${String(manifest.version)}, and needs a newer texdb`);
   for (const [name, csv] of Object.entries(manifest.csv ?? {})) {
     const file = files.get(name);
     if (file && typeof csv === "string") files.set(name, { ...file, csv });

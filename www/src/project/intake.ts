@@ -14,7 +14,10 @@ type Picked = [path: string, file: File];
 
 async function walk(entry: FileSystemEntry): Promise<Picked[]> {
   if (entry.name.startsWith(".")) return [];
-  if (entry.isFile) return [[entry.fullPath, await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject))]];
+  if (entry.isFile)
+    return [
+      [entry.fullPath, await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject))],
+    ];
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const found: Picked[] = [];
   for (;;) {
@@ -26,8 +29,14 @@ async function walk(entry: FileSystemEntry): Promise<Picked[]> {
 
 async function dropped(transfer: DataTransfer): Promise<Picked[]> {
   // The list is emptied as soon as the event is over.
-  const items = [...transfer.items].filter((item) => item.kind === "file").map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
-  return (await Promise.all(items.map(async ({ entry, file }): Promise<Picked[]> => (entry ? walk(entry) : file ? [[file.name, file]] : [])))).flat();
+  const items = [...transfer.items]
+    .filter((item) => item.kind === "file")
+    .map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
+  return (
+    await Promise.all(
+      items.map(async ({ entry, file }): Promise<Picked[]> => (entry ? walk(entry) : file ? [[file.name, file]] : [])),
+    )
+  ).flat();
 }
 
 export class Intake {
@@ -72,9 +81,12 @@ export class Intake {
     const files: Files = new Map();
     for (const [path, file] of picked) {
       try {
-        if (file.size > LARGEST_FILE) throw new Error(`it is larger than the limit input-bytes of ${LARGEST_FILE / 1e6} MB`);
+        if (file.size > LARGEST_FILE)
+          throw new Error(`it is larger than the limit input-bytes of ${LARGEST_FILE / 1e6} MB`);
         const bytes = new Uint8Array(await file.arrayBuffer());
-        const unpacked: Files = /\.zip$/i.test(path) ? unzip(bytes, 2 * LARGEST_FILE) : new Map([[containedPath(path), { bytes }]]);
+        const unpacked: Files = /\.zip$/i.test(path)
+          ? unzip(bytes, 2 * LARGEST_FILE)
+          : new Map([[containedPath(path), { bytes }]]);
         if (unpacked.size > 1 && unpacked.has(MANIFEST)) this.openProject(unpacked, withoutExtension(file.name));
         else for (const [name, content] of unpacked) files.set(name, content);
       } catch (error) {

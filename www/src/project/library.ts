@@ -49,7 +49,8 @@ export class Library {
     while (this.changedWhileSaving) {
       this.changedWhileSaving = false;
       let failure: unknown;
-      for (const project of [...this.unsaved.values()]) await this.write(project).catch((error: unknown) => (failure = error));
+      for (const project of [...this.unsaved.values()])
+        await this.write(project).catch((error: unknown) => (failure = error));
       this.trouble.emit(failure);
     }
   }

@@ -51,7 +51,11 @@ export function isIncluded(name: string, files: Files): boolean {
 export function mainTemplate(files: Files): string | undefined {
   const rank = ([name, file]: [string, ProjectFile]): number => {
     const { text } = decode(file.bytes);
-    return (isIncluded(name, files) ? 0 : 4) + (text.includes("\\texdb") ? 2 : 0) + (text.includes("\\documentclass") ? 1 : 0);
+    return (
+      (isIncluded(name, files) ? 0 : 4) +
+      (text.includes("\\texdb") ? 2 : 0) +
+      (text.includes("\\documentclass") ? 1 : 0)
+    );
   };
   const templates = [...files].filter(([name]) => kindOf(name) === "template");
   return templates.sort((a, b) => rank(b) - rank(a))[0]?.[0];

@@ -27,8 +27,15 @@ async function withoutPasswords(project: Project, hide: (template: string) => Pr
 export async function toFragment(project: Project, hide: (template: string) => Promise<string>): Promise<string> {
   const size = [...project.files.values()].reduce((sum, file) => sum + file.bytes.length, 0);
   const packed = size > MOST_UNPACKED / 4 ? undefined : exportProject(await withoutPasswords(project, hide));
-  if (!packed || packed.length > (LONGEST * 3) / 4) throw new Error("This project is too large for a link. Export it as a zip instead.");
-  return PREFIX + btoa(String.fromCharCode(...packed)).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+  if (!packed || packed.length > (LONGEST * 3) / 4)
+    throw new Error("This project is too large for a link. Export it as a zip instead.");
+  return (
+    PREFIX +
+    btoa(String.fromCharCode(...packed))
+      .replaceAll("+", "-")
+      .replaceAll("/", "_")
+      .replaceAll("=", "")
+  );
 }
 
 /** Nothing if the fragment holds no project. */
@@ -36,8 +43,16 @@ export function fromFragment(fragment: string): Project | undefined {
   if (!fragment.startsWith(PREFIX)) return undefined;
   const base64 = fragment.slice(PREFIX.length).replaceAll("-", "+").replaceAll("_", "/");
   try {
-    return toProject(unzip(Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)), MOST_UNPACKED), "Shared project");
+    return toProject(
+      unzip(
+        Uint8Array.from(atob(base64), (character) => character.charCodeAt(0)),
+        MOST_UNPACKED,
+      ),
+      "Shared project",
+    );
   } catch (error) {
-    throw new Error(`The link cannot be opened: ${error instanceof DOMException ? "it is damaged or cut short" : (error as Error).message}.`);
+    throw new Error(
+      `The link cannot be opened: ${error instanceof DOMException ? "it is damaged or cut short" : (error as Error).message}.`,
+    );
   }
 }

@@ -54,7 +54,10 @@ export class Store {
 
   async load(id: string): Promise<Project | undefined> {
     const transaction = this.database.transaction(["projects", "files"]);
-    const [stored, records] = await Promise.all([transaction.objectStore("projects").get(id), transaction.objectStore("files").getAll(filesOf(id))]);
+    const [stored, records] = await Promise.all([
+      transaction.objectStore("projects").get(id),
+      transaction.objectStore("files").getAll(filesOf(id)),
+    ]);
     if (!stored) return undefined;
     if (stored.version > VERSION) throw new Error(`"${stored.name}" was saved by a newer texdb`);
     const files: Files = new Map(records.map(({ name, bytes, csv, sample }) => [name, { bytes, csv, sample }]));
@@ -73,8 +76,10 @@ export class Store {
       if ((await projects.get(settings.id))?.revision !== known?.revision) throw new Conflict();
       const requests: Promise<unknown>[] = [];
       try {
-        for (const name of known?.files.keys() ?? []) if (!files.has(name)) requests.push(records.delete([settings.id, name]));
-        for (const [name, file] of files) if (known?.files.get(name) !== file) requests.push(records.put({ ...file, project: settings.id, name }));
+        for (const name of known?.files.keys() ?? [])
+          if (!files.has(name)) requests.push(records.delete([settings.id, name]));
+        for (const [name, file] of files)
+          if (known?.files.get(name) !== file) requests.push(records.put({ ...file, project: settings.id, name }));
         requests.push(projects.put({ ...settings, version: VERSION, revision, updated: Date.now() }));
         requests.push(transaction.objectStore("state").put(settings.id, "current"));
       } catch (error) {
@@ -91,7 +96,11 @@ export class Store {
 
   async delete(id: string): Promise<void> {
     const transaction = this.database.transaction(["projects", "files"], "readwrite");
-    await Promise.all([transaction.objectStore("projects").delete(id), transaction.objectStore("files").delete(filesOf(id)), transaction.done]);
+    await Promise.all([
+      transaction.objectStore("projects").delete(id),
+      transaction.objectStore("files").delete(filesOf(id)),
+      transaction.done,
+    ]);
     this.known.delete(id);
   }
 

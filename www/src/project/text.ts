@@ -5,7 +5,13 @@ export interface Decoded {
   encoding: string;
 }
 
-const INPUTENC: Record<string, string> = { ansinew: "windows-1252", utf8x: "utf-8", latin9: "iso-8859-15", latin10: "iso-8859-16", applemac: "macintosh" };
+const INPUTENC: Record<string, string> = {
+  ansinew: "windows-1252",
+  utf8x: "utf-8",
+  latin9: "iso-8859-15",
+  latin10: "iso-8859-16",
+  applemac: "macintosh",
+};
 
 function declaredEncoding(text: string): string | undefined {
   const name = /^[^%\n]*\\usepackage\s*\[\s*([\w-]+)\s*\]\s*\{inputenc\}/m.exec(text)?.[1];
@@ -19,7 +25,10 @@ function declaredEncoding(text: string): string | undefined {
 /** By the same rules as the renderer: a byte-order mark, valid UTF-8, what inputenc declares, CP-1252. */
 export function decode(bytes: Uint8Array): Decoded {
   const [first, second] = bytes;
-  const read = (encoding: string, fatal = false): Decoded => ({ text: new TextDecoder(encoding, { fatal }).decode(bytes), encoding });
+  const read = (encoding: string, fatal = false): Decoded => ({
+    text: new TextDecoder(encoding, { fatal }).decode(bytes),
+    encoding,
+  });
   if ((first === 0xff && second === 0xfe) || second === 0) return read("utf-16le");
   if ((first === 0xfe && second === 0xff) || first === 0) return read("utf-16be");
   try {

@@ -35,7 +35,8 @@ export class Workspace {
   /** Opens a file in the editor. A template that no other includes becomes the one that is rendered. */
   show(name: string): void {
     this.openFile = name;
-    const isOwnDocument = kindOf(name) === "template" && (!this.project.template || !isIncluded(name, this.project.files));
+    const isOwnDocument =
+      kindOf(name) === "template" && (!this.project.template || !isIncluded(name, this.project.files));
     if (isOwnDocument && name !== this.project.template) this.update({ template: name });
     else this.changed.emit();
   }
@@ -54,7 +55,9 @@ export class Workspace {
       const own = new Map([...files].filter(([name, file]) => !file.sample || name === this.project.template));
       if (!isIncluded(template, own) || !this.project.template) this.project.template = template;
     }
-    const dropped = this.dropSamples([...added].some(([name, file]) => name === template || makesTables(name, file.bytes)));
+    const dropped = this.dropSamples(
+      [...added].some(([name, file]) => name === template || makesTables(name, file.bytes)),
+    );
     this.update();
     return dropped;
   }

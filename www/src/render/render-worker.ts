@@ -1,6 +1,14 @@
 // The renderer's worker. It holds the project's files and the data read from them.
 import { expose, transfer } from "comlink";
-import init, { type AnswerInfo, Engine, type FileInfo, hidePasswords, type QueryResult, type RawReport, type RenderOptions } from "../../package/wasm/texdb.js";
+import init, {
+  type AnswerInfo,
+  Engine,
+  type FileInfo,
+  hidePasswords,
+  type QueryResult,
+  type RawReport,
+  type RenderOptions,
+} from "../../package/wasm/texdb.js";
 import type { ProjectFile } from "../project/model";
 
 /** A file, or nothing to remove it. */
@@ -49,8 +57,13 @@ const api = {
       postMessage({ progress: done / total });
     });
     // Handing over thousands of small buffers is slower than copying them.
-    const large = [report.rows, ...report.files.flatMap((file) => [file.bytes, file.lines])].filter((array) => array.byteLength > 65_536);
-    return transfer(report, large.map((array) => array.buffer));
+    const large = [report.rows, ...report.files.flatMap((file) => [file.bytes, file.lines])].filter(
+      (array) => array.byteLength > 65_536,
+    );
+    return transfer(
+      report,
+      large.map((array) => array.buffer),
+    );
   },
 
   /** Renders other files than the project's. */

@@ -9,11 +9,16 @@ import type { RenderApi } from "./render-worker";
 import { Supervised } from "./supervised";
 
 async function loadWasm(): Promise<WebAssembly.Module> {
-  if (SINGLE_FILE) return WebAssembly.compile(gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))) as BufferSource);
+  if (SINGLE_FILE)
+    return WebAssembly.compile(
+      gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))),
+    );
   const response = await fetch(assets.wasm);
   if (!response.ok) throw new Error(`${assets.wasm} could not be loaded`);
   // Not every host knows the media type, which streaming insists on.
-  return response.headers.get("Content-Type") === "application/wasm" ? WebAssembly.compileStreaming(response) : WebAssembly.compile(await response.arrayBuffer());
+  return response.headers.get("Content-Type") === "application/wasm"
+    ? WebAssembly.compileStreaming(response)
+    : WebAssembly.compile(await response.arrayBuffer());
 }
 
 function spawn(): Worker {
@@ -49,7 +54,9 @@ export class Renderer {
     this.count(1);
     try {
       return await this.worker.call(this.workspace.project.files, async (api, changes) => {
-        const touchesData = changes.some(([name, file]) => !file || name.endsWith("-wal") || makesTables(name, file.bytes));
+        const touchesData = changes.some(
+          ([name, file]) => !file || name.endsWith("-wal") || makesTables(name, file.bytes),
+        );
         const [, result] = await Promise.all([changes.length > 0 && api.update(changes, touchesData), use(api)]);
         return result;
       });

@@ -12,7 +12,11 @@ import { Cancelled } from "./supervised";
 /** An edit stops a render that has run this long. A shorter one may finish, which keeps the data loaded. */
 const PATIENCE_MS = 4000;
 
-export function plainDiagnostic(severity: Diagnostic["severity"], message: string, hint: string | null = null): Diagnostic {
+export function plainDiagnostic(
+  severity: Diagnostic["severity"],
+  message: string,
+  hint: string | null = null,
+): Diagnostic {
   return { severity, message, hint, location: null, trace: [], text: message };
 }
 
@@ -90,7 +94,11 @@ export class Session {
         await this.render();
         await this.describe();
       } catch (error) {
-        const crash = plainDiagnostic("error", `The renderer crashed: ${messageOf(error)}`, "your work is intact; the data may need more memory than the browser allows");
+        const crash = plainDiagnostic(
+          "error",
+          `The renderer crashed: ${messageOf(error)}`,
+          "your work is intact; the data may need more memory than the browser allows",
+        );
         Object.assign(this, { state: "stopped", diagnostics: error instanceof Cancelled ? [] : [crash] });
         this.rendered.emit();
       }
@@ -100,24 +108,32 @@ export class Session {
   private async render(): Promise<void> {
     const { project } = this.workspace;
     const options = { parameters: this.parameters, escape: project.escape, trace: true, sourceMap: true };
-    const report = project.template ? toReport(await this.renderer.call((api) => api.render(project.template, options))) : undefined;
+    const report = project.template
+      ? toReport(await this.renderer.call((api) => api.render(project.template, options)))
+      : undefined;
     if (project !== this.workspace.project) return;
     this.milliseconds = performance.now() - this.startedAt;
-    this.diagnostics = report?.diagnostics ?? [plainDiagnostic("note", "There is no template yet.", "add a .tex file, or start one from a table under Data")];
+    this.diagnostics = report?.diagnostics ?? [
+      plainDiagnostic("note", "There is no template yet.", "add a .tex file, or start one from a table under Data"),
+    ];
     this.trace = report?.trace ?? [];
     for (const run of this.trace.flatMap(({ runs }) => runs.slice(0, 1))) this.queryColumns.set(run.name, run.columns);
     this.state = report?.ok ? "done" : "failed";
     if (report?.ok) {
       // Beside \texdbforfile's files, a main output of only comments and blank lines is just noise.
-      const files = report.files.filter((file) => file.isDocument || report.files.length === 1 || /^\s*[^\s%]/m.test(file.text));
+      const files = report.files.filter(
+        (file) => file.isDocument || report.files.length === 1 || /^\s*[^\s%]/m.test(file.text),
+      );
       this.report = { ...report, files };
-      this.selected = files.find(({ name }) => name === this.selected?.name) ?? files.find((file) => file.isDocument) ?? files[0];
+      this.selected =
+        files.find(({ name }) => name === this.selected?.name) ?? files.find((file) => file.isDocument) ?? files[0];
     }
     this.rendered.emit();
   }
 
   private async describe(): Promise<void> {
-    const isData = ([name, file]: [string, ProjectFile]): boolean => name.endsWith("-wal") || makesTables(name, file.bytes);
+    const isData = ([name, file]: [string, ProjectFile]): boolean =>
+      name.endsWith("-wal") || makesTables(name, file.bytes);
     const inputs = [...this.workspace.project.files].filter(isData).flat();
     if (sameItems(inputs, this.describedInputs)) return;
     this.dataFiles = await this.renderer.call((api) => api.describe());

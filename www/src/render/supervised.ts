@@ -30,7 +30,13 @@ export class Supervised<Api> {
   private launch(): Running<Api> {
     const worker = this.recipe.spawn();
     const api = wrap<Api>(worker);
-    const running = { worker, api, sent: new Map(), ready: this.recipe.start(api), rejecters: new Set<(reason: Error) => void>() };
+    const running = {
+      worker,
+      api,
+      sent: new Map(),
+      ready: this.recipe.start(api),
+      rejecters: new Set<(reason: Error) => void>(),
+    };
     worker.addEventListener("message", (event: MessageEvent<object>) => this.recipe.onMessage(event.data));
     worker.addEventListener("error", (event) => {
       if (this.running === running) this.stop(new Error(event.message || "its script could not be loaded"));
@@ -39,7 +45,10 @@ export class Supervised<Api> {
   }
 
   /** `use` gets the differences between `files` and what the worker has. After a failure, the next call starts afresh. */
-  call<Result>(files: Files, use: (api: Remote<Api>, changes: [string, ProjectFile | undefined][]) => Promise<Result>): Promise<Result> {
+  call<Result>(
+    files: Files,
+    use: (api: Remote<Api>, changes: [string, ProjectFile | undefined][]) => Promise<Result>,
+  ): Promise<Result> {
     const running = (this.running ??= this.launch());
     return new Promise((resolve, reject) => {
       running.rejecters.add(reject);
@@ -47,7 +56,10 @@ export class Supervised<Api> {
         const names = new Set([...running.sent.keys(), ...files.keys()]);
         const changes = [...names].filter((name) => running.sent.get(name) !== files.get(name));
         running.sent = new Map(files);
-        return use(running.api, changes.map((name) => [name, files.get(name)]));
+        return use(
+          running.api,
+          changes.map((name) => [name, files.get(name)]),
+        );
       });
       // Wasm that has trapped cannot be trusted again.
       const crash = (error: Error): void => (this.running === running ? this.stop(error) : undefined);

@@ -40,7 +40,8 @@ export async function typeset(engine: Engine, job: Job): Promise<Typeset> {
     if (status !== 0) return { log: log.includes("Fatal error occurred") ? log : terminal, passes };
     const [before, pdf] = [state, written.get(`${job.name}.pdf`)];
     state = silentState(written);
-    if (passes === MOST_PASSES || (state === before && !ASKS_FOR_RERUN.test(log))) return { pdf: pdf?.length ? pdf : undefined, log, passes };
+    if (passes === MOST_PASSES || (state === before && !ASKS_FOR_RERUN.test(log)))
+      return { pdf: pdf?.length ? pdf : undefined, log, passes };
     for (const [name, bytes] of written) if (bytes !== pdf) files.set(job.folder + name, bytes);
   }
 }

@@ -44,7 +44,12 @@ const READ_ONLY_FILE = 0o100444;
 const WRITE_FLAGS = 3;
 
 /** `files` have paths from the project's top, and `folder` (empty, or ending in /) is where TeX works. */
-export async function runPdfTex(engine: Engine, args: string[], folder: string, files: Map<string, Uint8Array>): Promise<Run> {
+export async function runPdfTex(
+  engine: Engine,
+  args: string[],
+  folder: string,
+  files: Map<string, Uint8Array>,
+): Promise<Run> {
   const terminal: string[] = [];
   let status: number | undefined;
   const { FS, ...instance } = await engine.create({
@@ -74,17 +79,20 @@ export async function runPdfTex(engine: Engine, args: string[], folder: string, 
   FS.chdir(home);
   provideOnDemand(FS.lookupPath("/texmf").node, engine);
   const opened = new Set<string>();
+  let lastOpened = "";
   const open = FS.open.bind(FS);
   FS.open = (path, flags, mode) => {
     const stream = open(path, flags, mode);
     if (stream.flags & WRITE_FLAGS && stream.path.startsWith(home)) opened.add(stream.path);
+    lastOpened = stream.path;
     return stream;
   };
   try {
     instance.callMain([...args]);
   } catch (error) {
     // A damaged image makes its library throw.
-    if ((error as Error | undefined)?.name !== "ExitStatus") terminal.push(`pdfTeX crashed: ${String(error)}`);
+    if ((error as Error | undefined)?.name !== "ExitStatus")
+      terminal.push(`pdfTeX crashed after opening ${lastOpened}\n${String(error)}`);
   }
   const written = new Map<string, Uint8Array<ArrayBuffer>>();
   for (const path of opened) {

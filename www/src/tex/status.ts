@@ -7,7 +7,11 @@ let ready: TexStatus | undefined;
 
 export async function texStatus(): Promise<TexStatus> {
   if (SINGLE_FILE) return { state: "absent" };
-  const status = ready ?? (await fetch(STATUS_PATH, { cache: "no-cache" }).then((response) => response.json() as Promise<TexStatus>).catch(() => undefined));
+  const status =
+    ready ??
+    (await fetch(STATUS_PATH, { cache: "no-cache" })
+      .then((response) => response.json() as Promise<TexStatus>)
+      .catch(() => undefined));
   if (status?.state === "ready") ready = status;
   return status ?? { state: "absent" };
 }

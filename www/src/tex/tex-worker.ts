@@ -59,7 +59,12 @@ const api = {
   },
 
   /** `changes` are to the project's files, which are kept; `own` are for this document only. */
-  async typeset(changes: [string, ProjectFile | undefined][], own: [string, Uint8Array][], folder: string, name: string): Promise<Result> {
+  async typeset(
+    changes: [string, ProjectFile | undefined][],
+    own: [string, Uint8Array][],
+    folder: string,
+    name: string,
+  ): Promise<Result> {
     for (const [path, file] of changes) {
       if (file) projectFiles.set(path, file.bytes);
       else projectFiles.delete(path);

@@ -4,6 +4,7 @@ import type { OutputFile, Report } from "../../package/report.js";
 import type { Diagnostic } from "../../package/wasm/texdb.js";
 import type { Files, Project } from "../project/model";
 import { baseName, containedPath, folderOf, kindOf, withoutExtension } from "../project/paths";
+import { utf8 } from "../project/text";
 import { plainDiagnostic } from "../render/session";
 import { Cancelled, Supervised } from "../render/supervised";
 import { messageOf } from "../ui/dom";
@@ -31,11 +32,17 @@ function companions(document: OutputFile, report: Report, project: Project): [st
   const home = folderOf(project.template);
   const isNamed = (path: string): boolean => named.has(path) || named.has(withoutExtension(path));
   const outputs = report.files.filter((file) => file !== document && isNamed(file.name));
-  const folders = new Set([...named].map((path) => folderOf(path.replace(/^\.\//, ""))).filter((folder) => folder && `${containedPath(folder)}/` === folder));
+  const folders = new Set(
+    [...named]
+      .map((path) => folderOf(path.replace(/^\.\//, "")))
+      .filter((folder) => folder && `${containedPath(folder)}/` === folder),
+  );
   const strays = [...folders].flatMap((folder) =>
     [...project.files].flatMap(([name, { bytes }]): [string, Uint8Array][] => {
       const path = folder + baseName(name);
-      return (isNamed(path) || isNamed(`./${path}`)) && !project.files.has(home + path) && !project.files.has(path) ? [[home + path, bytes]] : [];
+      return (isNamed(path) || isNamed(`./${path}`)) && !project.files.has(home + path) && !project.files.has(path)
+        ? [[home + path, bytes]]
+        : [];
     }),
   );
   return [...strays, ...outputs.map((file): [string, Uint8Array] => [home + containedPath(file.name), file.bytes])];
@@ -61,20 +68,38 @@ export class Typesetter {
 
   /** Only a cancel rejects; every other failure is among the problems. */
   async typeset(document: OutputFile, report: Report, project: Project): Promise<Outcome> {
-    const visible: Files = new Map([...project.files].filter(([name, { bytes }]) => kindOf(name, bytes) !== "data" || bytes.length < LARGEST_DATA_FILE));
+    const visible: Files = new Map(
+      [...project.files].filter(
+        ([name, { bytes }]) => kindOf(name, bytes) !== "data" || bytes.length < LARGEST_DATA_FILE,
+      ),
+    );
     const folder = folderOf(project.template);
     // The name goes on TeX's command line, where most characters have a meaning.
-    let name = withoutExtension(baseName(document.name)).replace(/[^A-Za-z0-9]+/g, "-").replace(/^-|^$/, "texdb");
+    let name = withoutExtension(baseName(document.name))
+      .replace(/[^A-Za-z0-9]+/g, "-")
+      .replace(/^-|^$/, "texdb");
     while (project.files.has(`${folder}${name}.tex`)) name += "1";
-    const own = [...companions(document, report, project), [`${folder}${name}.tex`, document.bytes] as [string, Uint8Array]];
+    const own = companions(document, report, project);
+    own.push([`${folder}${name}.tex`, document.bytes]);
+    // A template that loads texdb.sty for the sake of another editor still does so once it is rendered.
+    if (!project.files.has("texdb.sty")) own.push(["texdb.sty", utf8(assets.sty)]);
     this.seconds = BASE_SECONDS + Math.round(document.bytes.length / BYTES_PER_SECOND);
     try {
       const result = await this.worker.call(visible, (api, changes) => api.typeset(changes, own, folder, name));
       return { pdf: result.pdf, log: result.log, problems: explainLog(result, { document, name, folder, project }) };
     } catch (error) {
       if (error instanceof Cancelled) throw error;
-      const slow = plainDiagnostic("error", `TeX was stopped at its time limit of ${this.seconds} seconds`, "look for a macro that calls itself, or a loop without an end");
-      return { log: "", problems: [error instanceof TimedOut ? slow : plainDiagnostic("error", `TeX could not run: ${messageOf(error)}`)] };
+      const slow = plainDiagnostic(
+        "error",
+        `TeX was stopped at its time limit of ${this.seconds} seconds`,
+        "look for a macro that calls itself, or a loop without an end",
+      );
+      return {
+        log: "",
+        problems: [
+          error instanceof TimedOut ? slow : plainDiagnostic("error", `TeX could not run: ${messageOf(error)}`),
+        ],
+      };
     } finally {
       clearTimeout(this.timer);
     }

@@ -5,7 +5,12 @@ export function showDialog(title: string, content: (close: () => void) => Child[
   const dialog = el("dialog", { className, ariaLabel: title, onclose: () => dialog.remove() });
   const close = (): void => dialog.close();
   dialog.append(
-    el("div", { className: "dialog-head" }, el("h2", {}, title), button("×", close, { className: "quiet icon", ariaLabel: "Close" })),
+    el(
+      "div",
+      { className: "dialog-head" },
+      el("h2", {}, title),
+      button("×", close, { className: "quiet icon", ariaLabel: "Close" }),
+    ),
     el("div", { className: "dialog-body" }, ...content(close)),
   );
   dialog.onmousedown = (event) => (event.target === dialog ? close() : undefined);
@@ -15,7 +20,12 @@ export function showDialog(title: string, content: (close: () => void) => Child[
 }
 
 /** Asks for one line of text. `accept` gives an objection, or nothing to close the dialog. */
-export function askText(title: string, label: string, value: string, accept: (text: string) => string | undefined): void {
+export function askText(
+  title: string,
+  label: string,
+  value: string,
+  accept: (text: string) => string | undefined,
+): void {
   showDialog(title, (close) => {
     const input = el("input", { value, required: true, autofocus: true, spellcheck: false });
     const objection = el("p", { className: "objection", role: "alert" });
@@ -24,7 +34,15 @@ export function askText(title: string, label: string, value: string, accept: (te
       objection.textContent = accept(input.value.trim()) ?? "";
       if (!objection.textContent) close();
     };
-    return [el("form", { onsubmit }, el("label", { className: "stack" }, label, input), objection, el("button", { className: "primary" }, "OK"))];
+    return [
+      el(
+        "form",
+        { onsubmit },
+        el("label", { className: "stack" }, label, input),
+        objection,
+        el("button", { className: "primary" }, "OK"),
+      ),
+    ];
   });
 }
 

@@ -2,9 +2,15 @@
 
 export type Child = Node | string | false | null | undefined;
 
-type Properties<Tag extends keyof HTMLElementTagNameMap> = Partial<Omit<HTMLElementTagNameMap[Tag], "style" | "innerHTML" | "outerHTML">>;
+type Properties<Tag extends keyof HTMLElementTagNameMap> = Partial<
+  Omit<HTMLElementTagNameMap[Tag], "style" | "innerHTML" | "outerHTML">
+>;
 
-export function el<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, properties: Properties<Tag> = {}, ...children: Child[]): HTMLElementTagNameMap[Tag] {
+export function el<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Properties<Tag> = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
   const element = Object.assign(document.createElement(tag), properties);
   fill(element, ...children);
   return element;
@@ -14,7 +20,11 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
 }
 
-export function button(label: string, onclick: () => unknown, properties: Properties<"button"> = {}): HTMLButtonElement {
+export function button(
+  label: string,
+  onclick: () => unknown,
+  properties: Properties<"button"> = {},
+): HTMLButtonElement {
   return el("button", { type: "button", onclick, ...properties }, label);
 }
 

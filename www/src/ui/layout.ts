@@ -44,5 +44,6 @@ export function setUpSplitter(): void {
     const left = splitter.previousElementSibling?.getBoundingClientRect().left ?? 0;
     if (splitter.hasPointerCapture(event.pointerId)) move((100 * (event.clientX - left)) / (bench.clientWidth - left));
   };
-  splitter.onkeydown = (event) => move(Number(splitter.ariaValueNow) + ({ ArrowLeft: -5, ArrowRight: 5 }[event.key] ?? 0));
+  splitter.onkeydown = (event) =>
+    move(Number(splitter.ariaValueNow) + ({ ArrowLeft: -5, ArrowRight: 5 }[event.key] ?? 0));
 }

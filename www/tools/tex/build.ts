@@ -31,7 +31,9 @@ export async function texFolder(onProgress: Report = () => undefined): Promise<s
   const built = builtTexFolder();
   if (built) return built;
   if (process.env.TEXDB_TEX !== undefined || !which("apt-get")) {
-    say("Without PDF: the TeX engine is built with Debian's apt. Set TEXDB_TEX to the tex/ folder of a site that was built elsewhere.");
+    say(
+      "Without PDF: the TeX engine is built with Debian's apt. Set TEXDB_TEX to the tex/ folder of a site that was built elsewhere.",
+    );
     return undefined;
   }
   say(`Building pdfTeX and its files in ${CACHE} (about 8 minutes and 300 MB of downloads, once)`);
@@ -45,7 +47,10 @@ export async function texFolder(onProgress: Report = () => undefined): Promise<s
 async function build(report: Report): Promise<void> {
   const work = join(CACHE, `work-${process.pid}`);
   try {
-    await aptInstall(["emscripten", "build-essential", "dpkg-dev", "pkg-config", "libpng-dev", "zlib1g-dev"], "building pdfTeX");
+    await aptInstall(
+      ["emscripten", "build-essential", "dpkg-dev", "pkg-config", "libpng-dev", "zlib1g-dev"],
+      "building pdfTeX",
+    );
     const debian = await Debian.open(join(CACHE, "apt"));
     const compiled = await compiledEngine(debian, work, report);
     const root = join(work, "texlive");
@@ -68,7 +73,11 @@ async function build(report: Report): Promise<void> {
 async function expandCmSuper(debian: Debian, root: string): Promise<void> {
   await debian.unpack("pfb2t1c2pfb", root);
   const input = readFileSync(join(root, "usr/share/cm-super/cm-super.t1c"));
-  execFileSync(join(root, "usr/bin/t1c2pfb"), { input, cwd: join(root, "usr/share/texmf/fonts/type1/public/cm-super"), stdio: ["pipe", "ignore", "ignore"] });
+  execFileSync(join(root, "usr/bin/t1c2pfb"), {
+    input,
+    cwd: join(root, "usr/share/texmf/fonts/type1/public/cm-super"),
+    stdio: ["pipe", "ignore", "ignore"],
+  });
 }
 
 function notice(debian: Debian, name: string, copyright: string): string {
@@ -92,18 +101,32 @@ async function compiledEngine(debian: Debian, work: string, report: Report): Pro
 
 /** The format is made by the wasm engine itself, since it depends on the size of a word. */
 async function makeFormat(engine: Engine): Promise<Uint8Array> {
-  const args = ["-ini", "-etex", "-interaction=nonstopmode", "-jobname=pdflatex", "-translate-file=cp227.tcx", "pdflatex.ini"];
+  const args = [
+    "-ini",
+    "-etex",
+    "-interaction=nonstopmode",
+    "-jobname=pdflatex",
+    "-translate-file=cp227.tcx",
+    "pdflatex.ini",
+  ];
   const made = await runPdfTex(engine, args, "", new Map());
   const format = made.written.get(FORMAT);
-  if (made.status !== 0 || !format) throw new Error(`the LaTeX format could not be made:\n${made.terminal.slice(-1500)}`);
+  if (made.status !== 0 || !format)
+    throw new Error(`the LaTeX format could not be made:\n${made.terminal.slice(-1500)}`);
   // Unpacked once by the page, it need not be unpacked again by each run.
   return format[0] === 0x1f ? gunzipSync(format) : format;
 }
 
 async function assemble(compiled: string, tree: Tree, notices: string[], out: string, report: Report): Promise<void> {
   const [script, wasm] = [readFileSync(join(compiled, "pdftex.js")), readFileSync(join(compiled, "pdftex.wasm"))];
-  const loaded = (await import(`data:text/javascript;base64,${script.toString("base64")}`)) as { default: Engine["create"] };
-  const engine: Engine = { create: loaded.default, module: await WebAssembly.compile(wasm), readTexFile: (name) => tree.read(name) };
+  const loaded = (await import(`data:text/javascript;base64,${script.toString("base64")}`)) as {
+    default: Engine["create"];
+  };
+  const engine: Engine = {
+    create: loaded.default,
+    module: await WebAssembly.compile(wasm),
+    readTexFile: (name) => tree.read(name),
+  };
   report("making the LaTeX format");
   tree.add(FORMAT, await makeFormat(engine));
   report("finding the files for offline use");
@@ -127,7 +150,12 @@ async function assemble(compiled: string, tree: Tree, notices: string[], out: st
     }
   }
   const listings = { "core.json": JSON.stringify(index), "names.json": JSON.stringify(tree.names()) };
-  for (const [name, content] of Object.entries({ ...listings, "core.bin": Buffer.concat(pack), "pdftex.js": script, "pdftex.wasm": wasm })) {
+  for (const [name, content] of Object.entries({
+    ...listings,
+    "core.bin": Buffer.concat(pack),
+    "pdftex.js": script,
+    "pdftex.wasm": wasm,
+  })) {
     writeFileSync(join(staging, name), content);
   }
   const id = hash.update(listings["core.json"]).digest("hex").slice(0, 12);
@@ -137,6 +165,9 @@ async function assemble(compiled: string, tree: Tree, notices: string[], out: st
     "from the Debian source packages below, unchanged, by www/tools/tex in texdb's source. The TeX files and fonts come\n" +
     "from the Debian packages below, and keep their own licences. `apt-get source NAME=VERSION` gives the source of each.\n\n";
   const licence = `${"=".repeat(78)}\n${readFileSync("/usr/share/common-licenses/GPL-2", "utf8")}`;
-  writeFileSync(join(out, "NOTICES.txt"), [preface, readFileSync(join(compiled, "notices.txt"), "utf8"), ...notices, licence].join(""));
+  writeFileSync(
+    join(out, "NOTICES.txt"),
+    [preface, readFileSync(join(compiled, "notices.txt"), "utf8"), ...notices, licence].join(""),
+  );
   writeFileSync(join(out, "engine.json"), JSON.stringify({ state: "ready", id } satisfies TexStatus));
 }

@@ -12,7 +12,12 @@ const WHOLE_FOLDERS = new RegExp(
 const SIZES = "tiny scriptsize footnotesize small normalsize large Large LARGE huge Huge".split(" ");
 const SHAPES = ["", "\\bfseries", "\\itshape", "\\slshape", "\\scshape", "\\bfseries\\itshape"];
 const FONT_SAMPLER = SIZES.flatMap((size) =>
-  ["rm", "sf", "tt"].flatMap((family) => SHAPES.map((shape) => `{\\${size}\\${family}family${shape} ä € $x^{2^n}\\sum\\mathbf{a}\\mathit{b}\\mathsf{c}\\mathtt{d}$}\\par`)),
+  ["rm", "sf", "tt"].flatMap((family) =>
+    SHAPES.map(
+      (shape) =>
+        `{\\${size}\\${family}family${shape} ä € $x^{2^n}\\sum\\mathbf{a}\\mathit{b}\\mathsf{c}\\mathtt{d}$}\\par`,
+    ),
+  ),
 ).join("\n");
 
 const PACKAGES = String.raw`\usepackage[utf8]{inputenc}\usepackage[T1]{fontenc}\usepackage[french,ngerman,british,english]{babel}
@@ -27,12 +32,25 @@ function samples(): string[] {
   const document = (documentClass: string, preamble: string, body: string): string =>
     `\\documentclass${documentClass}\n${preamble}\n\\begin{document}\n${body}\n\\end{document}\n`;
   const letter = String.raw`\begin{letter}{A}\opening{B}C\closing{D}\end{letter}`;
-  const fonts = ["", "\\usepackage[T1]{fontenc}", "\\usepackage{lmodern}", "\\usepackage[T1]{fontenc}\\usepackage{lmodern}"];
+  const fonts = [
+    "",
+    "\\usepackage[T1]{fontenc}",
+    "\\usepackage{lmodern}",
+    "\\usepackage[T1]{fontenc}\\usepackage{lmodern}",
+  ];
   return [
-    ...["10pt", "11pt", "12pt"].flatMap((size) => fonts.map((font) => document(`[${size}]{article}`, font, FONT_SAMPLER))),
+    ...["10pt", "11pt", "12pt"].flatMap((size) =>
+      fonts.map((font) => document(`[${size}]{article}`, font, FONT_SAMPLER)),
+    ),
     ...["{article}", "{report}", "{scrartcl}"].map((name) => document(name, PACKAGES, PACKAGE_SAMPLER)),
-    ...["{letter}", "{scrlttr2}"].flatMap((name) => fonts.map((font) => document(name, `${font}\\usepackage[ngerman]{babel}`, letter))),
-    document("{article}", "\\usepackage[latin1]{inputenc}\\usepackage[french]{babel}", "\\UseTextSymbol{T1}{\\textquotedbl}"),
+    ...["{letter}", "{scrlttr2}"].flatMap((name) =>
+      fonts.map((font) => document(name, `${font}\\usepackage[ngerman]{babel}`, letter)),
+    ),
+    document(
+      "{article}",
+      "\\usepackage[latin1]{inputenc}\\usepackage[french]{babel}",
+      "\\UseTextSymbol{T1}{\\textquotedbl}",
+    ),
   ];
 }
 
@@ -47,7 +65,11 @@ export async function coreFiles(engine: Engine, tree: Tree): Promise<string[]> {
     },
   };
   for (const sample of samples()) {
-    const result = await typeset(recording, { folder: "", name: "sample", files: new Map([["sample.tex", Buffer.from(sample)]]) });
+    const result = await typeset(recording, {
+      folder: "",
+      name: "sample",
+      files: new Map([["sample.tex", Buffer.from(sample)]]),
+    });
     if (!result.pdf) throw new Error(`a sample document failed:\n${result.log.slice(-1500)}`);
   }
   return [...core].sort();

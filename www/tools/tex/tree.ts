@@ -28,7 +28,11 @@ portuguese loadhyph-pt.tex
 
 const SETTINGS = {
   ...Object.fromEntries("TEXFORMATS WEB2C".split(" ").map((path) => [path, "/texmf"])),
-  ...Object.fromEntries("TEXINPUTS TFMFONTS VFFONTS T1FONTS TTFONTS ENCFONTS TEXFONTMAPS".split(" ").map((path) => [path, ".:/project//:/texmf"])),
+  ...Object.fromEntries(
+    "TEXINPUTS TFMFONTS VFFONTS T1FONTS TTFONTS ENCFONTS TEXFONTMAPS"
+      .split(" ")
+      .map((path) => [path, ".:/project//:/texmf"]),
+  ),
   TEXMFDBS: "/nowhere",
   texmf_casefold_search: 0,
   shell_escape: "f",
@@ -67,7 +71,14 @@ export class Tree {
     }
     this.paths.set("cp227.tcx", join(distribution, "web2c/cp227.tcx"));
     this.add("language.dat", Buffer.from(HYPHENATION));
-    this.add("texmf.cnf", Buffer.from(Object.entries(SETTINGS).map(([key, value]) => `${key} = ${value}\n`).join("")));
+    this.add(
+      "texmf.cnf",
+      Buffer.from(
+        Object.entries(SETTINGS)
+          .map(([key, value]) => `${key} = ${value}\n`)
+          .join(""),
+      ),
+    );
     this.add("pdftex.map", this.fontMap(join(root, "var/lib/tex-common/fontmap-cfg")));
   }
 
@@ -89,17 +100,24 @@ export class Tree {
     for (const entry of readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1))) {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) this.collect(path);
-      else if (entry.isFile() && !entry.name.endsWith(".lua") && !this.paths.has(entry.name)) this.paths.set(entry.name, path);
+      else if (entry.isFile() && !entry.name.endsWith(".lua") && !this.paths.has(entry.name))
+        this.paths.set(entry.name, path);
     }
   }
 
   /** pdfTeX reads the map on every run, so the Cyrillic encodings, which are not shipped, are left out. */
   private fontMap(configuration: string): Uint8Array {
-    const lists = readdirSync(configuration, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".cfg")).sort();
-    const maps = lists.flatMap((list) => readFileSync(join(configuration, list), "utf8").match(/(?<=^(?:Mixed)?Map )\S+/gm) ?? []);
+    const lists = readdirSync(configuration, { recursive: true, encoding: "utf8" })
+      .filter((name) => name.endsWith(".cfg"))
+      .sort();
+    const maps = lists.flatMap(
+      (list) => readFileSync(join(configuration, list), "utf8").match(/(?<=^(?:Mixed)?Map )\S+/gm) ?? [],
+    );
     const byFont = new Map<string, string>();
     for (const map of [...maps, "ps2pk35.map"].filter((name) => !/-(t2[abc]|x2)\.map$/.test(name))) {
-      for (const line of Buffer.from(this.read(map) ?? []).toString("latin1").split("\n")) {
+      for (const line of Buffer.from(this.read(map) ?? [])
+        .toString("latin1")
+        .split("\n")) {
         const font = /^[^%#\s]\S*/.exec(line)?.[0];
         if (font && !byFont.has(font)) byFont.set(font, `${line}\n`);
       }
