@@ -13,7 +13,7 @@ test("the panel shows tables, types and what was detected, which can be changed"
     "orders 3 rows",
   ]);
   await expect(page.getByRole("columnheader", { name: "Amount" })).toContainText("decimal mark unknown");
-  await expect(page.getByLabel("Separator").locator(":checked")).toHaveText("semicolon (detected)");
+  await expect(page.getByLabel("Separator").locator(":checked")).toHaveText("auto: semicolon");
   await page.getByLabel("Decimal mark").selectOption("comma");
   await bench.tab(".tex");
   await expect(bench.output).toHaveText("3.234");

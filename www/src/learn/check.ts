@@ -15,9 +15,17 @@ function printed(text: string): string {
   return body
     .replace(/(?<!\\)%.*\n?/g, "")
     .replace(/\s+/g, " ")
-    .replace(/ ?(\\\\|&|\\par\b|\\item\b|\\(?:begin|end|section)\b) ?/g, " $1 ")
+    .replace(/ ?(\\\\|&|\\par\b|\\item\b|\\(?:begin|end|section)\b\*?) ?/g, " $1 ")
     .replace(/ +/g, " ")
+    .replace(/(\\(?:begin|end|section\*?)) \{/g, "$1{")
     .trim();
+}
+
+/** The whole words near the offset `at`. */
+function around(text: string, at: number): string {
+  const start = text.lastIndexOf(" ", Math.max(0, at - 15)) + 1;
+  const end = text.indexOf(" ", at + 20);
+  return `${start > 0 ? "…" : ""}${end < 0 ? text.slice(start) : `${text.slice(start, end)}…`}`;
 }
 
 function difference(mine: Report, model: Report): string | undefined {
@@ -31,8 +39,7 @@ function difference(mine: Report, model: Report): string | undefined {
     const [a, b] = [printed(file.text), printed(got[index]?.text ?? "")];
     let at = 0;
     while (at < a.length && a[at] === b[at]) at++;
-    const around = (text: string): string => text.slice(Math.max(0, at - 20), at + 25);
-    if (a !== b) return `expected “…${around(a)}…”, but found “…${around(b)}…”.`;
+    if (a !== b) return `expected “${around(a, at)}”, but found “${around(b, at)}”.`;
   }
   return undefined;
 }

@@ -36,7 +36,7 @@ export function csvSettings(info: FileInfo, workspace: Workspace): HTMLElement {
     const select = el(
       "select",
       { id: `csv-${key}` },
-      new Option(detected.length > 0 ? `${detected.join(", ")} (detected)` : "detect", ""),
+      new Option(detected.length > 0 ? `auto: ${detected.join(", ")}` : "auto", ""),
     );
     for (const [value, text] of Object.entries(choices))
       select.add(new Option(text, value, false, value === chosen.get(key)));
