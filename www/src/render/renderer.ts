@@ -10,9 +10,7 @@ import { Supervised } from "./supervised";
 
 async function loadWasm(): Promise<WebAssembly.Module> {
   if (SINGLE_FILE)
-    return WebAssembly.compile(
-      gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))),
-    );
+    return WebAssembly.compile(gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))));
   const response = await fetch(assets.wasm);
   if (!response.ok) throw new Error(`${assets.wasm} could not be loaded`);
   // Not every host knows the media type, which streaming insists on.
