@@ -196,3 +196,14 @@ fn what_spreadsheets_leave_in_a_file_is_pointed_out() {
     assert_eq!(one("day\n45365\n", "select date('1899-12-30', day || ' days') from t"), "2024-03-14");
     assert_eq!(one("a;b\n1.200;2.345,50\n", "select a + b from t"), "3545.5");
 }
+
+#[test]
+fn codes_that_are_one_number_are_pointed_out() {
+    for (file, twins) in
+        [("a,b\n7,x\n007,y\n", ["\"7\"", "\"007\""]), ("a,b\n1.10,x\n1.1,y\n", ["\"1.1\"", "\"1.10\""])]
+    {
+        assert_has(&render(&[("t.csv", file.as_bytes())], ALL).diagnostics[0].message, &twins);
+        assert_eq!(one(file, "select count(distinct cast(a as text)) from t"), "2");
+    }
+    assert!(render(&[("t.csv", b"a,b\n04109,2.50\n04109,2.50\n0,10\n,10.00\n10,100\n")], ALL).diagnostics.is_empty());
+}

@@ -3,8 +3,9 @@
 use foldhash::HashSet;
 
 use super::CsvOptions;
+use super::pitfalls::pitfalls;
 use crate::diagnostic::Severity;
-use crate::fault::{Fault, count, excerpt};
+use crate::fault::Fault;
 use crate::names::plain_name;
 use crate::storage::{Column, ColumnBuilder, ColumnSchema};
 use crate::value::spelling::{DateOrder, Mark, canonical_number, date_readings, plain_number};
@@ -202,42 +203,14 @@ pub(super) fn type_columns(
     for ((mut builder, evidence), (name, alias)) in builders.into_iter().zip(&evidence).zip(names(headers)) {
         let (reading, suited) = evidence.reading(options, &habits);
         let origin = format!("column \"{name}\" of {file}");
+        let notes = pitfalls(&origin, builder.texts().map(|(_, text)| text), reading, evidence.cells - suited);
+        typed.remarks.extend(notes.into_iter().map(|note| (Severity::Note, note)));
         if let Reading::Numbers { mark, real } = reading {
             builder.convert_texts(|text| match plain_number(text)? {
                 Number::Int(number) if !real => Some(Number::Int(number)),
                 Number::Real(number) if mark == Some(Mark::Point) => Some(Number::Real(number)),
                 _ => None,
             });
-        }
-        if suited < evidence.cells {
-            let is_odd = |text: &&str| {
-                matches!(reading.read(crate::value::Text::new((*text).to_owned())), crate::value::Value::Text(_))
-                    && date_readings(text).is_none()
-            };
-            let example = builder
-                .texts()
-                .map(|(_, text)| text)
-                .find(is_odd)
-                .map(|text| format!(", such as \"{}\"", excerpt(text)));
-            let kind = if matches!(reading, Reading::Dates(_)) { "dates" } else { "numbers" };
-            let message = format!(
-                "{origin} holds {kind}, and {}{}",
-                count(evidence.cells - suited, "other cell"),
-                example.unwrap_or_default()
-            );
-            typed.remarks.push((
-                Severity::Note,
-                Fault::new(message)
-                    .hint("such cells print as they are and sort last; calculating with one is an error"),
-            ));
-        }
-        let is_padded = |text: &&str| text.starts_with(' ') || text.ends_with(' ');
-        if let Some(padded) = builder.texts().map(|(_, text)| text).find(is_padded).filter(|_| reading == Reading::Text)
-        {
-            let spaces = Fault::new(format!("{origin} has spaces around some cells, such as \"{}\"", excerpt(padded)));
-            typed
-                .remarks
-                .push((Severity::Note, spaces.hint("they count when cells are compared; trim() takes them off")));
         }
         let (kind, setting) = describe(reading, evidence);
         if let Some(setting) = setting.filter(|setting| !typed.settings.contains(setting)) {

@@ -3,6 +3,7 @@
 mod columns;
 mod layout;
 mod options;
+mod pitfalls;
 mod records;
 
 use std::borrow::Cow;
