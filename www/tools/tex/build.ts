@@ -12,6 +12,7 @@ import { say, which } from "../shell";
 import { compilePdfTex, SOURCE_PACKAGES } from "./compile";
 import { coreFiles } from "./core";
 import { Debian } from "./debian";
+import { alone } from "./lock";
 import { TEX_PACKAGES, Tree } from "./tree";
 
 /** Raise these when a change here must rebuild what is in people's caches. */
@@ -36,16 +37,21 @@ export async function texFolder(onProgress: Report = () => undefined): Promise<s
     );
     return undefined;
   }
-  say(`Building pdfTeX and its files in ${CACHE} (about 8 minutes and 300 MB of downloads, once)`);
-  await build((progress) => {
-    say(`TeX: ${progress}`);
-    onProgress(progress);
+  await alone(CACHE, async () => {
+    if (builtTexFolder()) return;
+    say(`Building pdfTeX and its files in ${CACHE} (about 8 minutes and 300 MB of downloads, once)`);
+    await build((progress) => {
+      say(`TeX: ${progress}`);
+      onProgress(progress);
+    });
   });
   return builtTexFolder();
 }
 
 async function build(report: Report): Promise<void> {
-  const work = join(CACHE, `work-${process.pid}`);
+  const work = join(CACHE, "work");
+  // An interrupted build leaves this behind.
+  rmSync(work, { recursive: true, force: true });
   try {
     await aptInstall(
       ["emscripten", "build-essential", "dpkg-dev", "pkg-config", "libpng-dev", "zlib1g-dev"],
@@ -62,7 +68,7 @@ async function build(report: Report): Promise<void> {
     await expandCmSuper(debian, root);
     const notices = TEX_PACKAGES.map((name) => notice(debian, name, join(root, "usr/share/doc", name, "copyright")));
     await assemble(compiled, new Tree(root), notices, join(work, "tex"), report);
-    if (!builtTexFolder()) renameSync(join(work, "tex"), join(CACHE, `tex-${FOLDER_RECIPE}`));
+    renameSync(join(work, "tex"), join(CACHE, `tex-${FOLDER_RECIPE}`));
     rmSync(join(CACHE, "apt"), { recursive: true, force: true });
   } finally {
     rmSync(work, { recursive: true, force: true });
@@ -95,7 +101,7 @@ async function compiledEngine(debian: Debian, work: string, report: Report): Pro
   for (const name of ["pdftex.js", "pdftex.wasm"]) copyFileSync(join(work, name), join(work, "result", name));
   const notices = SOURCE_PACKAGES.map((name) => notice(debian, name, join(work, name, "debian/copyright")));
   writeFileSync(join(work, "result", "notices.txt"), notices.join(""));
-  if (!existsSync(folder)) renameSync(join(work, "result"), folder);
+  renameSync(join(work, "result"), folder);
   return folder;
 }
 
