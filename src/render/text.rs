@@ -93,8 +93,12 @@ impl Renderer<'_> {
             match segment {
                 Segment::Literal(span) => self.outputs.current.writer.literal(source.template.slice(span)),
                 Segment::Variable(span, id, context) => {
+                    let before = self.outputs.current.writer.text.len();
                     let outcome = self.write_variable(*id, manner.unwrap_or(Manner::Escaped(*context)));
                     self.check_value(source, span, outcome)?;
+                    if context.in_verbatim && manner.is_none() {
+                        self.check_verbatim(source, span, *id, before);
+                    }
                 }
                 Segment::Unknown(span) => self.unknown(source, span),
             }
@@ -158,6 +162,20 @@ impl Renderer<'_> {
             );
         }
         outcome.map_err(|fault| self.error(source, span, &fault))
+    }
+
+    /// Leaving the value unescaped instead would let a cell end the verbatim text and run commands.
+    #[cold]
+    fn check_verbatim(&mut self, source: &Source, span: &Span, id: VariableId, start: usize) {
+        let variable = &self.variables.all[id];
+        let written = &self.outputs.current.writer.text[start..];
+        let value = variable.value.as_ref().unwrap_or(&Value::Null);
+        if variable.pairs.is_empty() && value.printed(&mut self.scratch).is_ok_and(|printed| printed != written) {
+            let name = source.template.slice(span);
+            let fault = Fault::new(format!("{name} stands in verbatim text, where its escapes will be printed"))
+                .hint(format!("write \\texttt{{{name}}} outside it, or \\texdbraw{{{name}}} if you trust the data"));
+            self.remark(Severity::Warning, source, span, &fault);
+        }
     }
 
     /// Accounts for the output that `text` has made from `start` on.

@@ -21,8 +21,11 @@ pub(crate) struct Context {
     /// A `]` would end an optional argument.
     pub in_brackets: bool,
     pub in_comment: bool,
+    /// TeX would print the value's escapes.
+    pub in_verbatim: bool,
 }
 
+const VERBATIM_ENVIRONMENTS: [&str; 4] = ["{verbatim", "{Verbatim", "{lstlisting", "{minted"];
 const FILE_COMMANDS: &str = "includegraphics includepdf includesvg includestandalone pgfimage graphicspath input include \
     subfile InputIfFileExists IfFileExists lstinputlisting verbatiminput VerbatimInput addbibresource bibliography";
 const LABEL_COMMANDS: &str = "label ref pageref eqref autoref nameref subref cref Cref cpageref vref Vref vpageref \
@@ -38,8 +41,17 @@ struct Group {
     brackets_hold_label: bool,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Verbatim {
+    Environment,
+    /// After `\verb`, before its delimiter.
+    Opening,
+    Until(u8),
+}
+
 #[derive(Default)]
 pub(super) struct Tracker {
+    verbatim: Option<Verbatim>,
     group: Group,
     outer: Vec<Group>,
     in_comment: bool,
@@ -47,7 +59,15 @@ pub(super) struct Tracker {
 }
 
 impl Tracker {
-    pub fn command(&mut self, name: &str) {
+    /// `rest` is the text after the command's name.
+    pub fn command(&mut self, name: &str, rest: &str) {
+        let names_verbatim = || VERBATIM_ENVIRONMENTS.iter().any(|environment| rest.starts_with(environment));
+        match (name, self.verbatim) {
+            ("verb", None) if !self.in_comment => self.verbatim = Some(Verbatim::Opening),
+            ("begin", None) if !self.in_comment && names_verbatim() => self.verbatim = Some(Verbatim::Environment),
+            ("end", Some(Verbatim::Environment)) if names_verbatim() => self.verbatim = None,
+            _ => {}
+        }
         if self.group.brackets > 0 {
             return;
         }
@@ -64,6 +84,13 @@ impl Tracker {
 
     /// Takes a byte that is no part of a command. It takes effect at `next`.
     pub fn byte(&mut self, byte: u8, next: usize) {
+        let verbatim = self.verbatim;
+        self.verbatim = match verbatim {
+            Some(Verbatim::Opening | Verbatim::Until(_)) if byte == b'\n' => None,
+            Some(Verbatim::Opening) if byte != b'*' => Some(Verbatim::Until(byte)),
+            Some(Verbatim::Until(delimiter)) if byte == delimiter => None,
+            same => same,
+        };
         match byte {
             b'{' => {
                 let expected = if self.group.brackets == 0 { self.group.expected.take() } else { None };
@@ -86,13 +113,16 @@ impl Tracker {
                 if self.group.brackets == 0 {
                     (self.group.expected, self.group.brackets_hold_label) = (None, false);
                 }
-                return;
+                if self.verbatim == verbatim {
+                    return;
+                }
             }
         }
         let in_brackets = self.group.brackets > 0;
         let argument =
             if in_brackets && self.group.brackets_hold_label { Argument::Label } else { self.group.argument };
-        let context = Context { argument, in_brackets, in_comment: self.in_comment };
+        let context =
+            Context { argument, in_brackets, in_comment: self.in_comment, in_verbatim: self.verbatim.is_some() };
         if self.changes.last().map(|(_, last)| *last).unwrap_or_default() != context {
             self.changes.push((next, context));
         }

@@ -134,7 +134,7 @@ impl<'a> Parser<'a> {
         self.at += name.len();
         let Some(command) = name.strip_prefix("texdb").map(|name| self.command(name, start)).transpose()?.flatten()
         else {
-            self.tracker.command(name);
+            self.tracker.command(name, self.rest());
             return Ok(());
         };
         let is_inline = match &command {

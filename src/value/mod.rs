@@ -54,7 +54,7 @@ impl Cell {
                 .hint("choose Dates=dmy or Dates=mdy in the connection string, or in the page's Data panel")
         } else {
             Fault::new(format!("{subject} could be read two ways: with a decimal mark or a thousands separator"))
-                .hint("choose Decimal=, or Decimal=. in the connection string, or in the page's Data panel")
+                .hint("choose Decimal=comma or Decimal=point in the connection string, or in the page's Data panel")
         }
     }
 }

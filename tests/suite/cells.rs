@@ -40,6 +40,19 @@ fn prose_is_guarded() {
 }
 
 #[test]
+fn escapes_that_verbatim_text_would_print_get_a_warning() {
+    for template in [r"\verb|##1|", r"\verb*+a ##1+", "\\begin{verbatim}\n##1\n\\end{verbatim}"] {
+        assert_has(&warnings(&report(template, "a_b")), &["##1 stands in verbatim text"]);
+        assert_eq!(warnings(&report(template, "ab")), "");
+    }
+    for template in
+        [r"\verb|x|##1", r"\verb|\texdbraw{##1}|", r"\begin{verbatim}x\end{verbatim}##1", "%\\begin{verbatim}\n##1"]
+    {
+        assert_eq!(warnings(&report(template, "a_b")), "");
+    }
+}
+
+#[test]
 fn arguments_get_what_they_need() {
     let url = "https://example.org/~u/a_b%20c?x=1&y=2#top";
     for (template, cell, want) in [
