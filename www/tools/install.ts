@@ -8,8 +8,12 @@ export const WASM_TARGET = "wasm32-unknown-unknown";
 
 let aptIsUpdated = false;
 
+function isInstalled(debianPackage: string): boolean {
+  return output("dpkg-query", ["-W", "-f=${Status}", debianPackage]).endsWith(" installed");
+}
+
 export async function aptInstall(packages: string[], purpose: string): Promise<void> {
-  const missing = packages.filter((name) => !output("dpkg-query", ["-W", "-f=${Status}", name]).endsWith(" installed"));
+  const missing = packages.filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
   if (!which("apt-get"))
     throw new Error(`${purpose} needs these, and there is no apt to install them: ${missing.join(" ")}`);
@@ -39,8 +43,7 @@ export async function wasmToolchain(): Promise<WasmToolchain> {
   await needCompiler();
   const sysroot = output("rustc", ["--print", "sysroot"]);
   const hasTarget = (): boolean => existsSync(join(sysroot, "lib", "rustlib", WASM_TARGET));
-  const hasDebianRust =
-    existsSync("/usr/bin/cargo") && output("dpkg-query", ["-W", "-f=${Status}", "rust-web-src"]).endsWith(" installed");
+  const hasDebianRust = existsSync("/usr/bin/cargo") && isInstalled("rust-web-src");
   if (!hasTarget() && !hasDebianRust) {
     say(`Installing the Rust target ${WASM_TARGET}`);
     // Where rustup cannot download, it hangs.

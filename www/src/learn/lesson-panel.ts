@@ -1,7 +1,6 @@
 // The list of lessons, and the card above the editor while one is open.
 import type { Library } from "../project/library";
 import { newProject, textFiles } from "../project/model";
-import { utf8 } from "../project/text";
 import type { Workspace } from "../project/workspace";
 import type { Renderer } from "../render/renderer";
 import { askToConfirm, showDialog } from "../ui/dialog";
@@ -75,7 +74,7 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
       showDialog("One solution", () => [el("pre", { tabIndex: 0 }, lesson.solution)], "wide");
     const restart = (): void =>
       askToConfirm("Start again", "Replace your template with the lesson's first one?", "Replace", () =>
-        workspace.add(new Map([[LESSON_TEMPLATE, { bytes: utf8(lesson.start) }]])),
+        workspace.add(textFiles({ [LESSON_TEMPLATE]: lesson.start })),
       );
     fill(
       byId("lesson"),

@@ -58,7 +58,8 @@ export function mainTemplate(files: Files): string | undefined {
     );
   };
   const templates = [...files].filter(([name]) => kindOf(name) === "template");
-  return templates.sort((a, b) => rank(b) - rank(a))[0]?.[0];
+  const ranks = templates.map(rank);
+  return templates[ranks.indexOf(Math.max(...ranks))]?.[0];
 }
 
 /** The parameters up to the last one that is filled in. */

@@ -41,6 +41,11 @@ export function makesTables(name: string, bytes: Uint8Array): boolean {
   return ["data", "script"].includes(kindOf(name, bytes));
 }
 
+/** Whether a change to this file can change a table. */
+export function affectsTables(name: string, bytes: Uint8Array): boolean {
+  return name.endsWith("-wal") || makesTables(name, bytes);
+}
+
 /** `name`, or else `name` with a number, so that it is not among `taken`. */
 export function freeName(name: string, taken: { has(name: string): boolean }): string {
   const stem = withoutExtension(name);

@@ -2,7 +2,7 @@
 import assets from "build:assets";
 import type { Remote } from "comlink";
 import { gunzipSync } from "fflate";
-import { makesTables } from "../project/paths";
+import { affectsTables } from "../project/paths";
 import type { Workspace } from "../project/workspace";
 import { Signal } from "../ui/signal";
 import type { RenderApi } from "./render-worker";
@@ -52,9 +52,7 @@ export class Renderer {
     this.count(1);
     try {
       return await this.worker.call(this.workspace.project.files, async (api, changes) => {
-        const touchesData = changes.some(
-          ([name, file]) => !file || name.endsWith("-wal") || makesTables(name, file.bytes),
-        );
+        const touchesData = changes.some(([name, file]) => !file || affectsTables(name, file.bytes));
         const [, result] = await Promise.all([changes.length > 0 && api.update(changes, touchesData), use(api)]);
         return result;
       });

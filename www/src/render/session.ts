@@ -1,8 +1,8 @@
 // Keeps the output up to date with the project, and keeps the last good one when a render fails.
 import { type OutputFile, type Report, toReport } from "../../package/report.js";
 import type { Diagnostic, FileInfo, QueryTrace } from "../../package/wasm/texdb.js";
-import { givenParameters, type ProjectFile } from "../project/model";
-import { makesTables } from "../project/paths";
+import { givenParameters } from "../project/model";
+import { affectsTables } from "../project/paths";
 import type { Workspace } from "../project/workspace";
 import { messageOf } from "../ui/dom";
 import { Signal } from "../ui/signal";
@@ -132,9 +132,7 @@ export class Session {
   }
 
   private async describe(): Promise<void> {
-    const isData = ([name, file]: [string, ProjectFile]): boolean =>
-      name.endsWith("-wal") || makesTables(name, file.bytes);
-    const inputs = [...this.workspace.project.files].filter(isData).flat();
+    const inputs = [...this.workspace.project.files].filter(([name, file]) => affectsTables(name, file.bytes)).flat();
     if (sameItems(inputs, this.describedInputs)) return;
     this.dataFiles = await this.renderer.call((api) => api.describe());
     this.describedInputs = inputs;

@@ -12,7 +12,6 @@ export interface Job {
 export interface Typeset {
   pdf?: Uint8Array<ArrayBuffer>;
   log: string;
-  passes: number;
 }
 
 const MOST_PASSES = 5;
@@ -37,11 +36,11 @@ export async function typeset(engine: Engine, job: Job): Promise<Typeset> {
     const { status, terminal, written } = await runPdfTex(engine, args, job.folder, files);
     const log = decode(written.get(`${job.name}.log`));
     // After a crash the log is cut short, and the terminal has more.
-    if (status !== 0) return { log: log.includes("Fatal error occurred") ? log : terminal, passes };
+    if (status !== 0) return { log: log.includes("Fatal error occurred") ? log : terminal };
     const [before, pdf] = [state, written.get(`${job.name}.pdf`)];
     state = silentState(written);
     if (passes === MOST_PASSES || (state === before && !ASKS_FOR_RERUN.test(log)))
-      return { pdf: pdf?.length ? pdf : undefined, log, passes };
+      return { pdf: pdf?.length ? pdf : undefined, log };
     for (const [name, bytes] of written) if (bytes !== pdf) files.set(job.folder + name, bytes);
   }
 }
