@@ -40,14 +40,21 @@ pub struct Location {
 impl Location {
     /// The place of the bytes `span` in `text`, whose lines end in LF.
     pub(crate) fn in_text(file: &str, text: &str, span: Range<usize>) -> Self {
-        let start = (0..=span.start.min(text.len())).rev().find(|&at| text.is_char_boundary(at)).unwrap_or(0);
+        let start = (0..=span.start.min(text.len()))
+            .rev()
+            .find(|&at| text.is_char_boundary(at))
+            .unwrap_or(0);
         let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
         let line_end = text[start..].find('\n').map_or(text.len(), |at| start + at);
         Self {
             file: file.to_owned(),
             line: memchr::memchr_iter(b'\n', &text.as_bytes()[..start]).count() + 1,
             column: text[line_start..start].chars().count() + 1,
-            length: text[start..line_end].char_indices().take_while(|(at, _)| start + at < span.end).count().max(1),
+            length: text[start..line_end]
+                .char_indices()
+                .take_while(|(at, _)| start + at < span.end)
+                .count()
+                .max(1),
             source_line: text[line_start..line_end].to_owned(),
         }
     }
@@ -73,12 +80,22 @@ impl Diagnostic {
     /// A line of a data file wins over `location`, since that is where the mending is to be done.
     pub(crate) fn new(severity: Severity, fault: &Fault, location: Option<Location>) -> Self {
         let location = match &fault.place {
-            Place::Line { file, line } => {
-                Some(Location { file: file.clone(), line: *line, column: 1, length: 0, source_line: String::new() })
-            }
+            Place::Line { file, line } => Some(Location {
+                file: file.clone(),
+                line: *line,
+                column: 1,
+                length: 0,
+                source_line: String::new(),
+            }),
             _ => location,
         };
-        Self { severity, message: fault.message.clone(), hint: fault.hint.clone(), location, trace: Vec::new() }
+        Self {
+            severity,
+            message: fault.message.clone(),
+            hint: fault.hint.clone(),
+            location,
+            trace: Vec::new(),
+        }
     }
 }
 
@@ -112,10 +129,20 @@ fn write_caret(f: &mut fmt::Formatter<'_>, location: &Location) -> fmt::Result {
         return Ok(());
     }
     let skipped = (location.column - 1).saturating_sub(WIDTH * 3 / 4);
-    let shown: String =
-        location.source_line.chars().skip(skipped).take(WIDTH).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let shown: String = location
+        .source_line
+        .chars()
+        .skip(skipped)
+        .take(WIDTH)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
     let indent = location.column - 1 - skipped;
     let number = location.line.to_string();
     let carets = "^".repeat(location.length.min(WIDTH - indent));
-    write!(f, "\n {number} | {shown}\n {} | {}{carets}", " ".repeat(number.len()), " ".repeat(indent))
+    write!(
+        f,
+        "\n {number} | {shown}\n {} | {}{carets}",
+        " ".repeat(number.len()),
+        " ".repeat(indent)
+    )
 }

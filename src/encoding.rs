@@ -32,7 +32,8 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding> {
     })
 }
 
-/// Decodes by byte-order mark, else as `chosen`, else as valid UTF-8, else as `declared`, else as CP-1252.
+/// Decodes by byte-order mark, else as `chosen`, else as valid UTF-8, else as `declared`, else as
+/// CP-1252.
 pub(crate) fn decode<'a>(
     file: &str,
     bytes: &'a [u8],
@@ -40,7 +41,9 @@ pub(crate) fn decode<'a>(
     declared: Option<&'static Encoding>,
 ) -> Result<Decoded<'a>> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-        return Err(Fault::new(format!("{file} is in the encoding UTF-32")).hint("save it as UTF-8"));
+        return Err(
+            Fault::new(format!("{file} is in the encoding UTF-32")).hint("save it as UTF-8")
+        );
     }
     let (encoding, bytes) = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) => (encoding, &bytes[mark..]),
@@ -51,14 +54,18 @@ pub(crate) fn decode<'a>(
     }
     let lossy = encoding.decode_without_bom_handling(bytes).0;
     let line = lossy.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
-    Err(Fault::new(format!("{file} has bytes that are not valid in the encoding {}", encoding.name()))
-        .hint("save the file as UTF-8, or name its encoding (-e for a template, Encoding= for CSV)")
-        .on_line(file, line))
+    Err(Fault::new(format!(
+        "{file} has bytes that are not valid in the encoding {}",
+        encoding.name()
+    ))
+    .hint("save the file as UTF-8, or name its encoding (-e for a template, Encoding= for CSV)")
+    .on_line(file, line))
 }
 
 fn detect(bytes: &[u8], declared: Option<&'static Encoding>) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(400)];
-    let zeros = |offset: usize| head.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
+    let zeros =
+        |offset: usize| head.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
     let (even, odd) = (zeros(0), zeros(1));
     if odd * 8 > head.len() && even * 4 < odd {
         UTF_16LE
@@ -89,7 +96,8 @@ pub(crate) fn encode(text: String, encoding: &'static Encoding) -> Result<Vec<u8
         return Ok(text.into_bytes());
     }
     let mut encoder = encoding.new_encoder();
-    let room = encoder.max_buffer_length_from_utf8_without_replacement(text.len()).unwrap_or(text.len());
+    let room =
+        encoder.max_buffer_length_from_utf8_without_replacement(text.len()).unwrap_or(text.len());
     let mut bytes = Vec::with_capacity(room);
     match encoder.encode_from_utf8_to_vec_without_replacement(&text, &mut bytes, true) {
         (EncoderResult::InputEmpty, _) => Ok(bytes),
@@ -97,9 +105,16 @@ pub(crate) fn encode(text: String, encoding: &'static Encoding) -> Result<Vec<u8
         (EncoderResult::Unmappable(c), _) => Err(Fault::new(format!(
             "the character {c} (U+{:04X}) does not fit the template's encoding, {}",
             u32::from(c),
-            if encoding == encoding_rs::X_USER_DEFINED { "of which only ASCII is supported" } else { encoding.name() }
+            if encoding == encoding_rs::X_USER_DEFINED {
+                "of which only ASCII is supported"
+            } else {
+                encoding.name()
+            }
         ))
-        .hint("save the template as UTF-8, or replace the character with LatexCharReplace in the settings")),
+        .hint(
+            "save the template as UTF-8, or replace the character with LatexCharReplace in the \
+             settings",
+        )),
     }
 }
 

@@ -50,7 +50,8 @@ fn connector<'a>(project: &'a Project, options: &'a Options) -> Connector<'a> {
 }
 
 fn open(project: &Project, options: &Options) -> Result<Database> {
-    let catalog = connector(project, options).open(Provider::AllFiles, &ConnectionString::default())?;
+    let catalog =
+        connector(project, options).open(Provider::AllFiles, &ConnectionString::default())?;
     Ok(Database::new(catalog, Host::new(options.limits.clone(), options.clock)))
 }
 
@@ -59,10 +60,18 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
     let database = open(project, options);
     let describe_file = |(file, kind): (&crate::project::File, DataKind)| {
         let own = |database: &Database| {
-            database.catalog.entries.iter().filter(|entry| entry.file.as_deref() == Some(&file.name)).cloned().collect()
+            database
+                .catalog
+                .entries
+                .iter()
+                .filter(|entry| entry.file.as_deref() == Some(&file.name))
+                .cloned()
+                .collect()
         };
         let loaded = match kind {
-            DataKind::Script => database.as_ref().map(|database| (own(database), Vec::new())).map_err(Clone::clone),
+            DataKind::Script => {
+                database.as_ref().map(|database| (own(database), Vec::new())).map_err(Clone::clone)
+            }
             _ => connector(project, options)
                 .tables(file, &CsvOptions::default())
                 .map(|tables| (tables.entries.clone(), tables.settings.clone())),
@@ -85,8 +94,11 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
 }
 
 fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
-    let mut diagnostics: Vec<JsDiagnostic> =
-        entry.remarks.iter().map(|(severity, fault)| Diagnostic::new(*severity, fault, None).into()).collect();
+    let mut diagnostics: Vec<JsDiagnostic> = entry
+        .remarks
+        .iter()
+        .map(|(severity, fault)| Diagnostic::new(*severity, fault, None).into())
+        .collect();
     let described = match &entry.object {
         Object::Table(table) => table.load([]).map(|()| {
             let columns = table.schema.columns.iter().map(|column| ColumnInfo {
@@ -98,18 +110,35 @@ fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
         }),
         Object::View(_) => {
             let prepared = database
-                .map(|database| database.prepare(&format!("select * from \"{}\"", entry.name.replace('"', "\"\""))))
+                .map(|database| {
+                    database
+                        .prepare(&format!("select * from \"{}\"", entry.name.replace('"', "\"\"")))
+                })
                 .transpose();
-            let column = |name: String| ColumnInfo { name, alias: None, declared_type: String::new() };
+            let column =
+                |name: String| ColumnInfo { name, alias: None, declared_type: String::new() };
             prepared.map(|prepared| {
-                (prepared.into_iter().flat_map(|prepared| prepared.columns).map(column).collect(), None)
+                (
+                    prepared
+                        .into_iter()
+                        .flat_map(|prepared| prepared.columns)
+                        .map(column)
+                        .collect(),
+                    None,
+                )
             })
         }
         Object::Unreadable(fault) => Err(fault.clone()),
     };
     diagnostics.extend(described.as_ref().err().map(error));
     let (columns, rows) = described.unwrap_or_default();
-    TableInfo { name: entry.name.clone(), is_view: matches!(entry.object, Object::View(_)), columns, rows, diagnostics }
+    TableInfo {
+        name: entry.name.clone(),
+        is_view: matches!(entry.object, Object::View(_)),
+        columns,
+        rows,
+        diagnostics,
+    }
 }
 
 /// The result of the last query of a script.
@@ -136,14 +165,20 @@ pub(crate) fn ask(project: &Project, options: &Options, script: &str) -> Answer 
         })
     });
     let Err(fault) = outcome else { return answer };
-    let location = dialect::locate(script, &fault.place).map(|span| Location::in_text("SQL", script, span));
-    Answer { diagnostics: vec![Diagnostic::new(Severity::Error, &fault, location)], ..Answer::default() }
+    let location =
+        dialect::locate(script, &fault.place).map(|span| Location::in_text("SQL", script, span));
+    Answer {
+        diagnostics: vec![Diagnostic::new(Severity::Error, &fault, location)],
+        ..Answer::default()
+    }
 }
 
 fn run(database: &mut Database, sql: &str, answer: &mut Answer) -> Result<()> {
     let prepared = database.prepare(sql)?;
     let warnings = prepared.remarks.iter().filter(|(severity, _)| *severity == Severity::Warning);
-    answer.diagnostics.extend(warnings.map(|(severity, fault)| Diagnostic::new(*severity, fault, None)));
+    answer
+        .diagnostics
+        .extend(warnings.map(|(severity, fault)| Diagnostic::new(*severity, fault, None)));
     if prepared.columns.is_empty() {
         return database.execute(&prepared, &[]);
     }

@@ -73,7 +73,9 @@ impl Fault {
         match closest(name, names.iter().copied()) {
             Some(best) => self.hint(format!("did you mean {best}?")),
             None if names.is_empty() => self,
-            None if names.len() > LISTED => self.hint(format!("there are: {}, …", names[..LISTED].join(", "))),
+            None if names.len() > LISTED => {
+                self.hint(format!("there are: {}, …", names[..LISTED].join(", ")))
+            }
             None => self.hint(format!("there are: {}", names.join(", "))),
         }
     }
@@ -93,7 +95,9 @@ pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     let allowed = (name.trim_start_matches('#').chars().count() / 3).max(1);
     known
         .into_iter()
-        .map(|candidate| (strsim::osa_distance(&name, &excerpt(candidate).to_lowercase()), candidate))
+        .map(|candidate| {
+            (strsim::osa_distance(&name, &excerpt(candidate).to_lowercase()), candidate)
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, candidate)| candidate)
@@ -102,7 +106,8 @@ pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
 /// The start of a user's text, short enough for a message.
 pub(crate) fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
-    let mut short: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let mut short: String =
+        text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
     if text.chars().nth(LONGEST).is_some() {
         short.push('…');
     }

@@ -1,7 +1,7 @@
 //! LaTeX reports, letters and invoices from CSV and SQLite data.
 //!
-//! Put a template and its data into a [`Project`], and render it. The crate does no I/O and reads no clock:
-//! files come as bytes or from a [`FileSource`], and the time from [`Options::clock`].
+//! Put a template and its data into a [`Project`], and render it. The crate does no I/O and reads
+//! no clock: files come as bytes or from a [`FileSource`], and the time from [`Options::clock`].
 //!
 //! ```
 //! use texdb::{Options, Project};

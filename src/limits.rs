@@ -95,12 +95,18 @@ impl Limits {
     pub(crate) fn exceeded(&self, limit: Limit) -> Fault {
         let (subject, advice) = match limit {
             Limit::InputBytes => ("the file has more bytes", "export fewer rows or columns"),
-            Limit::OutputBytes => ("the output has more bytes", "check for a loop that runs too often"),
+            Limit::OutputBytes => {
+                ("the output has more bytes", "check for a loop that runs too often")
+            }
             Limit::Files => ("there are more output files", "select fewer rows"),
             Limit::Nesting => ("commands are nested deeper", "check for a missing }"),
             Limit::Rows => ("the query makes more rows", "check that each join has a condition"),
-            Limit::Recursion => ("the recursive query makes more rows", "check the condition that ends it"),
-            Limit::Backtracking => ("the regex needs more backtracking steps", "avoid nested repeats such as (a+)+"),
+            Limit::Recursion => {
+                ("the recursive query makes more rows", "check the condition that ends it")
+            }
+            Limit::Backtracking => {
+                ("the regex needs more backtracking steps", "avoid nested repeats such as (a+)+")
+            }
         };
         let name = limit.name();
         Fault::new(format!("{subject} than the limit {name}={} allows", self.get(limit)))

@@ -18,10 +18,12 @@ use crate::report::{Observer, Report};
 
 /// Supplies the files that a template names and that were not added, such as those on a disk.
 pub trait FileSource {
-    /// The file's bytes. Reading may stop after `most`. A missing file is [`io::ErrorKind::NotFound`].
+    /// The file's bytes. Reading may stop after `most`. A missing file is
+    /// [`io::ErrorKind::NotFound`].
     fn read(&self, path: &str, most: usize) -> io::Result<Vec<u8>>;
 
-    /// The names of the files in a folder, or `None` if `path` is no folder. The empty path is the current folder.
+    /// The names of the files in a folder, or `None` if `path` is no folder. The empty path is the
+    /// current folder.
     fn list(&self, path: &str) -> Option<Vec<String>>;
 }
 
@@ -34,7 +36,8 @@ pub(crate) struct File {
     pub csv: CsvOptions,
 }
 
-/// Templates, data and settings. Data is read once and kept for later renders, which never change it.
+/// Templates, data and settings. Data is read once and kept for later renders, which never change
+/// it.
 #[derive(Default)]
 pub struct Project {
     pub(crate) files: Vec<File>,
@@ -68,7 +71,8 @@ impl Project {
 
     /// Adds a data file, whatever its name; one of no known kind is read as CSV.
     ///
-    /// `csv_options` overrides detection, in the form of a connection string: `Delimiter=semicolon;Decimal=comma`.
+    /// `csv_options` overrides detection, in the form of a connection string:
+    /// `Delimiter=semicolon;Decimal=comma`.
     pub fn add_data(
         &mut self,
         name: &str,
@@ -78,7 +82,8 @@ impl Project {
         let csv = provider::csv_options(csv_options)
             .map_err(|fault| Diagnostic::new(Severity::Error, &fault.within(name), None))?;
         let bytes = bytes.into();
-        let data = DataKind::of(name, &bytes).or(sqlite::owner(name).is_none().then_some(DataKind::Csv));
+        let data =
+            DataKind::of(name, &bytes).or(sqlite::owner(name).is_none().then_some(DataKind::Csv));
         self.add(File { name: normal_path(name), bytes: Rc::new(bytes), data, csv });
         Ok(())
     }
@@ -104,7 +109,12 @@ impl Project {
     }
 
     /// Renders the file called `template`, and tells `observer` how it goes.
-    pub fn render_observed(&self, template: &str, options: &Options, observer: &mut dyn Observer) -> Report {
+    pub fn render_observed(
+        &self,
+        template: &str,
+        options: &Options,
+        observer: &mut dyn Observer,
+    ) -> Report {
         let report = render::render(self, template, options, observer);
         self.fetched.take().keys().for_each(|name| self.cache.forget(name));
         report
@@ -127,12 +137,15 @@ impl Project {
             None => self.fetch(&path, limits)?,
         };
         if let Some(file) = &file {
-            limits.check(Limit::InputBytes, file.bytes.len()).map_err(|fault| fault.within(&file.name))?;
+            limits
+                .check(Limit::InputBytes, file.bytes.len())
+                .map_err(|fault| fault.within(&file.name))?;
         }
         Ok(file)
     }
 
-    /// The first of `paths` that exists; failing that, the one added file with the last path's base name.
+    /// The first of `paths` that exists; failing that, the one added file with the last path's base
+    /// name.
     pub(crate) fn find_any(&self, paths: &[&str], limits: &Limits) -> Result<Option<File>> {
         for path in paths {
             if let Some(file) = self.find(path, limits)? {
@@ -143,7 +156,8 @@ impl Project {
         let mut namesakes = self.files.iter().filter(|file| same_name(base_name(&file.name), name));
         match (namesakes.next(), namesakes.next()) {
             (Some(first), Some(second)) => {
-                Err(Fault::new(format!("{name} could be {} or {}", first.name, second.name)).hint("name its folder"))
+                Err(Fault::new(format!("{name} could be {} or {}", first.name, second.name))
+                    .hint("name its folder"))
             }
             (first, _) => first.map_or(Ok(None), |file| self.find(&file.name, limits)),
         }
@@ -168,12 +182,16 @@ impl Project {
             Err(error)
                 if matches!(
                     error.kind(),
-                    io::ErrorKind::NotFound | io::ErrorKind::NotADirectory | io::ErrorKind::IsADirectory
+                    io::ErrorKind::NotFound
+                        | io::ErrorKind::NotADirectory
+                        | io::ErrorKind::IsADirectory
                 ) =>
             {
                 // A template written on Windows may name the file in another letter case.
                 let names = source.list(folder(path)).unwrap_or_default();
-                let other = names.iter().find(|name| *name != base_name(path) && same_name(name, base_name(path)));
+                let other = names
+                    .iter()
+                    .find(|name| *name != base_name(path) && same_name(name, base_name(path)));
                 other
                     .filter(|_| !names.iter().any(|name| name == base_name(path)))
                     .map_or(Ok(None), |name| self.fetch(&[folder(path), name].concat(), limits))
@@ -186,11 +204,15 @@ impl Project {
     pub(crate) fn list(&self, path: &str) -> Option<Vec<String>> {
         let path = normal_path(path);
         let prefix = if path.is_empty() || path.ends_with('/') { path } else { path + "/" };
-        let added =
-            self.files.iter().filter(|file| same_name(folder(&file.name), &prefix)).map(|file| file.name.clone());
+        let added = self
+            .files
+            .iter()
+            .filter(|file| same_name(folder(&file.name), &prefix))
+            .map(|file| file.name.clone());
         let stored = self.source.as_ref().and_then(|source| source.list(&prefix));
-        let mut paths: Vec<String> =
-            added.chain(stored.iter().flatten().map(|name| [&prefix, name.as_str()].concat())).collect();
+        let mut paths: Vec<String> = added
+            .chain(stored.iter().flatten().map(|name| [&prefix, name.as_str()].concat()))
+            .collect();
         paths.sort();
         paths.dedup();
         (stored.is_some() || !paths.is_empty()).then_some(paths)
@@ -205,9 +227,8 @@ impl Project {
             known.iter().map(|path| base_name(path)).filter(|name| *name != base_name(near)),
         ) {
             Some(name) => fault.hint(format!("did you mean {name}?")),
-            None if self.has_source() => {
-                fault.hint("check the path; it counts from the current folder or from the template's")
-            }
+            None if self.has_source() => fault
+                .hint("check the path; it counts from the current folder or from the template's"),
             None => fault.hint(format!("add the file {}", base_name(path))),
         }
     }

@@ -8,7 +8,8 @@ use crate::diagnostic::{Diagnostic, Severity};
 #[derive(Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
-    /// The main output first, unless `\texdbforfile` left it empty. None at all if there is an error.
+    /// The main output first, unless `\texdbforfile` left it empty. None at all if there is an
+    /// error.
     pub files: Vec<OutputFile>,
     /// Notes and warnings, then the error if there is one.
     pub diagnostics: Vec<Diagnostic>,
@@ -25,9 +26,11 @@ pub struct OutputFile {
     pub bytes: Vec<u8>,
     /// The name of its encoding, such as `UTF-8`.
     pub encoding: &'static str,
-    /// False for the main output of a template that uses `\texdbforfile`, which is not to be typeset.
+    /// False for the main output of a template that uses `\texdbforfile`, which is not to be
+    /// typeset.
     pub is_document: bool,
-    /// For each line: an index into the source map's names, a line of that template, and a row (0 for none).
+    /// For each line: an index into the source map's names, a line of that template, and a row (0
+    /// for none).
     pub(crate) lines: Vec<[u32; 3]>,
 }
 
@@ -36,7 +39,8 @@ pub struct OutputFile {
 pub(crate) struct SourceMap {
     /// The names of templates and queries.
     pub names: Vec<String>,
-    /// Row `n` is at `n - 1`: the enclosing row (0 for none), the query's name, and the row's number in its loop.
+    /// Row `n` is at `n - 1`: the enclosing row (0 for none), the query's name, and the row's
+    /// number in its loop.
     pub rows: Vec<[u32; 3]>,
 }
 
@@ -58,11 +62,13 @@ impl Report {
         self.diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
-    /// Where `line` (from 1) of `file` came from. Needs [`Options::source_map`](crate::Options::source_map).
+    /// Where `line` (from 1) of `file` came from. Needs
+    /// [`Options::source_map`](crate::Options::source_map).
     pub fn origin(&self, file: &OutputFile, line: usize) -> Option<Origin> {
         let [template, line, row] = *file.lines.get(line.checked_sub(1)?)?;
         let find = |row: u32| self.source_map.rows.get((row as usize).checked_sub(1)?);
-        let name = |index: u32| self.source_map.names.get(index as usize).cloned().unwrap_or_default();
+        let name =
+            |index: u32| self.source_map.names.get(index as usize).cloned().unwrap_or_default();
         let rows = std::iter::successors(find(row), |[outer, ..]| find(*outer));
         Some(Origin {
             file: name(template),

@@ -39,7 +39,9 @@ export interface RenderOptions {
   sourceMap?: boolean;
 }
 
-/** Line and column count from 1. Column and length are in UTF-16 units, as JavaScript's strings are. */
+/**
+ * Line and column count from 1. Column and length are in UTF-16 units, as JavaScript's strings are.
+ */
 export interface Location { file: string; line: number; column: number; length: number; sourceLine: string }
 
 export interface Diagnostic {
@@ -89,7 +91,9 @@ extern "C" {
 
 #[wasm_bindgen(start)]
 fn start() {
-    std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&format!("texdb has a bug: {panic}").into())));
+    std::panic::set_hook(Box::new(|panic| {
+        web_sys::console::error_1(&format!("texdb has a bug: {panic}").into())
+    }));
 }
 
 #[derive(Default, Deserialize)]
@@ -124,9 +128,10 @@ impl RenderOptions {
             ..Options::default()
         };
         for (name, value) in self.limits.unwrap_or_default() {
-            options
-                .limits
-                .set(Limit::named(&name).ok_or_else(|| JsError::new(&format!("no limit {name}")))?, value as usize);
+            options.limits.set(
+                Limit::named(&name).ok_or_else(|| JsError::new(&format!("no limit {name}")))?,
+                value as usize,
+            );
         }
         Ok(options)
     }
@@ -145,7 +150,13 @@ impl From<Diagnostic> for JsDiagnostic {
         let text = diagnostic.to_string();
         if let Some(location) = &mut diagnostic.location {
             let units = |skip: usize, take: usize| {
-                location.source_line.chars().skip(skip).take(take).map(char::len_utf16).sum::<usize>()
+                location
+                    .source_line
+                    .chars()
+                    .skip(skip)
+                    .take(take)
+                    .map(char::len_utf16)
+                    .sum::<usize>()
             };
             (location.column, location.length) =
                 (units(0, location.column - 1) + 1, units(location.column - 1, location.length));
@@ -177,10 +188,9 @@ impl Observer for Watcher {
 
     fn query(&mut self, run: QueryRun) {
         let is_same = |trace: &QueryTrace| {
-            trace
-                .runs
-                .first()
-                .is_some_and(|first| (first.line, &first.sql, &first.file) == (run.line, &run.sql, &run.file))
+            trace.runs.first().is_some_and(|first| {
+                (first.line, &first.sql, &first.file) == (run.line, &run.sql, &run.file)
+            })
         };
         let at = self.trace.iter().position(is_same).unwrap_or_else(|| {
             self.trace.push(QueryTrace::default());
@@ -247,11 +257,17 @@ impl Engine {
 
     /// With `csv_options`, even empty ones, the file is data whatever its name.
     #[wasm_bindgen(js_name = addFile)]
-    pub fn add_file(&mut self, name: &str, bytes: Vec<u8>, csv_options: Option<String>) -> Result<(), JsError> {
+    pub fn add_file(
+        &mut self,
+        name: &str,
+        bytes: Vec<u8>,
+        csv_options: Option<String>,
+    ) -> Result<(), JsError> {
         match csv_options {
-            Some(options) => {
-                self.0.add_data(name, bytes, &options).map_err(|error| JsError::new(&error.to_string()))?
-            }
+            Some(options) => self
+                .0
+                .add_data(name, bytes, &options)
+                .map_err(|error| JsError::new(&error.to_string()))?,
             None => self.0.add_file(name, bytes),
         }
         Ok(())
@@ -269,7 +285,9 @@ impl Engine {
         &self,
         template: &str,
         #[wasm_bindgen(unchecked_param_type = "RenderOptions")] options: JsValue,
-        #[wasm_bindgen(unchecked_param_type = "((done: number, total: number) => void) | undefined")]
+        #[wasm_bindgen(
+            unchecked_param_type = "((done: number, total: number) => void) | undefined"
+        )]
         on_progress: JsValue,
     ) -> Result<JsValue, JsValue> {
         let options = serde_wasm_bindgen::from_value::<RenderOptions>(options)?.convert()?;

@@ -23,14 +23,16 @@ impl From<EscapeName> for Escape {
     }
 }
 
-/// LaTeX reports, letters and invoices from CSV and SQLite data. Writes TEMPLATE1.tex for TEMPLATE.tex.
+/// LaTeX reports, letters and invoices from CSV and SQLite data. Writes TEMPLATE1.tex for
+/// TEMPLATE.tex.
 #[derive(Parser)]
 #[command(name = "texdb", version, args_override_self = true)]
 #[command(after_help = "Exit status: 0 done, 1 an error in the template or data, 2 wrong usage.")]
 #[command(group(ArgGroup::new("typeset").args(["pdflatex", "latex", "command"])))]
 pub struct Arguments {
     /// The template
-    #[arg(required_unless_present_any = ["providers", "completions", "sty"], value_hint = ValueHint::FilePath)]
+    #[arg(required_unless_present_any = ["providers", "completions", "sty"])]
+    #[arg(value_hint = ValueHint::FilePath)]
     pub template: Option<String>,
 
     /// The values of ##1 to ##9
@@ -77,7 +79,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub config: Option<String>,
 
-    /// Change a limit: input-bytes, output-bytes, files, nesting, rows, recursion or backtracking; repeatable
+    /// Change a limit: input-bytes, output-bytes, files, nesting, rows, recursion or backtracking;
+    /// repeatable
     #[arg(long, value_name = "NAME=N", value_parser = limit)]
     pub limit: Vec<(Limit, usize)>,
 
@@ -105,6 +108,10 @@ pub struct Arguments {
 fn limit(text: &str) -> Result<(Limit, usize), String> {
     let (name, value) = text.split_once('=').ok_or("write NAME=N")?;
     let names: Vec<&str> = Limit::ALL.iter().map(|limit| limit.name()).collect();
-    let limit = Limit::named(name).ok_or_else(|| format!("the limits are: {}", names.join(", ")))?;
-    Ok((limit, value.replace('_', "").parse().map_err(|_| format!("{value} is not a whole number"))?))
+    let limit =
+        Limit::named(name).ok_or_else(|| format!("the limits are: {}", names.join(", ")))?;
+    Ok((
+        limit,
+        value.replace('_', "").parse().map_err(|_| format!("{value} is not a whole number"))?,
+    ))
 }

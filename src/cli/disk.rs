@@ -42,7 +42,8 @@ impl texdb::FileSource for Disk {
     fn read(&self, path: &str, most: usize) -> io::Result<Vec<u8>> {
         let stamp = stamp(Path::new(path));
         self.seen.borrow_mut().push((path.into(), stamp));
-        let mut bytes = Vec::with_capacity(stamp.map_or(0, |(_, size)| size.min(most as u64) as usize + 1));
+        let mut bytes =
+            Vec::with_capacity(stamp.map_or(0, |(_, size)| size.min(most as u64) as usize + 1));
         fs::File::open(path)?.take(most as u64).read_to_end(&mut bytes)?;
         Ok(bytes)
     }

@@ -1,4 +1,5 @@
-//! `texdb.json`, which the page puts into a project's zip: its data files, their settings, and the parameters.
+//! `texdb.json`, which the page puts into a project's zip: its data files, their settings, and the
+//! parameters.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -44,15 +45,26 @@ impl Manifest {
             let path = folder.join(FILE_NAME).to_string_lossy().into_owned();
             let Ok(bytes) = disk.read(&path, 16 << 20) else { continue };
             let json = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
-            let stored: Stored = serde_json::from_slice(json)
-                .map_err(|error| Failure::new(format!("{path} is not a texdb project file: {error}")))?;
+            let stored: Stored = serde_json::from_slice(json).map_err(|error| {
+                Failure::new(format!("{path} is not a texdb project file: {error}"))
+            })?;
             if stored.version > VERSION {
-                return Err(Failure::new(format!("{path} has version {}, and needs a newer texdb", stored.version)));
+                return Err(Failure::new(format!(
+                    "{path} has version {}, and needs a newer texdb",
+                    stored.version
+                )));
             }
             let data = stored.data.iter().map(|name| {
-                (folder.join(name).to_string_lossy().into_owned(), stored.csv.get(name).cloned().unwrap_or_default())
+                (
+                    folder.join(name).to_string_lossy().into_owned(),
+                    stored.csv.get(name).cloned().unwrap_or_default(),
+                )
             });
-            return Ok(Self { data: data.collect(), parameters: stored.parameters, escape: stored.escape });
+            return Ok(Self {
+                data: data.collect(),
+                parameters: stored.parameters,
+                escape: stored.escape,
+            });
         }
         Ok(Self::default())
     }

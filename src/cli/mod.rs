@@ -50,11 +50,15 @@ pub fn main() -> ExitCode {
         .map(|(_, value)| *value)
         .max()
         .unwrap_or(0);
-    let thread =
-        std::thread::Builder::new().stack_size((32usize << 20).saturating_add(nesting.saturating_mul(16 << 10)));
+    let thread = std::thread::Builder::new()
+        .stack_size((32usize << 20).saturating_add(nesting.saturating_mul(16 << 10)));
     let outcome = match thread.spawn(move || run(&arguments)) {
-        Ok(thread) => thread.join().unwrap_or_else(|_| Err(Failure("error: texdb has a bug".to_owned(), 101))),
-        Err(error) => Err(Failure::new(format!("cannot make room for the limit nesting={nesting}: {error}"))),
+        Ok(thread) => {
+            thread.join().unwrap_or_else(|_| Err(Failure("error: texdb has a bug".to_owned(), 101)))
+        }
+        Err(error) => {
+            Err(Failure::new(format!("cannot make room for the limit nesting={nesting}: {error}")))
+        }
     };
     outcome.map_or_else(
         |Failure(message, status)| {
@@ -72,12 +76,16 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
         return write::to_stdout(&script);
     } else if arguments.providers {
         return write::to_stdout(
-            texdb::provider_names().map(|(name, opens)| format!("{name:33}{opens}\n")).collect::<String>().as_bytes(),
+            texdb::provider_names()
+                .map(|(name, opens)| format!("{name:33}{opens}\n"))
+                .collect::<String>()
+                .as_bytes(),
         );
     } else if arguments.sty {
         return write::to_stdout(include_bytes!("texdb.sty"));
     }
-    let typesetter = Typesetter::from_arguments(arguments).unwrap_or_else(|message| usage_error(message));
+    let typesetter =
+        Typesetter::from_arguments(arguments).unwrap_or_else(|message| usage_error(message));
     let template = arguments.template.as_deref().unwrap_or_default();
     loop {
         let disk = Disk::default();
@@ -85,7 +93,9 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
         if !arguments.watch {
             return outcome;
         }
-        tell(outcome.map_or_else(|Failure(message, _)| message, |()| format!("rendered {template}")));
+        tell(
+            outcome.map_or_else(|Failure(message, _)| message, |()| format!("rendered {template}")),
+        );
         tell("watching for changes; Ctrl-C ends it");
         while !disk.has_changed() {
             std::thread::sleep(WATCH_INTERVAL);
@@ -97,38 +107,62 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn options(arguments: &Arguments, manifest: &Manifest) -> Options {
     let mut options = Options::default();
-    options.parameters =
-        if arguments.parameters.is_empty() { manifest.parameters.clone() } else { arguments.parameters.clone() };
-    options.escape =
-        if arguments.no_escaping { Escape::None } else { arguments.escape.map_or(manifest.escape, Escape::from) };
+    options.parameters = if arguments.parameters.is_empty() {
+        manifest.parameters.clone()
+    } else {
+        arguments.parameters.clone()
+    };
+    options.escape = if arguments.no_escaping {
+        Escape::None
+    } else {
+        arguments.escape.map_or(manifest.escape, Escape::from)
+    };
     options.encoding = arguments.encoding.clone();
     options.settings_file = arguments.config.clone();
     options.output_name = arguments.output.clone();
     options.trace = arguments.verbose;
     arguments.limit.iter().for_each(|(limit, value)| options.limits.set(*limit, *value));
     let now = jiff::Zoned::now();
-    options.clock =
-        Some(Clock { unix_milliseconds: now.timestamp().as_millisecond(), utc_offset_seconds: now.offset().seconds() });
+    options.clock = Some(Clock {
+        unix_milliseconds: now.timestamp().as_millisecond(),
+        utc_offset_seconds: now.offset().seconds(),
+    });
     options
 }
 
-fn render(arguments: &Arguments, template: &str, disk: &Disk, typesetter: Option<&Typesetter>) -> Result<(), Failure> {
+fn render(
+    arguments: &Arguments,
+    template: &str,
+    disk: &Disk,
+    typesetter: Option<&Typesetter>,
+) -> Result<(), Failure> {
     let manifest = Manifest::beside(template, disk)?;
     let options = options(arguments, &manifest);
     let mut project = Project::with_source(disk.clone());
-    let given = arguments.data.iter().map(|path| (path.clone(), arguments.csv.clone().unwrap_or_default()));
+    let given =
+        arguments.data.iter().map(|path| (path.clone(), arguments.csv.clone().unwrap_or_default()));
     // Files given with -d take the place of the project's.
-    let data: Vec<(String, String)> = if arguments.data.is_empty() { manifest.data } else { given.collect() };
+    let data: Vec<(String, String)> =
+        if arguments.data.is_empty() { manifest.data } else { given.collect() };
     for (path, csv_options) in data {
-        let bytes =
-            disk.read(&path, options.limits.get(Limit::InputBytes) + 1).map_err(|error| match error.kind() {
-                std::io::ErrorKind::NotFound => Failure::new(format!("the data file {path} is missing")),
+        let bytes = disk.read(&path, options.limits.get(Limit::InputBytes) + 1).map_err(
+            |error| match error.kind() {
+                std::io::ErrorKind::NotFound => {
+                    Failure::new(format!("the data file {path} is missing"))
+                }
                 _ => Failure::new(format!("cannot read the data file {path}: {error}")),
-            })?;
-        project.add_data(&path, bytes, &csv_options).map_err(|error| Failure(error.to_string(), 2))?;
+            },
+        )?;
+        project
+            .add_data(&path, bytes, &csv_options)
+            .map_err(|error| Failure(error.to_string(), 2))?;
     }
     let report = project.render_observed(template, &options, &mut Progress::new("rows"));
-    report.diagnostics.iter().filter(|diagnostic| Some(*diagnostic) != report.error()).for_each(tell);
+    report
+        .diagnostics
+        .iter()
+        .filter(|diagnostic| Some(*diagnostic) != report.error())
+        .for_each(tell);
     if let Some(error) = report.error() {
         return Err(Failure(error.to_string(), 1));
     }

@@ -39,7 +39,9 @@ impl Observer for Progress {
                 ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}, {eta} left")
                     .unwrap_or_else(|_| ProgressStyle::default_bar())
             };
-            let bar = self.bar.get_or_insert_with(|| ProgressBar::new(0).with_style(style()).with_message(self.unit));
+            let bar = self.bar.get_or_insert_with(|| {
+                ProgressBar::new(0).with_style(style()).with_message(self.unit)
+            });
             bar.set_length(total as u64);
             bar.set_position(done as u64);
         }
@@ -51,7 +53,9 @@ impl Observer for Progress {
         lines.extend(run.bound.iter().map(|(name, value)| format!("  {name} = {}", shown(value))));
         lines.push(format!("  rows: {}, in {:.2} ms", run.rows, run.milliseconds));
         lines.extend(
-            run.sample.iter().map(|row| format!("    {}", row.iter().map(shown).collect::<Vec<_>>().join(", "))),
+            run.sample
+                .iter()
+                .map(|row| format!("    {}", row.iter().map(shown).collect::<Vec<_>>().join(", "))),
         );
         match &self.bar {
             Some(bar) => bar.suspend(|| tell(lines.join("\n"))),

@@ -19,7 +19,9 @@ impl Typesetter {
         let words = match &arguments.command {
             // The path of a program may have spaces and backslashes.
             Some(command) if Path::new(command).is_file() => vec![command.clone()],
-            Some(command) => shlex::split(command).ok_or("a quote in the command of -c is not closed")?,
+            Some(command) => {
+                shlex::split(command).ok_or("a quote in the command of -c is not closed")?
+            }
             None if arguments.pdflatex => vec!["pdflatex".to_owned()],
             None if arguments.latex => vec!["latex".to_owned()],
             None => return Ok(None),
@@ -42,21 +44,42 @@ impl Typesetter {
                 let beside = path.with_extension(kind);
                 [beside.file_name().map(Into::into), Some(beside)].into_iter().flatten()
             });
-            let modified = |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
+            let modified =
+                |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
             let before: Vec<_> = products.map(|product| (modified(&product), product)).collect();
             // A name that starts with - would be taken as a flag, and one with & as TeX's format.
-            let argument =
-                if file.name.starts_with(['-', '&']) { format!("./{}", file.name) } else { file.name.clone() };
-            let status = Command::new(&self.program).args(&self.arguments).arg(argument).stdin(Stdio::null()).status();
-            let status = status.map_err(|error| Failure::new(format!("cannot start {}: {error}", self.program)))?;
+            let argument = if file.name.starts_with(['-', '&']) {
+                format!("./{}", file.name)
+            } else {
+                file.name.clone()
+            };
+            let status = Command::new(&self.program)
+                .args(&self.arguments)
+                .arg(argument)
+                .stdin(Stdio::null())
+                .status();
+            let status = status
+                .map_err(|error| Failure::new(format!("cannot start {}: {error}", self.program)))?;
             if !status.success() {
-                let code = status.code().and_then(|code| u8::try_from(code).ok()).filter(|code| *code > 0).unwrap_or(1);
-                failures.push(Failure(format!("error: {} failed on {} ({status})", self.program, file.name), code));
+                let code = status
+                    .code()
+                    .and_then(|code| u8::try_from(code).ok())
+                    .filter(|code| *code > 0)
+                    .unwrap_or(1);
+                failures.push(Failure(
+                    format!("error: {} failed on {} ({status})", self.program, file.name),
+                    code,
+                ));
                 continue;
             }
-            let stem = template.and_then(|template| Path::new(template).file_stem()).map(|stem| stem.to_string_lossy());
+            let stem = template
+                .and_then(|template| Path::new(template).file_stem())
+                .map(|stem| stem.to_string_lossy());
             let Some(stem) = stem.filter(|stem| {
-                files.len() == 1 && path.file_stem().is_some_and(|own| own.to_string_lossy() == format!("{stem}1"))
+                files.len() == 1
+                    && path
+                        .file_stem()
+                        .is_some_and(|own| own.to_string_lossy() == format!("{stem}1"))
             }) else {
                 continue;
             };
@@ -66,11 +89,15 @@ impl Typesetter {
                         "{stem}.{}",
                         product.extension().unwrap_or_default().to_string_lossy()
                     ));
-                    fs::rename(&product, &renamed)
-                        .map_err(|error| Failure::new(format!("cannot write {}: {error}", renamed.display())))?;
+                    fs::rename(&product, &renamed).map_err(|error| {
+                        Failure::new(format!("cannot write {}: {error}", renamed.display()))
+                    })?;
                 }
             }
         }
-        failures.into_iter().reduce(|all, next| Failure(format!("{}\n{}", all.0, next.0), all.1)).map_or(Ok(()), Err)
+        failures
+            .into_iter()
+            .reduce(|all, next| Failure(format!("{}\n{}", all.0, next.0), all.1))
+            .map_or(Ok(()), Err)
     }
 }

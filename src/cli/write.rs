@@ -19,27 +19,36 @@ pub fn to_stdout(bytes: &[u8]) -> Result<(), Failure> {
     }
 }
 
-/// Each file is first written under another name, and only when all are there do they take their places.
+/// Each file is first written under another name, and only when all are there do they take their
+/// places.
 pub fn all(files: &[OutputFile], disk: &Disk) -> Result<(), Failure> {
     let inputs = disk.inputs();
     let mut staged: Vec<(PathBuf, PathBuf)> = Vec::new();
     let mut streams = Vec::new();
     let outcome = files.iter().try_for_each(|file| {
-        let target = Path::new(&file.name).canonicalize().unwrap_or_else(|_| file.name.clone().into());
+        let target =
+            Path::new(&file.name).canonicalize().unwrap_or_else(|_| file.name.clone().into());
         let existing = fs::metadata(&file.name).ok();
-        if file.name == "-" || existing.as_ref().is_some_and(|existing| !existing.is_file() && !existing.is_dir()) {
+        if file.name == "-"
+            || existing.as_ref().is_some_and(|existing| !existing.is_file() && !existing.is_dir())
+        {
             streams.push(file);
             return Ok(());
         } else if inputs.contains(&target) {
-            return Err(Failure::new(format!("{} is an input file, and is not overwritten", file.name)));
+            return Err(Failure::new(format!(
+                "{} is an input file, and is not overwritten",
+                file.name
+            )));
         }
-        let temporary = target.with_file_name(format!(".texdb-{}-{}.tmp", std::process::id(), staged.len()));
+        let temporary =
+            target.with_file_name(format!(".texdb-{}-{}.tmp", std::process::id(), staged.len()));
         staged.push((temporary.clone(), target));
         stage(file, &temporary, existing).map_err(|error| cannot_write(&file.name, &error))
     });
     let outcome = outcome.and_then(|()| {
         staged.iter().try_for_each(|(temporary, target)| {
-            fs::rename(temporary, target).map_err(|error| cannot_write(&target.to_string_lossy(), &error))
+            fs::rename(temporary, target)
+                .map_err(|error| cannot_write(&target.to_string_lossy(), &error))
         })
     });
     if outcome.is_err() {

@@ -1,4 +1,5 @@
-//! `safe` escaping of file names, URLs and labels, where TeX wants the characters themselves and not their glyphs.
+//! `safe` escaping of file names, URLs and labels, where TeX wants the characters themselves and
+//! not their glyphs.
 
 use crate::fault::{Fault, Result, excerpt};
 
@@ -33,7 +34,8 @@ pub(super) fn write_file_name(out: &mut String, name: &str) -> Result<()> {
     Ok(())
 }
 
-/// hyperref turns `\%` and `\#` back into the characters; with `is_verbatim`, they are written as they are.
+/// hyperref turns `\%` and `\#` back into the characters; with `is_verbatim`, they are written as
+/// they are.
 pub(super) fn write_url(out: &mut String, url: &str, is_verbatim: bool) {
     let percent = if is_verbatim { "%" } else { "\\%" };
     for c in url.trim().chars() {
@@ -49,6 +51,10 @@ pub(super) fn write_url(out: &mut String, url: &str, is_verbatim: bool) {
 /// Different values give different labels, and an ordinary one such as `fig:a_1` stays as it is.
 pub(super) fn write_label(out: &mut String, label: &str) {
     for c in label.chars() {
-        if c.is_alphanumeric() || " _:.,-/@'()".contains(c) { out.push(c) } else { push_hex(out, "+", c) }
+        if c.is_alphanumeric() || " _:.,-/@'()".contains(c) {
+            out.push(c)
+        } else {
+            push_hex(out, "+", c)
+        }
     }
 }

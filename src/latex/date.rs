@@ -25,7 +25,8 @@ impl DateFormat {
             "format" => value.clone_into(&mut self.format),
             "locale" => self.locale = Locale::named(value)?,
             _ => {
-                let hint = "there are format and locale; a value with a comma needs braces: format={MMMM d, yyyy}";
+                let hint = "there are format and locale; a value with a comma needs braces: \
+                            format={MMMM d, yyyy}";
                 return Err(Fault::new(format!("\\texdbdate has no option \"{key}\"")).hint(hint));
             }
         }
@@ -40,10 +41,12 @@ impl DateFormat {
             return Ok(String::new());
         }
         let not_a_date = |hint: &str| {
-            Fault::new(format!("{} is not a date that can be read for certain", value.described())).hint(hint)
+            Fault::new(format!("{} is not a date that can be read for certain", value.described()))
+                .hint(hint)
         };
-        let readings = date_readings(text)
-            .ok_or_else(|| not_a_date("write it as 2024-12-31; for Unix time, select date(x, 'unixepoch')"))?;
+        let readings = date_readings(text).ok_or_else(|| {
+            not_a_date("write it as 2024-12-31; for Unix time, select date(x, 'unixepoch')")
+        })?;
         let iso = match (readings.get(DateOrder::Dmy), readings.get(DateOrder::Mdy)) {
             (Some(a), Some(b)) if a != b && !readings.dotted => None,
             (day_first, month_first) => day_first.or(month_first),
@@ -53,7 +56,9 @@ impl DateFormat {
         self.write(
             local
                 .and_then(Moment::parse)
-                .ok_or_else(|| not_a_date("day and month could be swapped; write it as 2024-12-31"))?
+                .ok_or_else(|| {
+                    not_a_date("day and month could be swapped; write it as 2024-12-31")
+                })?
                 .civil(),
         )
     }
@@ -64,10 +69,13 @@ impl DateFormat {
             "long" => self.locale.dates[1],
             "full" => self.locale.dates[2],
             "iso" => "yyyy-MM-dd",
-            pattern if pattern.contains('%') => return self.write_percent(&pattern.replace("\\%", "%"), time),
+            pattern if pattern.contains('%') => {
+                return self.write_percent(&pattern.replace("\\%", "%"), time);
+            }
             pattern => pattern,
         };
-        let has_hours = pattern.split('\'').step_by(2).any(|unquoted| unquoted.contains(['H', 'h']));
+        let has_hours =
+            pattern.split('\'').step_by(2).any(|unquoted| unquoted.contains(['H', 'h']));
         let mut out = String::new();
         let mut rest = pattern;
         while let Some(c) = rest.chars().next() {
@@ -92,7 +100,8 @@ impl DateFormat {
 
     /// The letters of `strftime`.
     fn write_percent(&self, pattern: &str, time: NaiveDateTime) -> Result<String> {
-        const FIELDS: &str = "d=dd -d=d e=d m=MM -m=M b=MMM B=MMMM y=yy Y=yyyy a=ddd A=dddd H=HH I=hh M=mm S=ss p=tt";
+        const FIELDS: &str = "d=dd -d=d e=d m=MM -m=M b=MMM B=MMMM y=yy Y=yyyy a=ddd A=dddd H=HH \
+                              I=hh M=mm S=ss p=tt";
         let mut parts = pattern.split('%');
         let mut out = parts.next().unwrap_or_default().to_owned();
         for part in parts {
@@ -100,22 +109,29 @@ impl DateFormat {
                 .split(' ')
                 .filter_map(|pair| pair.split_once('='))
                 .find_map(|(letter, field)| Some((field, part.strip_prefix(letter)?)));
-            let (field, rest) =
-                found.ok_or_else(|| unknown_field(&format!("%{}", part.chars().next().unwrap_or('%'))))?;
+            let (field, rest) = found.ok_or_else(|| {
+                unknown_field(&format!("%{}", part.chars().next().unwrap_or('%')))
+            })?;
             out += &(self.field(field, time)? + rest);
         }
         Ok(out)
     }
 
     fn field(&self, field: &str, time: NaiveDateTime) -> Result<String> {
-        let word = |words: &'static str, index: u32| words.split(' ').nth(index as usize).unwrap_or_default();
+        let word = |words: &'static str, index: u32| {
+            words.split(' ').nth(index as usize).unwrap_or_default()
+        };
         let weekday = word(self.locale.words.days, time.weekday().num_days_from_monday());
         let number = |number: u32| format!("{number:0width$}", width = field.len());
         Ok(match field {
             "d" | "dd" | "D" | "DD" => number(time.day()),
             "ddd" | "EEE" => weekday
                 .chars()
-                .take(if self.locale.name.starts_with("de") || self.locale.name == "nl" { 2 } else { 3 })
+                .take(if self.locale.name.starts_with("de") || self.locale.name == "nl" {
+                    2
+                } else {
+                    3
+                })
                 .collect(),
             "dddd" | "EEEE" => weekday.to_owned(),
             "M" | "MM" => number(time.month()),
@@ -134,6 +150,8 @@ impl DateFormat {
 }
 
 fn unknown_field(field: &str) -> Fault {
-    Fault::new(format!("\"{field}\" has no meaning in a date format"))
-        .hint("use short, long, full, iso, or a pattern such as {d MMMM yyyy}, with words in 'single quotes'")
+    Fault::new(format!("\"{field}\" has no meaning in a date format")).hint(
+        "use short, long, full, iso, or a pattern such as {d MMMM yyyy}, with words in 'single \
+         quotes'",
+    )
 }

@@ -10,7 +10,11 @@ impl Groups {
     /// .NET numbers the unnamed groups first, and then the names.
     fn numbered(&self) -> Vec<Vec<usize>> {
         let with_name = |name: &Option<String>| {
-            (1..).zip(&self.0).filter(|(_, own)| *own == name).map(|(index, _)| index).collect::<Vec<usize>>()
+            (1..)
+                .zip(&self.0)
+                .filter(|(_, own)| *own == name)
+                .map(|(index, _)| index)
+                .collect::<Vec<usize>>()
         };
         let unnamed = std::iter::once(0).chain(with_name(&None)).map(|index| vec![index]);
         let named = (1..)
@@ -22,9 +26,16 @@ impl Groups {
 
     /// Rust's indexes for the group with this name or .NET number.
     pub fn find(&self, name: &str) -> Option<Vec<usize>> {
-        let named: Vec<usize> =
-            (1..).zip(&self.0).filter(|(_, own)| own.as_deref() == Some(name)).map(|(index, _)| index).collect();
-        if named.is_empty() { self.numbered().into_iter().nth(name.parse().ok()?) } else { Some(named) }
+        let named: Vec<usize> = (1..)
+            .zip(&self.0)
+            .filter(|(_, own)| own.as_deref() == Some(name))
+            .map(|(index, _)| index)
+            .collect();
+        if named.is_empty() {
+            self.numbered().into_iter().nth(name.parse().ok()?)
+        } else {
+            Some(named)
+        }
     }
 
     pub fn last(&self) -> Vec<usize> {
@@ -33,8 +44,10 @@ impl Groups {
 }
 
 pub(super) fn invalid(problem: &str) -> Fault {
-    Fault::new(format!("bad regex: {problem}"))
-        .hint("a \\ before ( [ * + ? makes it literal; / and , split the list, so write them as \\x2F and \\x2C")
+    Fault::new(format!("bad regex: {problem}")).hint(
+        "a \\ before ( [ * + ? makes it literal; / and , split the list, so write them as \\x2F \
+         and \\x2C",
+    )
 }
 
 struct Translator<'a> {
@@ -55,8 +68,15 @@ pub(super) fn translate(pattern: &str, end: &str) -> Result<(String, Groups)> {
         return Err(invalid(&format!("it is longer than {LONGEST} bytes")));
     }
     let pass = |known: Option<&Groups>| {
-        Translator { rest: pattern, out: String::new(), groups: Groups::default(), known, end, multiline: vec![false] }
-            .run()
+        Translator {
+            rest: pattern,
+            out: String::new(),
+            groups: Groups::default(),
+            known,
+            end,
+            multiline: vec![false],
+        }
+        .run()
     };
     pass(Some(&pass(None)?.1))
 }
@@ -74,7 +94,10 @@ impl<'a> Translator<'a> {
 
     fn until(&mut self, closer: char) -> Result<&'a str> {
         let taken;
-        (taken, self.rest) = self.rest.split_once(closer).ok_or_else(|| invalid(&format!("a {closer} is missing")))?;
+        (taken, self.rest) = self
+            .rest
+            .split_once(closer)
+            .ok_or_else(|| invalid(&format!("a {closer} is missing")))?;
         Ok(taken)
     }
 
@@ -97,7 +120,10 @@ impl<'a> Translator<'a> {
                 '{' => match self.rest.split_once('}') {
                     Some((count, rest))
                         if count.starts_with(|c: char| c.is_ascii_digit())
-                            && count.replacen(',', "", 1).bytes().all(|byte| byte.is_ascii_digit()) =>
+                            && count
+                                .replacen(',', "", 1)
+                                .bytes()
+                                .all(|byte| byte.is_ascii_digit()) =>
                     {
                         self.out += &format!("{{{count}}}");
                         self.rest = rest;
@@ -108,32 +134,42 @@ impl<'a> Translator<'a> {
                 _ => self.out.push(c),
             }
         }
-        if self.multiline.len() > 1 { Err(invalid("a ( is not closed")) } else { Ok((self.out, self.groups)) }
+        if self.multiline.len() > 1 {
+            Err(invalid("a ( is not closed"))
+        } else {
+            Ok((self.out, self.groups))
+        }
     }
 
     fn group(&mut self) -> Result<()> {
         let mut multiline = self.multiline.last() == Some(&true);
         if self.eat("?#") {
             return self.until(')').map(drop);
-        } else if let Some(opener) = ["?:", "?=", "?!", "?<=", "?<!", "?>"].into_iter().find(|opener| self.eat(opener))
+        } else if let Some(opener) =
+            ["?:", "?=", "?!", "?<=", "?<!", "?>"].into_iter().find(|opener| self.eat(opener))
         {
             self.out += &format!("({opener}");
-        } else if let Some((_, closer)) = [("?<", '>'), ("?'", '\'')].into_iter().find(|(opener, _)| self.eat(opener)) {
+        } else if let Some((_, closer)) =
+            [("?<", '>'), ("?'", '\'')].into_iter().find(|(opener, _)| self.eat(opener))
+        {
             let name = self.until(closer)?;
             if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
                 return Err(invalid(
-                    "a group's name can have only letters and digits; balancing groups are not supported",
+                    "a group's name can have only letters and digits; balancing groups are not \
+                     supported",
                 ));
             }
             self.groups.0.push(Some(name.to_owned()));
             self.out.push('(');
         } else if self.eat("?") {
             let flags;
-            (flags, self.rest) =
-                self.rest.split_at(self.rest.bytes().take_while(|byte| b"imsx-".contains(byte)).count());
+            (flags, self.rest) = self
+                .rest
+                .split_at(self.rest.bytes().take_while(|byte| b"imsx-".contains(byte)).count());
             let closer = self.next().filter(|closer| ":)".contains(*closer) && !flags.is_empty());
-            let closer = closer
-                .ok_or_else(|| invalid("after (? only the options i, m, s and x are supported, and no conditions"))?;
+            let closer = closer.ok_or_else(|| {
+                invalid("after (? only the options i, m, s and x are supported, and no conditions")
+            })?;
             multiline = flags.find('m').map_or(multiline, |at| !flags[..at].contains('-'));
             self.out += &format!("(?{flags}{closer}");
             if closer == ')' {
@@ -185,8 +221,10 @@ impl<'a> Translator<'a> {
     }
 
     fn code(&mut self, digits: usize, radix: u32) -> Result<()> {
-        let (code, rest) =
-            self.rest.split_at_checked(digits).ok_or_else(|| invalid("a character code lacks digits"))?;
+        let (code, rest) = self
+            .rest
+            .split_at_checked(digits)
+            .ok_or_else(|| invalid("a character code lacks digits"))?;
         let c = u32::from_str_radix(code, radix)
             .ok()
             .and_then(char::from_u32)
@@ -198,7 +236,8 @@ impl<'a> Translator<'a> {
 
     fn backreference(&mut self, name: &str) -> Result<()> {
         if let Some(groups) = self.known {
-            let indexes = groups.find(name).ok_or_else(|| invalid(&format!("there is no group {name}")))?;
+            let indexes =
+                groups.find(name).ok_or_else(|| invalid(&format!("there is no group {name}")))?;
             self.out += &format!("(?:\\{})", indexes[0]);
         }
         Ok(())
@@ -232,9 +271,13 @@ impl<'a> Translator<'a> {
                 let name = self.until('}')?;
                 self.out += &format!("\\{c}{{{}}}", name.strip_prefix("Is").unwrap_or(name));
             }
-            c if "dDwWsSnrtfva".contains(c) || (!in_class && "AzbBG".contains(c)) => self.out.extend(['\\', c]),
+            c if "dDwWsSnrtfva".contains(c) || (!in_class && "AzbBG".contains(c)) => {
+                self.out.extend(['\\', c])
+            }
             c if c.is_alphanumeric() => {
-                return Err(invalid(&format!("\\{c} has no meaning; a backslash itself is written \\\\")));
+                return Err(invalid(&format!(
+                    "\\{c} has no meaning; a backslash itself is written \\\\"
+                )));
             }
             c => self.literal(c),
         }

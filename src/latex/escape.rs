@@ -32,7 +32,8 @@ pub(super) fn escaped(text: &str, replacements: &[(char, String)]) -> Marked {
     marked
 }
 
-/// The characters that escaped data stands for, and whether a pattern has cut it off just after a backslash.
+/// The characters that escaped data stands for, and whether a pattern has cut it off just after a
+/// backslash.
 pub(super) fn unescaped(escaped: &str) -> Result<(String, bool)> {
     let mut plain = String::with_capacity(escaped.len());
     let mut rest = escaped;
@@ -46,8 +47,13 @@ pub(super) fn unescaped(escaped: &str) -> Result<(String, bool)> {
             }
             None if rest.len() == 1 => return Ok((plain, true)),
             None => {
-                return Err(Fault::new("a regex pair has cut through an escaped character, and left a stray \\")
-                    .hint("patterns see the escaped text, such as \\& for &; change the value in SQL instead, with replace() or substr()"));
+                return Err(Fault::new(
+                    "a regex pair has cut through an escaped character, and left a stray \\",
+                )
+                .hint(
+                    "patterns see the escaped text, such as \\& for &; change the value in SQL \
+                     instead, with replace() or substr()",
+                ));
             }
         }
     }

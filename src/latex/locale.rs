@@ -14,7 +14,8 @@ pub(super) struct Locale {
 
 const THIN_SPACE: &str = "\u{202f}";
 const GERMAN_DATES: [&str; 3] = ["dd.MM.yyyy", "d. MMMM yyyy", "dddd, d. MMMM yyyy"];
-const IBERIAN_DATES: [&str; 3] = ["dd/MM/yyyy", "d 'de' MMMM 'de' yyyy", "dddd, d 'de' MMMM 'de' yyyy"];
+const IBERIAN_DATES: [&str; 3] =
+    ["dd/MM/yyyy", "d 'de' MMMM 'de' yyyy", "dddd, d 'de' MMMM 'de' yyyy"];
 const DAY_FIRST_DATES: [&str; 3] = ["dd/MM/yyyy", "d MMMM yyyy", "dddd d MMMM yyyy"];
 
 const fn locale(
@@ -28,7 +29,13 @@ const fn locale(
 }
 
 static LOCALES: [Locale; 16] = [
-    locale("en", ".", ",", &calendar::ENGLISH, ["MM/dd/yyyy", "MMMM d, yyyy", "dddd, MMMM d, yyyy"]),
+    locale(
+        "en",
+        ".",
+        ",",
+        &calendar::ENGLISH,
+        ["MM/dd/yyyy", "MMMM d, yyyy", "dddd, MMMM d, yyyy"],
+    ),
     locale("en-GB", ".", ",", &calendar::ENGLISH, DAY_FIRST_DATES),
     locale("de", ",", ".", &calendar::GERMAN, GERMAN_DATES),
     locale("de-CH", ".", "'", &calendar::GERMAN, GERMAN_DATES),
@@ -42,12 +49,26 @@ static LOCALES: [Locale; 16] = [
     locale("en-AU", ".", ",", &calendar::ENGLISH, DAY_FIRST_DATES),
     locale("en-IE", ".", ",", &calendar::ENGLISH, DAY_FIRST_DATES),
     locale("en-NZ", ".", ",", &calendar::ENGLISH, DAY_FIRST_DATES),
-    locale("fr-CH", ",", THIN_SPACE, &calendar::FRENCH, ["dd.MM.yyyy", "d MMMM yyyy", "dddd d MMMM yyyy"]),
-    locale("it-CH", ".", "'", &calendar::ITALIAN, ["dd.MM.yyyy", "d MMMM yyyy", "dddd d MMMM yyyy"]),
+    locale(
+        "fr-CH",
+        ",",
+        THIN_SPACE,
+        &calendar::FRENCH,
+        ["dd.MM.yyyy", "d MMMM yyyy", "dddd d MMMM yyyy"],
+    ),
+    locale(
+        "it-CH",
+        ".",
+        "'",
+        &calendar::ITALIAN,
+        ["dd.MM.yyyy", "d MMMM yyyy", "dddd d MMMM yyyy"],
+    ),
 ];
 
-/// The regions that write as their bare language does. Any other is refused, since its marks may differ.
-const LIKE_THEIR_LANGUAGE: [&str; 8] = ["en-US", "de-DE", "de-AT", "fr-FR", "es-ES", "it-IT", "pt-BR", "nl-NL"];
+/// The regions that write as their bare language does. Any other is refused, since its marks may
+/// differ.
+const LIKE_THEIR_LANGUAGE: [&str; 8] =
+    ["en-US", "de-DE", "de-AT", "fr-FR", "es-ES", "it-IT", "pt-BR", "nl-NL"];
 
 impl Locale {
     pub fn english() -> &'static Self {

@@ -24,15 +24,15 @@ impl NumberFormat {
         match key {
             "decimals" => {
                 let decimals = value.parse().ok().filter(|decimals| *decimals <= 30);
-                self.decimals = Some(
-                    decimals
-                        .ok_or_else(|| Fault::new(format!("decimals needs a number from 0 to 30, not \"{value}\"")))?,
-                );
+                self.decimals = Some(decimals.ok_or_else(|| {
+                    Fault::new(format!("decimals needs a number from 0 to 30, not \"{value}\""))
+                })?);
             }
             "locale" => self.locale = Locale::named(value)?,
             "group" => {
-                self.is_grouped =
-                    value.parse().map_err(|_| Fault::new(format!("group needs true or false, not \"{value}\"")))?
+                self.is_grouped = value.parse().map_err(|_| {
+                    Fault::new(format!("group needs true or false, not \"{value}\""))
+                })?
             }
             _ => {
                 return Err(Fault::new(format!("\\texdbnumber has no option \"{key}\""))
@@ -51,8 +51,13 @@ impl NumberFormat {
         let decimals = self.decimals.unwrap_or(digits.decimals());
         digits.round(decimals as i32);
         let whole = grouped(&digits.whole(), if self.is_grouped { self.locale.group } else { "" });
-        Ok([digits.sign(), &whole, if decimals > 0 { self.locale.decimal } else { "" }, &digits.fraction(decimals)]
-            .concat())
+        Ok([
+            digits.sign(),
+            &whole,
+            if decimals > 0 { self.locale.decimal } else { "" },
+            &digits.fraction(decimals),
+        ]
+        .concat())
     }
 }
 
@@ -70,7 +75,8 @@ fn decimal_value(value: &Value) -> Result<Digits> {
         Fault::new(format!("{} is not a number", value.described()))
             .hint("\\texdbnumber takes a number such as 1234.5, or a CSV cell that holds one")
     })?;
-    let mut spellings = [Mark::Point, Mark::Comma].into_iter().filter_map(|mark| canonical_number(&text, mark));
+    let mut spellings =
+        [Mark::Point, Mark::Comma].into_iter().filter_map(|mark| canonical_number(&text, mark));
     Ok(match (spellings.find(|typed| parse_number(typed).0.real() == number.real()), number) {
         (Some(typed), _) => Digits::parse(&typed),
         (None, Number::Int(number)) => Digits::parse(&number.to_string()),

@@ -55,11 +55,13 @@ impl Engine {
 
     fn find(&self, subject: &str, from: usize, limits: &Limits) -> Result<Option<Captures>> {
         Ok(match self {
-            Self::Plain(regex) => {
-                regex.captures_at(subject, from).map(|found| found.iter().map(|group| Some(group?.range())).collect())
-            }
+            Self::Plain(regex) => regex
+                .captures_at(subject, from)
+                .map(|found| found.iter().map(|group| Some(group?.range())).collect()),
             Self::Backtracking(regex) => {
-                let found = regex.captures_from_pos(subject, from).map_err(|_| limits.exceeded(Limit::Backtracking))?;
+                let found = regex
+                    .captures_from_pos(subject, from)
+                    .map_err(|_| limits.exceeded(Limit::Backtracking))?;
                 found.map(|found| found.iter().map(|group| Some(group?.range())).collect())
             }
         })
@@ -72,7 +74,9 @@ impl Pair {
         let before_break = dotnet::translate(pattern, r"(?=\n?\z)")?.0;
         Ok(Self {
             engine: Engine::new(&at_end, limits)?,
-            engine_for_final_break: (before_break != at_end).then(|| Engine::new(&before_break, limits).ok()).flatten(),
+            engine_for_final_break: (before_break != at_end)
+                .then(|| Engine::new(&before_break, limits).ok())
+                .flatten(),
             replacement: pieces(replacement, &groups),
         })
     }
@@ -81,7 +85,11 @@ impl Pair {
         pairs.iter().try_fold(subject, |subject, pair| pair.apply(&subject, limits))
     }
 
-    pub fn apply_to_text<'a>(pairs: &[Self], text: &'a str, limits: &Limits) -> Result<Cow<'a, str>> {
+    pub fn apply_to_text<'a>(
+        pairs: &[Self],
+        text: &'a str,
+        limits: &Limits,
+    ) -> Result<Cow<'a, str>> {
         if pairs.is_empty() {
             return Ok(Cow::Borrowed(text));
         }
@@ -92,7 +100,11 @@ impl Pair {
 
     fn apply(&self, subject: &Marked, limits: &Limits) -> Result<Marked> {
         let text = subject.text.as_str();
-        let engine = self.engine_for_final_break.as_ref().filter(|_| text.ends_with('\n')).unwrap_or(&self.engine);
+        let engine = self
+            .engine_for_final_break
+            .as_ref()
+            .filter(|_| text.ends_with('\n'))
+            .unwrap_or(&self.engine);
         let mut out = Marked::default();
         let (mut copied, mut from) = (0, 0);
         // Unlike Rust's iterators, .NET also finds an empty match right after another match.
@@ -124,7 +136,11 @@ impl Pair {
             }
             copied = whole.end;
             from = whole.end
-                + if whole.is_empty() { text[whole.end..].chars().next().map_or(1, char::len_utf8) } else { 0 };
+                + if whole.is_empty() {
+                    text[whole.end..].chars().next().map_or(1, char::len_utf8)
+                } else {
+                    0
+                };
         }
         out.copy(subject, copied..text.len());
         Ok(out)
@@ -179,7 +195,11 @@ mod tests {
             (r"(?<=\d+ )€", "E", "12 €", "12 E"),
         ] {
             let pair = Pair::new(pattern, replacement, &Limits::default()).unwrap();
-            assert_eq!(Pair::apply_to_text(&[pair], subject, &Limits::default()).unwrap(), want, "{pattern}");
+            assert_eq!(
+                Pair::apply_to_text(&[pair], subject, &Limits::default()).unwrap(),
+                want,
+                "{pattern}"
+            );
         }
     }
 }

@@ -46,7 +46,10 @@ const NEEDS_CARE: [bool; 256] = {
 pub(super) fn is_ligature(first: char, second: char) -> bool {
     matches!(
         (first, second),
-        ('-' | '–', '-') | (',', ',') | ('\'' | '’', '\'' | '’') | ('!' | '?' | '`' | '‘', '`' | '‘')
+        ('-' | '–', '-')
+            | (',', ',')
+            | ('\'' | '’', '\'' | '’')
+            | ('!' | '?' | '`' | '‘', '`' | '‘')
     )
 }
 
@@ -80,7 +83,12 @@ fn guard(c: char, has_straight_quote: bool) -> Option<&'static str> {
 }
 
 /// Appends `text`. Gives a control character that it had to leave out, if there was one.
-pub(super) fn write(out: &mut String, text: &str, context: Context, has_straight_quote: bool) -> Option<char> {
+pub(super) fn write(
+    out: &mut String,
+    text: &str,
+    context: Context,
+    has_straight_quote: bool,
+) -> Option<char> {
     let mut dropped = None;
     let mut rest = text;
     // After `\\` or `\item`, TeX skips white space and looks for these.
@@ -96,16 +104,21 @@ pub(super) fn write(out: &mut String, text: &str, context: Context, has_straight
             is_line_start = false;
         }
         let plain;
-        (plain, rest) =
-            rest.split_at(rest.bytes().position(|byte| NEEDS_CARE[usize::from(byte)]).unwrap_or(rest.len()));
+        (plain, rest) = rest.split_at(
+            rest.bytes().position(|byte| NEEDS_CARE[usize::from(byte)]).unwrap_or(rest.len()),
+        );
         out.push_str(plain);
         let Some(c) = rest.chars().next() else { break };
         if is_line_break(c) {
             let is_first = text[..text.len() - rest.len()].trim_start().is_empty();
             let after = rest.trim_start_matches(|c| c == ' ' || c == '\t' || is_line_break(c));
-            let breaks = rest[..rest.len() - after.len()].replace("\r\n", "\n").matches(is_line_break).count();
+            let breaks = rest[..rest.len() - after.len()]
+                .replace("\r\n", "\n")
+                .matches(is_line_break)
+                .count();
             out.push_str(match breaks {
-                // At an end of the value, it could make a blank line together with the template's own break.
+                // At an end of the value, it could make a blank line together with the template's
+                // own break.
                 _ if context.in_comment || is_first || after.is_empty() => " ",
                 1 => "\n",
                 // Unlike a blank line, this is allowed in every argument.

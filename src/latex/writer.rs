@@ -1,4 +1,5 @@
-//! Joins the template's text and the data's values, so that neither changes the meaning of the other.
+//! Joins the template's text and the data's values, so that neither changes the meaning of the
+//! other.
 
 use super::marked::Marked;
 use super::{Pair, arguments, escape, prose};
@@ -46,20 +47,33 @@ impl Writer {
     }
 
     #[inline]
-    pub fn value(&mut self, value: &str, pairs: &[Pair], context: Context, style: &Style) -> Result<()> {
+    pub fn value(
+        &mut self,
+        value: &str,
+        pairs: &[Pair],
+        context: Context,
+        style: &Style,
+    ) -> Result<()> {
         let is_safe = style.escape == Escape::Safe;
-        let replacements =
-            if is_safe && context.argument != Argument::Prose { &[] } else { style.replacements.as_slice() };
+        let replacements = if is_safe && context.argument != Argument::Prose {
+            &[]
+        } else {
+            style.replacements.as_slice()
+        };
         match style.escape {
             Escape::None => self.raw(value, pairs, style),
-            Escape::Safe if pairs.is_empty() && replacements.is_empty() => self.data(value, context, style),
+            Escape::Safe if pairs.is_empty() && replacements.is_empty() => {
+                self.data(value, context, style)
+            }
             Escape::Safe => self.marked(
                 &Pair::apply_all(pairs, escape::escaped(value, replacements), &style.limits)?,
                 context,
                 style,
             ),
             Escape::Nlatexdb => {
-                self.text += &Pair::apply_all(pairs, escape::escaped(value, replacements), &style.limits)?.text;
+                self.text +=
+                    &Pair::apply_all(pairs, escape::escaped(value, replacements), &style.limits)?
+                        .text;
                 Ok(())
             }
         }
@@ -67,7 +81,8 @@ impl Writer {
 
     /// Guards what is left of the data after the regex pairs.
     fn marked(&mut self, marked: &Marked, context: Context, style: &Style) -> Result<()> {
-        // A pair such as `/%/ percent/` leaves the backslash of `\%` before its own text, and means it to stay.
+        // A pair such as `/%/ percent/` leaves the backslash of `\%` before its own text, and means
+        // it to stay.
         let mut has_backslash = false;
         self.follows_data = context.argument == Argument::Prose;
         for (run, is_data) in marked.runs() {
@@ -91,15 +106,20 @@ impl Writer {
         self.separate(first, is_prose)?;
         let out = &mut self.text;
         match context.argument {
-            _ if is_prose => self.dropped = prose::write(out, data, context, style.has_straight_quote).or(self.dropped),
+            _ if is_prose => {
+                self.dropped =
+                    prose::write(out, data, context, style.has_straight_quote).or(self.dropped)
+            }
             Argument::FileName => arguments::write_file_name(out, data)?,
             Argument::Label => arguments::write_label(out, data),
             Argument::Url { is_nested } if style.has_plain_url => {
                 let start = out.len();
                 arguments::write_url(out, data, true);
                 if is_nested && out[start..].contains(['%', '#']) {
-                    return Err(Fault::new("the url package cannot take a URL with % or # inside another command")
-                        .hint("add \\usepackage{hyperref}"));
+                    return Err(Fault::new(
+                        "the url package cannot take a URL with % or # inside another command",
+                    )
+                    .hint("add \\usepackage{hyperref}"));
                 }
             }
             _ => arguments::write_url(out, data, false),
@@ -107,23 +127,33 @@ impl Writer {
         Ok(())
     }
 
-    /// Keeps data that starts with `first` from becoming part of the command or shorthand before it.
+    /// Keeps data that starts with `first` from becoming part of the command or shorthand before
+    /// it.
     #[inline]
     fn separate(&mut self, first: char, is_prose: bool) -> Result<()> {
         let bytes = self.text.as_bytes();
         if matches!(bytes.last(), None | Some(b' ' | b'\n' | b'{')) {
             return Ok(());
         }
-        let letters = bytes.iter().rev().take_while(|byte| byte.is_ascii_alphabetic() || **byte == b'@').count();
+        let letters = bytes
+            .iter()
+            .rev()
+            .take_while(|byte| byte.is_ascii_alphabetic() || **byte == b'@')
+            .count();
         let is_command =
-            bytes[..bytes.len() - letters].iter().rev().take_while(|byte| **byte == b'\\').count() % 2 == 1;
+            bytes[..bytes.len() - letters].iter().rev().take_while(|byte| **byte == b'\\').count()
+                % 2
+                == 1;
         if is_command && letters == 0 {
             return Err(Fault::new("a value right after \\ would be run as a command")
                 .hint("if that is meant, write \\csname …\\endcsname or use \\texdbraw"));
         }
         if is_command && (first.is_alphabetic() || first == '@') {
             self.text.push_str(if is_prose { "{}" } else { " " });
-        } else if is_prose && (self.text.ends_with('"') || self.text.ends_with("^^")) && !self.text.ends_with("\\\"") {
+        } else if is_prose
+            && (self.text.ends_with('"') || self.text.ends_with("^^"))
+            && !self.text.ends_with("\\\"")
+        {
             // German babel would make "a an ä.
             self.text.push_str("{}");
         }

@@ -17,7 +17,11 @@ pub(super) fn value_span(text: &str, start: usize) -> Option<Range<usize>> {
     let closer = match rest.chars().next() {
         Some(quote @ ('"' | '\'')) => quote,
         Some('{') => '}',
-        _ => return Some(start..start + rest.split(';').next().unwrap_or_default().trim_end().len()),
+        _ => {
+            return Some(
+                start..start + rest.split(';').next().unwrap_or_default().trim_end().len(),
+            );
+        }
     };
     let mut end = 2 + rest[1..].find(closer)?;
     while rest[end..].starts_with(closer) {
@@ -42,7 +46,8 @@ impl ConnectionString {
         let mut pairs = Vec::new();
         let mut at = 0;
         loop {
-            at = text.len() - text[at..].trim_start_matches(|c: char| c == ';' || c.is_whitespace()).len();
+            at = text.len()
+                - text[at..].trim_start_matches(|c: char| c == ';' || c.is_whitespace()).len();
             let rest = &text[at..];
             let fault = |message: &str| Fault::new(message).at(Place::Offset(at));
             let key = match rest.split(';').next().unwrap_or_default().split_once('=') {
@@ -82,8 +87,13 @@ impl ConnectionString {
             .iter()
             .find_map(|key| self.get(key))
             .filter(|value| !value.is_empty())?;
-        let value = value.strip_prefix("|DataDirectory|").map_or(value, |path| path.trim_start_matches(['/', '\\']));
-        let Some(uri) = value.get(..5).filter(|scheme| scheme.eq_ignore_ascii_case("file:")).map(|_| &value[5..])
+        let value = value
+            .strip_prefix("|DataDirectory|")
+            .map_or(value, |path| path.trim_start_matches(['/', '\\']));
+        let Some(uri) = value
+            .get(..5)
+            .filter(|scheme| scheme.eq_ignore_ascii_case("file:"))
+            .map(|_| &value[5..])
         else {
             return Some(value.to_owned());
         };
@@ -105,11 +115,16 @@ mod tests {
 
     #[test]
     fn reads_keys_in_any_case_and_quoted_values() {
-        let settings = ConnectionString::parse(" Version=3; data SOURCE = 'a;''b.db' ;Delimiter=;;Decimal=,").unwrap();
+        let settings =
+            ConnectionString::parse(" Version=3; data SOURCE = 'a;''b.db' ;Delimiter=;;Decimal=,")
+                .unwrap();
         assert_eq!(settings.data_source().unwrap(), "a;'b.db");
         assert_eq!([settings.get("delimiter"), settings.get("decimal")], [Some(";"), Some(",")]);
         assert_eq!(
-            ConnectionString::parse("URI=file:///db/a%20b.db?mode=ro").unwrap().data_source().unwrap(),
+            ConnectionString::parse("URI=file:///db/a%20b.db?mode=ro")
+                .unwrap()
+                .data_source()
+                .unwrap(),
             "/db/a b.db"
         );
     }

@@ -39,7 +39,10 @@ impl DataKind {
 /// One file's tables, and for CSV the settings that it was read with.
 pub(crate) struct Tables {
     pub entries: Vec<Entry>,
-    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only the page shows them"))]
+    #[cfg_attr(
+        not(target_arch = "wasm32"),
+        expect(dead_code, reason = "only the page shows them")
+    )]
     pub settings: Vec<(&'static str, String)>,
 }
 
@@ -59,7 +62,9 @@ impl DataCache {
     pub fn forget(&self, name: &str) {
         let name = sqlite::owner(name).unwrap_or(name);
         self.files.borrow_mut().remove(name);
-        self.scripted.borrow_mut().take_if(|(recipes, _)| recipes.iter().any(|(file, ..)| file == name));
+        self.scripted
+            .borrow_mut()
+            .take_if(|(recipes, _)| recipes.iter().any(|(file, ..)| file == name));
     }
 }
 
@@ -71,7 +76,10 @@ impl Connector<'_> {
     /// Scripts run last and in their order, so they can use the other files' tables.
     pub(crate) fn load(&mut self, files: &[File], options: &CsvOptions) -> Result<Catalog> {
         for file in files {
-            self.options.limits.check(Limit::InputBytes, file.bytes.len()).map_err(|fault| fault.within(&file.name))?;
+            self.options
+                .limits
+                .check(Limit::InputBytes, file.bytes.len())
+                .map_err(|fault| fault.within(&file.name))?;
             if file.bytes.is_empty() && file.data == Some(DataKind::Sqlite) {
                 self.remarks.push((
                     Severity::Warning,
@@ -110,16 +118,22 @@ impl Connector<'_> {
         }
         let tables = Rc::new(if file.data == Some(DataKind::Sqlite) {
             let beside = |suffix: &str| {
-                self.project.find(&[&file.name, suffix].concat(), &self.options.limits).map(|file| Some(file?.bytes))
+                self.project
+                    .find(&[&file.name, suffix].concat(), &self.options.limits)
+                    .map(|file| Some(file?.bytes))
             };
-            let files =
-                sqlite::Files { main: Rc::clone(&file.bytes), wal: beside("-wal")?, journal: beside("-journal")? };
+            let files = sqlite::Files {
+                main: Rc::clone(&file.bytes),
+                wal: beside("-wal")?,
+                journal: beside("-journal")?,
+            };
             Tables { entries: sqlite::open(&file.name, files)?, settings: Vec::new() }
         } else {
             let loaded = csv::load(&file.name, &file.bytes, &recipe.2);
             Tables { entries: vec![loaded.entry], settings: loaded.settings }
         });
-        // Two, so that the page's data panel and a template with its own settings do not take turns at reading.
+        // Two, so that the page's data panel and a template with its own settings do not take turns
+        // at reading.
         let mut cache = cache.borrow_mut();
         let kept = cache.entry(file.name.clone()).or_default();
         kept.insert(0, (recipe, Rc::clone(&tables)));
@@ -129,9 +143,12 @@ impl Connector<'_> {
 
     fn run_script(&self, file: &File, catalog: Catalog) -> Result<Catalog> {
         let script = encoding::decode(&file.name, &file.bytes, None, None)?.text;
-        let mut database = Database::new(catalog, Host::new(self.options.limits.clone(), self.options.clock));
+        let mut database =
+            Database::new(catalog, Host::new(self.options.limits.clone(), self.options.clock));
         database.run_script(&script).map_err(|fault| match fault.place {
-            Place::Offset(at) => fault.on_line(&file.name, Location::in_text(&file.name, &script, at..at).line),
+            Place::Offset(at) => {
+                fault.on_line(&file.name, Location::in_text(&file.name, &script, at..at).line)
+            }
             _ => fault,
         })?;
         let name: Rc<str> = file.name.as_str().into();

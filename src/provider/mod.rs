@@ -69,7 +69,8 @@ impl Provider {
         // A connection string in this place would have its password printed.
         let shown = if name.contains('=') { "of that name" } else { name };
         found.map(|(_, provider)| *provider).ok_or_else(|| {
-            Fault::new(format!("no provider {shown}")).suggest(name, PROVIDERS.iter().map(|(name, _)| *name))
+            Fault::new(format!("no provider {shown}"))
+                .suggest(name, PROVIDERS.iter().map(|(name, _)| *name))
         })
     }
 }
@@ -89,20 +90,32 @@ pub(crate) struct Connector<'a> {
 
 impl Connector<'_> {
     pub fn open(&mut self, provider: Provider, settings: &ConnectionString) -> Result<Catalog> {
-        let loaded = || self.project.files.iter().filter(|file| file.data.is_some()).cloned().collect::<Vec<File>>();
+        let loaded = || {
+            self.project
+                .files
+                .iter()
+                .filter(|file| file.data.is_some())
+                .cloned()
+                .collect::<Vec<File>>()
+        };
         let files = match (provider, settings.data_source()) {
             (Provider::Sqlite, None) => {
-                return Err(Fault::new("the connection string names no file").hint("write Data Source=shop.sqlite"));
+                return Err(Fault::new("the connection string names no file")
+                    .hint("write Data Source=shop.sqlite"));
             }
             (Provider::Sqlite, Some(path))
-                if path == ":memory:" || settings.get("mode").is_some_and(|mode| same_name(mode, "memory")) =>
+                if path == ":memory:"
+                    || settings.get("mode").is_some_and(|mode| same_name(mode, "memory")) =>
             {
                 Vec::new()
             }
             (Provider::Sqlite, Some(path)) => {
                 let file = self.data_file(&path)?;
                 vec![File {
-                    data: file.data.filter(|kind| *kind == DataKind::Script).or(Some(DataKind::Sqlite)),
+                    data: file
+                        .data
+                        .filter(|kind| *kind == DataKind::Script)
+                        .or(Some(DataKind::Sqlite)),
                     ..file
                 }]
             }
@@ -112,7 +125,8 @@ impl Connector<'_> {
                 let files = loaded();
                 if files.is_empty() {
                     return Err(Fault::new("texdb cannot connect to a database server").hint(
-                        "export the tables as CSV or SQLite, and add those files (-d FILE on the command line)",
+                        "export the tables as CSV or SQLite, and add those files (-d FILE on the \
+                         command line)",
                     ));
                 }
                 let names: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
@@ -125,11 +139,18 @@ impl Connector<'_> {
             }
         };
         let takes_csv_options = matches!(provider, Provider::Csv | Provider::AllFiles);
-        self.load(&files, &if takes_csv_options { settings.csv_options()? } else { CsvOptions::default() })
+        self.load(
+            &files,
+            &if takes_csv_options { settings.csv_options()? } else { CsvOptions::default() },
+        )
     }
 
     fn beside_template(&self, path: &str) -> String {
-        if path.starts_with(['/', '\\']) { path.to_owned() } else { [folder(self.template), path].concat() }
+        if path.starts_with(['/', '\\']) {
+            path.to_owned()
+        } else {
+            [folder(self.template), path].concat()
+        }
     }
 
     fn data_file(&mut self, path: &str) -> Result<File> {
@@ -143,18 +164,26 @@ impl Connector<'_> {
                 .ok_or_else(|| self.project.missing("data file", path, self.template))?,
         };
         if ![path, &beside].iter().any(|path| same_name(&normal_path(path), &file.name)) {
-            self.remarks.push((Severity::Note, Fault::new(format!("{} is used for {path}", file.name))));
+            self.remarks
+                .push((Severity::Note, Fault::new(format!("{} is used for {path}", file.name))));
         }
         Ok(file)
     }
 
     fn csv_files(&mut self, path: Option<&str>) -> Result<Vec<File>> {
         let project = self.project;
-        let loaded =
-            || project.files.iter().filter(|file| file.data == Some(DataKind::Csv)).cloned().collect::<Vec<File>>();
+        let loaded = || {
+            project
+                .files
+                .iter()
+                .filter(|file| file.data == Some(DataKind::Csv))
+                .cloned()
+                .collect::<Vec<File>>()
+        };
         let Some(path) = path else { return Ok(loaded()) };
         let is_csv = |path: &String| DataKind::of(path, &[]) == Some(DataKind::Csv);
-        let folders = [path.to_owned(), self.beside_template(path)].map(|folder| self.project.list(&folder));
+        let folders =
+            [path.to_owned(), self.beside_template(path)].map(|folder| self.project.list(&folder));
         let paths = folders
             .iter()
             .flatten()
@@ -170,8 +199,10 @@ impl Connector<'_> {
             Ok(file) => Ok(vec![File { data: Some(DataKind::Csv), ..file }]),
             // Uploads lose their folder.
             Err(_) if !base_name(path).contains('.') && !loaded().is_empty() => {
-                self.remarks
-                    .push((Severity::Note, Fault::new(format!("the loaded CSV files are used for the folder {path}"))));
+                self.remarks.push((
+                    Severity::Note,
+                    Fault::new(format!("the loaded CSV files are used for the folder {path}")),
+                ));
                 Ok(loaded())
             }
             Err(_) if folders.iter().any(Option::is_some) => {

@@ -29,10 +29,13 @@ pub(super) struct Output {
 impl Output {
     /// Gives each line that has ended since the byte `start` its origin.
     pub fn map_lines(&mut self, start: usize, origin: [u32; 3]) {
-        self.lines.extend(memchr::memchr_iter(b'\n', &self.writer.text.as_bytes()[start..]).map(|_| origin));
+        self.lines.extend(
+            memchr::memchr_iter(b'\n', &self.writer.text.as_bytes()[start..]).map(|_| origin),
+        );
     }
 
-    /// Takes back the last line break, unless what came next would then be in a comment, or a paragraph would be lost.
+    /// Takes back the last line break, unless what came next would then be in a comment, or a
+    /// paragraph would be lost.
     pub fn reopen_line(&mut self) {
         let text = &self.writer.text;
         if !self.ends_in_comment && text.ends_with('\n') && !text.ends_with("\n\n") {
@@ -58,7 +61,8 @@ impl Outputs {
     pub fn new(template: &str, options: &Options) -> Self {
         let stem = split_extension(template).0;
         let name = options.output_name.clone().unwrap_or_else(|| format!("{stem}1.tex"));
-        let owners = HashMap::from([(normal_path(template).to_lowercase(), "the template".to_owned())]);
+        let owners =
+            HashMap::from([(normal_path(template).to_lowercase(), "the template".to_owned())]);
         Self {
             current: Output { name, ..Output::default() },
             finished: Vec::new(),
@@ -95,22 +99,34 @@ impl Outputs {
         let has_main = self.finished.is_empty() || !self.current.writer.text.is_empty();
         let name = normal_path(&self.current.name).to_lowercase();
         if let Some(owner) = self.owners.get(&name).filter(|_| has_main) {
-            return Err(Fault::new(format!("the main output and {owner} have the same name, {}", self.current.name))
-                .hint("choose another name for one of them"));
+            return Err(Fault::new(format!(
+                "the main output and {owner} have the same name, {}",
+                self.current.name
+            ))
+            .hint("choose another name for one of them"));
         }
-        let main = has_main.then(|| (std::mem::take(&mut self.current), self.expected_files.is_none()));
-        let files = main.into_iter().chain(self.finished.into_iter().map(|output| (output, true))).map(
-            |(output, is_document)| {
-                let bytes =
-                    encoding::encode(output.writer.text, encoding).map_err(|fault| fault.within(&output.name))?;
-                Ok(OutputFile { name: output.name, bytes, encoding: encoding.name(), is_document, lines: output.lines })
-            },
-        );
+        let main =
+            has_main.then(|| (std::mem::take(&mut self.current), self.expected_files.is_none()));
+        let files = main
+            .into_iter()
+            .chain(self.finished.into_iter().map(|output| (output, true)))
+            .map(|(output, is_document)| {
+                let bytes = encoding::encode(output.writer.text, encoding)
+                    .map_err(|fault| fault.within(&output.name))?;
+                Ok(OutputFile {
+                    name: output.name,
+                    bytes,
+                    encoding: encoding.name(),
+                    is_document,
+                    lines: output.lines,
+                })
+            });
         Ok((files.collect::<Result<_>>()?, self.source_map))
     }
 }
 
-/// `value` without what would lead to another folder, what some file system forbids, or what TeX would run.
+/// `value` without what would lead to another folder, what some file system forbids, or what TeX
+/// would run.
 fn harmless(value: &str) -> String {
     value.replace(|c: char| c.is_control() || "/\\:*?\"<>|^".contains(c), "_").replace("..", "__")
 }
@@ -132,8 +148,11 @@ impl Renderer<'_> {
                         return Err(self.error(
                             source,
                             span,
-                            &Fault::new("a file name can hold variables and \\texdbrow, but no other command")
-                                .hint("format the value in SQL"),
+                            &Fault::new(
+                                "a file name can hold variables and \\texdbrow, but no other \
+                                 command",
+                            )
+                            .hint("format the value in SQL"),
                         ));
                     }
                     path += &literal.replace("\\_", "_");
@@ -141,10 +160,15 @@ impl Renderer<'_> {
                 }
                 Segment::Variable(span, id, _) => {
                     let variable = &self.variables.all[*id];
-                    let printed =
-                        variable.value.clone().unwrap_or_default().printed(&mut String::new()).map(str::to_owned);
+                    let printed = variable
+                        .value
+                        .clone()
+                        .unwrap_or_default()
+                        .printed(&mut String::new())
+                        .map(str::to_owned);
                     let value = printed.and_then(|text| {
-                        Ok(Pair::apply_to_text(&variable.pairs, &text, &self.options.limits)?.into_owned())
+                        Ok(Pair::apply_to_text(&variable.pairs, &text, &self.options.limits)?
+                            .into_owned())
                     });
                     let value = value.map_err(|fault| self.error(source, span, &fault))?;
                     let safe = harmless(&value);
@@ -167,7 +191,9 @@ impl Renderer<'_> {
                     return Err(self.error(
                         source,
                         span,
-                        &self.variables.unknown(source.template.slice(span), &self.settings.parameter_prefix),
+                        &self
+                            .variables
+                            .unknown(source.template.slice(span), &self.settings.parameter_prefix),
                     ));
                 }
             }
@@ -180,7 +206,9 @@ impl Renderer<'_> {
             return Err(self.error(
                 source,
                 &name.span,
-                &Fault::new(format!("\"{path}\" is not a file name: a part of it is empty, or only dots")),
+                &Fault::new(format!(
+                    "\"{path}\" is not a file name: a part of it is empty, or only dots"
+                )),
             ));
         }
         Ok(normal_path(&path))
@@ -200,7 +228,10 @@ impl Renderer<'_> {
                 .hint("put an id or \\texdbrow into the name");
             return Err(self.error(source, &name.span, &clash));
         }
-        let outer = std::mem::replace(&mut self.outputs.current, Output { name: path, ..Output::default() });
+        let outer = std::mem::replace(
+            &mut self.outputs.current,
+            Output { name: path, ..Output::default() },
+        );
         self.outputs.other_bytes += outer.writer.text.len();
         render(self)?;
         self.outputs.other_bytes = self.outputs.bytes() - outer.writer.text.len();

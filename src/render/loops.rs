@@ -27,7 +27,11 @@ pub(super) struct ActiveLoop {
 impl Renderer<'_> {
     /// "in row 17 of ##orders", for each running loop, innermost first.
     pub(super) fn row_trace(&self) -> Vec<String> {
-        self.loops.iter().rev().map(|active| format!("in row {} of {}", active.row, active.query.name)).collect()
+        self.loops
+            .iter()
+            .rev()
+            .map(|active| format!("in row {} of {}", active.row, active.query.name))
+            .collect()
     }
 
     pub(super) fn repeat(&mut self, source: &Rc<Source>, command: &Loop) -> Outcome {
@@ -40,8 +44,9 @@ impl Renderer<'_> {
             return Err(self.error(source, &command.query, &fault));
         };
         let wanted = if matches!(command.kind, LoopKind::IfAnyRow) { 1 } else { usize::MAX };
-        let (rows, ready) =
-            self.run(name, &query.statement, |database, prepared, values| database.query(prepared, values, wanted))?;
+        let (rows, ready) = self.run(name, &query.statement, |database, prepared, values| {
+            database.query(prepared, values, wanted)
+        })?;
         let columns = &ready.prepared.columns;
         if let Some(extra) = query.listed.get(columns.len()) {
             let fault = Fault::new(format!(
@@ -49,7 +54,10 @@ impl Renderer<'_> {
                 count(query.listed.len(), "variable"),
                 count(columns.len(), "column")
             ))
-            .hint(format!("its columns are: {}; a comma inside a regex pair splits the list too", columns.join(", ")));
+            .hint(format!(
+                "its columns are: {}; a comma inside a regex pair splits the list too",
+                columns.join(", ")
+            ));
             return Err(self.error(&self.sources[query.statement.source], extra, &fault));
         }
         if let LoopKind::EachFile(file_name) = &command.kind {
@@ -61,8 +69,11 @@ impl Renderer<'_> {
             _ if rows.is_empty() => self.nodes(source, &command.otherwise),
             LoopKind::IfAnyRow => self.nodes(source, &command.body),
             _ => {
-                let bindings =
-                    if query.listed.is_empty() { self.automatic_bindings(&ready) } else { Rc::clone(&query.bindings) };
+                let bindings = if query.listed.is_empty() {
+                    self.automatic_bindings(&ready)
+                } else {
+                    Rc::clone(&query.bindings)
+                };
                 self.each_row(source, command, query, &bindings, &rows)
             }
         }
@@ -78,13 +89,17 @@ impl Renderer<'_> {
                 .cloned()
                 .enumerate()
                 .filter(|(_, name)| name.chars().all(|c| c.is_alphanumeric() || c == '_'));
-            for (column, name) in exact.chain(columns.iter().map(|name| plain_name(name)).enumerate()) {
+            for (column, name) in
+                exact.chain(columns.iter().map(|name| plain_name(name)).enumerate())
+            {
                 // A name of digits would take the place of a parameter.
-                if name.is_empty() || (name.len() == 1 && name.starts_with(|c: char| c.is_ascii_digit())) {
+                if name.is_empty()
+                    || (name.len() == 1 && name.starts_with(|c: char| c.is_ascii_digit()))
+                {
                     continue;
                 }
-                let names =
-                    std::iter::once(format!("##{name}")).chain((2..).map(|repeat| format!("##{name}_{repeat}")));
+                let names = std::iter::once(format!("##{name}"))
+                    .chain((2..).map(|repeat| format!("##{name}_{repeat}")));
                 for variable in names.map(|name| self.variables.declare(&name)) {
                     match bindings.iter().find(|binding| binding.variable == variable) {
                         Some(binding) if binding.column != column => continue,
@@ -110,18 +125,22 @@ impl Renderer<'_> {
         for binding in bindings {
             let variable = &mut self.variables.all[binding.variable];
             let pairs = std::mem::replace(&mut variable.pairs, Rc::clone(&binding.pairs));
-            if variable.loops > 0 && bindings.iter().filter(|other| other.variable == binding.variable).count() == 1 {
+            if variable.loops > 0
+                && bindings.iter().filter(|other| other.variable == binding.variable).count() == 1
+            {
                 shadowed.push((binding.variable, variable.value.clone(), pairs));
             }
             variable.loops += 1;
         }
         let outer_row = self.loops.last().map_or(0, |active| active.mapped_row);
-        let (depth, name, step) = (self.loops.len(), query.name_index, rows.len().div_ceil(PROGRESS_STEPS));
+        let (depth, name, step) =
+            (self.loops.len(), query.name_index, rows.len().div_ceil(PROGRESS_STEPS));
         self.loops.push(ActiveLoop { query, row: 0, rows: rows.len(), mapped_row: 0 });
         for (index, row) in rows.iter().enumerate() {
             self.loops[depth].row = index + 1;
             if self.options.source_map {
-                self.loops[depth].mapped_row = self.outputs.map_row([outer_row, name, index as u32 + 1]);
+                self.loops[depth].mapped_row =
+                    self.outputs.map_row([outer_row, name, index as u32 + 1]);
             }
             for binding in bindings {
                 self.variables.set(binding.variable, row[binding.column].clone());
@@ -156,7 +175,8 @@ impl Renderer<'_> {
         Ok(())
     }
 
-    /// A separator goes before the row's last line break, which TeX would otherwise set as a space before it.
+    /// A separator goes before the row's last line break, which TeX would otherwise set as a space
+    /// before it.
     fn separate(&mut self, source: &Source, separator: &Text, is_inline: bool) -> Outcome {
         if is_inline {
             return self.text(source, separator);

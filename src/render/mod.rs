@@ -60,7 +60,12 @@ struct Renderer<'a> {
     remarked: HashSet<(u32, usize, String)>,
 }
 
-pub(crate) fn render(project: &Project, template: &str, options: &Options, observer: &mut dyn Observer) -> Report {
+pub(crate) fn render(
+    project: &Project,
+    template: &str,
+    options: &Options,
+    observer: &mut dyn Observer,
+) -> Report {
     let mut renderer = Renderer {
         project,
         options,
@@ -126,9 +131,11 @@ impl Renderer<'_> {
             return;
         }
         self.diagnostics.push(match is_about_data {
-            _ if self.diagnostics.len() == MOST_REMARKS => {
-                Diagnostic::new(Severity::Warning, &Fault::new("further warnings are left out"), None)
-            }
+            _ if self.diagnostics.len() == MOST_REMARKS => Diagnostic::new(
+                Severity::Warning,
+                &Fault::new("further warnings are left out"),
+                None,
+            ),
             true => Diagnostic::new(severity, fault, None),
             false => self.diagnostic(severity, fault, source.template.locate(span.clone())),
         });
@@ -140,19 +147,29 @@ impl Renderer<'_> {
                 Node::Text(text) => self.text(source, text)?,
                 Node::Value(format, argument) => self.formatted(source, format, argument)?,
                 Node::RowNumber(span) => self.row_number(source, span),
-                Node::Loop(command) => {
-                    self.deeper(source, &command.query, |renderer| renderer.repeat(source, command))?
+                Node::Loop(command) => self
+                    .deeper(source, &command.query, |renderer| renderer.repeat(source, command))?,
+                Node::Input(file) => {
+                    self.deeper(source, &file.span, |renderer| renderer.input(source, file))?
                 }
-                Node::Input(file) => self.deeper(source, &file.span, |renderer| renderer.input(source, file))?,
-                Node::Define { id, name, sql, variables } => self.define(source, *id, name, sql, variables)?,
+                Node::Define { id, name, sql, variables } => {
+                    self.define(source, *id, name, sql, variables)?
+                }
                 Node::Command { id, sql } => self.command(source, *id, sql)?,
-                Node::Connect { provider, settings } => self.connect(source, provider.as_ref(), settings)?,
+                Node::Connect { provider, settings } => {
+                    self.connect(source, provider.as_ref(), settings)?
+                }
             }
         }
         Ok(())
     }
 
-    fn deeper(&mut self, source: &Source, span: &Span, render: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+    fn deeper(
+        &mut self,
+        source: &Source,
+        span: &Span,
+        render: impl FnOnce(&mut Self) -> Outcome,
+    ) -> Outcome {
         self.depth += 1;
         self.options
             .limits
@@ -167,8 +184,8 @@ impl Renderer<'_> {
         let Some(name) = provider else {
             return self.open(source, span, Provider::Server, &ConnectionString::default());
         };
-        let provider =
-            Provider::named(source.template.slice(name)).map_err(|fault| self.error(source, name, &fault))?;
+        let provider = Provider::named(source.template.slice(name))
+            .map_err(|fault| self.error(source, name, &fault))?;
         let text = if provider == Provider::Server { "" } else { source.template.slice(span) };
         let mut settings = ConnectionString::parse(text).map_err(|fault| {
             let offset = if let Place::Offset(offset) = fault.place { offset } else { 0 };
@@ -176,23 +193,36 @@ impl Renderer<'_> {
         })?;
         // Variables go into the values after parsing, so that they cannot add a key.
         for (_, value) in &mut settings.0 {
-            *value = self.variables.substitute(value).map_err(|fault| self.error(source, span, &fault))?;
+            *value = self
+                .variables
+                .substitute(value)
+                .map_err(|fault| self.error(source, span, &fault))?;
         }
         self.open(source, span, provider, &settings)
     }
 
-    fn open(&mut self, source: &Source, span: &Span, provider: Provider, settings: &ConnectionString) -> Outcome {
+    fn open(
+        &mut self,
+        source: &Source,
+        span: &Span,
+        provider: Provider,
+        settings: &ConnectionString,
+    ) -> Outcome {
         let mut connector = Connector {
             project: self.project,
             options: self.options,
             template: &source.template.name,
             remarks: Vec::new(),
         };
-        let catalog = connector.open(provider, settings).map_err(|fault| self.error(source, span, &fault))?;
+        let catalog =
+            connector.open(provider, settings).map_err(|fault| self.error(source, span, &fault))?;
         for (severity, fault) in connector.remarks {
             self.remark(severity, source, span, &fault);
         }
-        self.database = Some(Database::new(catalog, Host::new(self.options.limits.clone(), self.options.clock)));
+        self.database = Some(Database::new(
+            catalog,
+            Host::new(self.options.limits.clone(), self.options.clock),
+        ));
         self.connection += 1;
         Ok(())
     }

@@ -48,7 +48,8 @@ pub(super) struct Statement {
     /// The position of its template among the renderer's sources.
     pub source: usize,
     span: Span,
-    /// Names such as `price` that the query itself is to set, and which in its SQL can only mean columns.
+    /// Names such as `price` that the query itself is to set, and which in its SQL can only mean
+    /// columns.
     own_words: Vec<VariableId>,
     ready: RefCell<Option<Rc<Ready>>>,
 }
@@ -70,7 +71,14 @@ impl Renderer<'_> {
         Statement { source, span, own_words, ready: RefCell::default() }
     }
 
-    pub(super) fn define(&mut self, source: &Rc<Source>, id: usize, name: &Span, sql: &Span, list: &Span) -> Outcome {
+    pub(super) fn define(
+        &mut self,
+        source: &Rc<Source>,
+        id: usize,
+        name: &Span,
+        sql: &Span,
+        list: &Span,
+    ) -> Outcome {
         let known = source.compiled[id].borrow().clone();
         let definition = match known {
             Some(Compiled::Definition(definition)) => definition,
@@ -82,20 +90,37 @@ impl Renderer<'_> {
         Ok(())
     }
 
-    fn definition(&mut self, source: &Rc<Source>, name: &Span, sql: &Span, list: &Span) -> Outcome<Definition> {
+    fn definition(
+        &mut self,
+        source: &Rc<Source>,
+        name: &Span,
+        sql: &Span,
+        list: &Span,
+    ) -> Outcome<Definition> {
         let template = &source.template;
         let listed = variable_list::parse(&template.text, list.clone(), &self.settings);
         let mut bindings = Vec::new();
-        for (column, entry) in listed.iter().enumerate().filter(|(_, entry)| !entry.name.is_empty()) {
+        for (column, entry) in listed.iter().enumerate().filter(|(_, entry)| !entry.name.is_empty())
+        {
             let pair = |(pattern, replacement): &(Span, Span)| {
-                Pair::new(template.slice(pattern), template.slice(replacement), &self.options.limits)
-                    .map_err(|fault| self.error(source, pattern, &fault))
+                Pair::new(
+                    template.slice(pattern),
+                    template.slice(replacement),
+                    &self.options.limits,
+                )
+                .map_err(|fault| self.error(source, pattern, &fault))
             };
             let pairs = entry.pairs.iter().map(pair).collect::<Outcome<_>>()?;
-            bindings.push(Binding { column, variable: self.variables.declare(template.slice(&entry.name)), pairs });
+            bindings.push(Binding {
+                column,
+                variable: self.variables.declare(template.slice(&entry.name)),
+                pairs,
+            });
         }
-        let is_own_word = |id: &VariableId| self.variables.all[*id].value.is_none() && self.is_word(*id);
-        let own_words = bindings.iter().map(|binding| binding.variable).filter(is_own_word).collect();
+        let is_own_word =
+            |id: &VariableId| self.variables.all[*id].value.is_none() && self.is_word(*id);
+        let own_words =
+            bindings.iter().map(|binding| binding.variable).filter(is_own_word).collect();
         Ok(Definition {
             name: template.slice(name).to_owned(),
             name_index: self.outputs.name_index(template.slice(name)),
@@ -117,7 +142,11 @@ impl Renderer<'_> {
                 let parts = Database::split(source.template.slice(sql)).into_iter();
                 parts
                     .map(|(start, part)| {
-                        self.statement(source, sql.start + start..sql.start + start + part.len(), Vec::new())
+                        self.statement(
+                            source,
+                            sql.start + start..sql.start + start + part.len(),
+                            Vec::new(),
+                        )
                     })
                     .collect()
             }
@@ -142,11 +171,12 @@ impl Renderer<'_> {
         let started = if self.options.trace { self.observer.milliseconds() } else { 0.0 };
         let ready = self.ready(&source, statement)?;
         let variables = ready.rewritten.variables.iter().map(|id| &self.variables.all[*id]);
-        let values: Vec<Value> = variables.clone().map(|variable| variable.value.clone().unwrap_or_default()).collect();
-        let rows = self
-            .database
-            .as_mut()
-            .map_or_else(|| Ok(Rows::default()), |database| action(database, &ready.prepared, &values));
+        let values: Vec<Value> =
+            variables.clone().map(|variable| variable.value.clone().unwrap_or_default()).collect();
+        let rows = self.database.as_mut().map_or_else(
+            || Ok(Rows::default()),
+            |database| action(database, &ready.prepared, &values),
+        );
         let rows = rows.map_err(|fault| {
             self.error(&source, &locate(&source, statement, Some(&ready.rewritten), &fault), &fault)
         })?;
@@ -157,10 +187,17 @@ impl Renderer<'_> {
                 sql: source.template.slice(&statement.span).trim().to_owned(),
                 file: source.template.name.clone(),
                 line: source.template.locate(statement.span.clone()).line,
-                bound: variables.zip(&values).map(|(variable, value)| (variable.name.clone(), value.shown())).collect(),
+                bound: variables
+                    .zip(&values)
+                    .map(|(variable, value)| (variable.name.clone(), value.shown()))
+                    .collect(),
                 columns: ready.prepared.columns.clone(),
                 rows: rows.len(),
-                sample: rows.iter().take(SAMPLE_ROWS).map(|row| row.iter().map(Value::shown).collect()).collect(),
+                sample: rows
+                    .iter()
+                    .take(SAMPLE_ROWS)
+                    .map(|row| row.iter().map(Value::shown).collect())
+                    .collect(),
             };
             self.observer.query(run);
         }
@@ -174,13 +211,19 @@ impl Renderer<'_> {
         let sql = source.template.slice(&statement.span);
         let find_uses = || {
             let mut uses = self.variables.find(sql);
-            uses.retain(|(_, id)| self.variables.all[*id].value.is_some() && !statement.own_words.contains(id));
+            uses.retain(|(_, id)| {
+                self.variables.all[*id].value.is_some() && !statement.own_words.contains(id)
+            });
             uses
         };
         let is_current = |ready: &Rc<Ready>| {
             ready.connection == self.connection
-                && self.database.as_ref().is_some_and(|database| database.is_current(&ready.prepared))
-                && (ready.variables_version.replace(self.variables.version) == self.variables.version
+                && self
+                    .database
+                    .as_ref()
+                    .is_some_and(|database| database.is_current(&ready.prepared))
+                && (ready.variables_version.replace(self.variables.version)
+                    == self.variables.version
                     || ready.uses == find_uses())
         };
         if let Some(ready) = statement.ready.borrow().clone().filter(is_current) {
@@ -195,13 +238,16 @@ impl Renderer<'_> {
             ),
             _ => self.error(source, &statement.span, &fault),
         })?;
-        let prepared = self
-            .database
-            .as_ref()
-            .map_or_else(|| Err(Fault::new("no database is open")), |database| database.prepare(&rewritten.sql));
-        let prepared = prepared
-            .map_err(|fault| self.error(source, &locate(source, statement, Some(&rewritten), &fault), &fault))?;
-        for (severity, fault) in prepared.remarks.iter().chain(&self.unbound_in_strings(&rewritten.sql)) {
+        let prepared = self.database.as_ref().map_or_else(
+            || Err(Fault::new("no database is open")),
+            |database| database.prepare(&rewritten.sql),
+        );
+        let prepared = prepared.map_err(|fault| {
+            self.error(source, &locate(source, statement, Some(&rewritten), &fault), &fault)
+        })?;
+        for (severity, fault) in
+            prepared.remarks.iter().chain(&self.unbound_in_strings(&rewritten.sql))
+        {
             self.remark(*severity, source, &locate(source, statement, None, fault), fault);
         }
         let ready = Rc::new(Ready {
@@ -229,10 +275,17 @@ impl Renderer<'_> {
 }
 
 /// The bytes of the template that a fault in a statement is about.
-fn locate(source: &Source, statement: &Statement, rewritten: Option<&Rewritten>, fault: &Fault) -> Span {
+fn locate(
+    source: &Source,
+    statement: &Statement,
+    rewritten: Option<&Rewritten>,
+    fault: &Fault,
+) -> Span {
     let sql = source.template.slice(&statement.span);
-    let found =
-        rewritten.map_or_else(|| dialect::locate(sql, &fault.place), |rewritten| rewritten.locate(sql, &fault.place));
+    let found = rewritten.map_or_else(
+        || dialect::locate(sql, &fault.place),
+        |rewritten| rewritten.locate(sql, &fault.place),
+    );
     let whole = crate::template::trimmed(&source.template.text, statement.span.clone());
     found.map_or(whole, |span| statement.span.start + span.start..statement.span.start + span.end)
 }

@@ -50,12 +50,19 @@ impl Renderer<'_> {
         if self.options.parameters.len() > 9 {
             return Err(Fault::new("there can be at most 9 parameters"));
         }
-        let file = self.project.find(name, limits)?.ok_or_else(|| self.project.missing("template", name, name))?;
+        let file = self
+            .project
+            .find(name, limits)?
+            .ok_or_else(|| self.project.missing("template", name, name))?;
         let settings = match &self.options.settings_file {
             Some(path) => Some(
-                self.project.find(path, limits)?.ok_or_else(|| self.project.missing("settings file", path, name))?,
+                self.project
+                    .find(path, limits)?
+                    .ok_or_else(|| self.project.missing("settings file", path, name))?,
             ),
-            None => self.project.find_any(&[&[folder(&file.name), settings::FILE_NAME].concat()], limits)?,
+            None => self
+                .project
+                .find_any(&[&[folder(&file.name), settings::FILE_NAME].concat()], limits)?,
         };
         if let Some(settings) = settings {
             self.settings = Settings::parse(&settings.name, &settings.bytes)?;
@@ -72,21 +79,31 @@ impl Renderer<'_> {
         fallback: Option<&'static encoding_rs::Encoding>,
     ) -> Result<encoding::Decoded<'f>> {
         let chosen = self.options.encoding.as_deref().map(encoding::named).transpose()?;
-        let decoded =
-            encoding::decode(&file.name, &file.bytes, chosen, preamble::declared_encoding(&file.bytes).or(fallback))?;
+        let decoded = encoding::decode(
+            &file.name,
+            &file.bytes,
+            chosen,
+            preamble::declared_encoding(&file.bytes).or(fallback),
+        )?;
         if decoded.text.contains('\0') {
-            return Err(Fault::new(format!("{} is not a text file, so it cannot be a template", file.name)));
+            return Err(Fault::new(format!(
+                "{} is not a text file, so it cannot be a template",
+                file.name
+            )));
         }
         Ok(decoded)
     }
 
     fn parse(&mut self, name: &str, text: &str) -> Outcome<Rc<Source>> {
-        let mut template = Template::parse(name, text, &self.options.limits)
-            .map_err(|(span, fault)| self.diagnostic(Severity::Error, &fault, Location::in_text(name, text, span)))?;
+        let mut template =
+            Template::parse(name, text, &self.options.limits).map_err(|(span, fault)| {
+                self.diagnostic(Severity::Error, &fault, Location::in_text(name, text, span))
+            })?;
         let warnings = std::mem::take(&mut template.warnings);
         let segments = (0..template.ids).map(|_| RefCell::default()).collect();
         let compiled = (0..template.ids).map(|_| RefCell::default()).collect();
-        let source = Rc::new(Source { template, name: self.outputs.name_index(name), segments, compiled });
+        let source =
+            Rc::new(Source { template, name: self.outputs.name_index(name), segments, compiled });
         for (span, fault) in warnings {
             self.remark(Severity::Warning, &source, &span, &fault);
         }
@@ -104,8 +121,9 @@ impl Renderer<'_> {
     /// `\texdbinput`.
     pub(super) fn input(&mut self, source: &Source, name: &Text) -> Outcome {
         let path = self.file_name(source, name)?;
-        let file =
-            self.find_template(&path, &source.template.name).map_err(|fault| self.error(source, &name.span, &fault))?;
+        let file = self
+            .find_template(&path, &source.template.name)
+            .map_err(|fault| self.error(source, &name.span, &fault))?;
         if let Some(first) = self.included.iter().position(|open| *open == file.name) {
             let cycle = Fault::new(format!(
                 "templates include each other in a cycle: {} → {}",
@@ -117,7 +135,8 @@ impl Renderer<'_> {
         let included = match self.sources.iter().find(|known| known.template.name == file.name) {
             Some(known) => Rc::clone(known),
             None => {
-                let fallback = Some(self.encoding).filter(|encoding| *encoding != encoding_rs::UTF_8);
+                let fallback =
+                    Some(self.encoding).filter(|encoding| *encoding != encoding_rs::UTF_8);
                 let text = self
                     .decode(&file, fallback)
                     .map(|decoded| template::clean(&decoded.text))
@@ -140,7 +159,9 @@ impl Renderer<'_> {
         for name in &names {
             let beside = [if name.starts_with('/') { "" } else { folder(includer) }, name].concat();
             let beside_main = [folder(&self.sources[0].template.name), name].concat();
-            if let Some(file) = self.project.find_any(&[&beside, &beside_main, name], &self.options.limits)? {
+            if let Some(file) =
+                self.project.find_any(&[&beside, &beside_main, name], &self.options.limits)?
+            {
                 return Ok(file);
             }
         }

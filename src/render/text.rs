@@ -37,11 +37,20 @@ enum Manner {
 impl Renderer<'_> {
     /// Splits `text` again only if a variable has come along since the last time.
     #[inline]
-    pub(super) fn segments<'s>(&self, source: &'s Source, text: &Text) -> std::cell::Ref<'s, Segments> {
-        let (cell, version) = (&source.segments[text.id], Some((self.variables.version, self.loops.is_empty())));
+    pub(super) fn segments<'s>(
+        &self,
+        source: &'s Source,
+        text: &Text,
+    ) -> std::cell::Ref<'s, Segments> {
+        let (cell, version) =
+            (&source.segments[text.id], Some((self.variables.version, self.loops.is_empty())));
         if cell.borrow().version != version {
             let ends_in_comment = source.template.context_at(text.span.end).in_comment;
-            cell.replace(Segments { version, list: self.split(source, &text.span), ends_in_comment });
+            cell.replace(Segments {
+                version,
+                list: self.split(source, &text.span),
+                ends_in_comment,
+            });
         }
         cell.borrow()
     }
@@ -51,9 +60,12 @@ impl Renderer<'_> {
         let mut copied = span.start;
         for (range, id) in self.variables.find(source.template.slice(span)) {
             let range = span.start + range.start..span.start + range.end;
-            let (variable, context) = (&self.variables.all[id], source.template.context_at(range.start));
+            let (variable, context) =
+                (&self.variables.all[id], source.template.context_at(range.start));
             // A name such as `id` that has no value is most likely just a word.
-            if variable.value.is_some() || (!context.in_comment && !variable.name.starts_with(char::is_alphanumeric)) {
+            if variable.value.is_some()
+                || (!context.in_comment && !variable.name.starts_with(char::is_alphanumeric))
+            {
                 self.split_literal(source, copied..range.start, &mut list);
                 copied = range.end;
                 list.push(if variable.value.is_some() {
@@ -72,9 +84,17 @@ impl Renderer<'_> {
         let mut copied = span.start;
         for (at, _) in text.match_indices("##").filter(|_| !self.loops.is_empty()) {
             let name = &text[at + 2..];
-            let end = span.start + at + 2 + name.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(name.len());
-            if name.starts_with(char::is_alphabetic) && !source.template.context_at(span.start + at).in_comment {
-                list.extend([Segment::Literal(copied..span.start + at), Segment::Unknown(span.start + at..end)]);
+            let end = span.start
+                + at
+                + 2
+                + name.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(name.len());
+            if name.starts_with(char::is_alphabetic)
+                && !source.template.context_at(span.start + at).in_comment
+            {
+                list.extend([
+                    Segment::Literal(copied..span.start + at),
+                    Segment::Unknown(span.start + at..end),
+                ]);
                 copied = end;
             }
         }
@@ -91,10 +111,13 @@ impl Renderer<'_> {
         let start = self.outputs.current.writer.text.len();
         for segment in &segments.list {
             match segment {
-                Segment::Literal(span) => self.outputs.current.writer.literal(source.template.slice(span)),
+                Segment::Literal(span) => {
+                    self.outputs.current.writer.literal(source.template.slice(span))
+                }
                 Segment::Variable(span, id, context) => {
                     let before = self.outputs.current.writer.text.len();
-                    let outcome = self.write_variable(*id, manner.unwrap_or(Manner::Escaped(*context)));
+                    let outcome =
+                        self.write_variable(*id, manner.unwrap_or(Manner::Escaped(*context)));
                     self.check_value(source, span, outcome)?;
                     if context.in_verbatim && manner.is_none() {
                         self.check_verbatim(source, span, *id, before);
@@ -131,7 +154,9 @@ impl Renderer<'_> {
         let writer = &mut self.outputs.current.writer;
         let start = writer.text.len();
         match manner {
-            Manner::Escaped(context) => writer.value(printed, &variable.pairs, context, &self.style)?,
+            Manner::Escaped(context) => {
+                writer.value(printed, &variable.pairs, context, &self.style)?
+            }
             Manner::Raw => writer.raw(printed, &variable.pairs, &self.style)?,
         }
         self.check_written(start)
@@ -170,10 +195,17 @@ impl Renderer<'_> {
         let variable = &self.variables.all[id];
         let written = &self.outputs.current.writer.text[start..];
         let value = variable.value.as_ref().unwrap_or(&Value::Null);
-        if variable.pairs.is_empty() && value.printed(&mut self.scratch).is_ok_and(|printed| printed != written) {
+        if variable.pairs.is_empty()
+            && value.printed(&mut self.scratch).is_ok_and(|printed| printed != written)
+        {
             let name = source.template.slice(span);
-            let fault = Fault::new(format!("{name} stands in verbatim text, where its escapes will be printed"))
-                .hint(format!("write \\texttt{{{name}}} outside it, or \\texdbraw{{{name}}} if you trust the data"));
+            let fault = Fault::new(format!(
+                "{name} stands in verbatim text, where its escapes will be printed"
+            ))
+            .hint(format!(
+                "write \\texttt{{{name}}} outside it, or \\texdbraw{{{name}}} if you trust the \
+                 data"
+            ));
             self.remark(Severity::Warning, source, span, &fault);
         }
     }
@@ -192,15 +224,25 @@ impl Renderer<'_> {
     }
 
     /// `\texdbraw`, `\texdbnumber` and `\texdbdate`.
-    pub(super) fn formatted(&mut self, source: &Source, format: &Format, argument: &Text) -> Outcome {
+    pub(super) fn formatted(
+        &mut self,
+        source: &Source,
+        format: &Format,
+        argument: &Text,
+    ) -> Outcome {
         let formatted = match format {
             Format::Raw => return self.write_text(source, argument, Some(Manner::Raw)),
-            Format::Number(format) => self.argument_value(source, argument).and_then(|value| format.apply(&value)),
-            Format::Date(format) => self.argument_value(source, argument).and_then(|value| format.apply(&value)),
+            Format::Number(format) => {
+                self.argument_value(source, argument).and_then(|value| format.apply(&value))
+            }
+            Format::Date(format) => {
+                self.argument_value(source, argument).and_then(|value| format.apply(&value))
+            }
         };
         let start = self.outputs.current.writer.text.len();
-        let outcome =
-            formatted.and_then(|text| self.write_formatted(&text, source.template.context_at(argument.span.start)));
+        let outcome = formatted.and_then(|text| {
+            self.write_formatted(&text, source.template.context_at(argument.span.start))
+        });
         self.check_value(source, &argument.span, outcome.and_then(|()| self.check_written(start)))?;
         self.wrote(source, argument, start)
     }
@@ -246,10 +288,15 @@ impl Renderer<'_> {
     /// Outside a loop it stays as it is, so that a template can define a stub for it.
     pub(super) fn row_number(&mut self, source: &Source, span: &Span) {
         let mut digits = itoa::Buffer::new();
-        let text = self.loops.last().map_or(source.template.slice(span), |active| digits.format(active.row));
+        let text = self
+            .loops
+            .last()
+            .map_or(source.template.slice(span), |active| digits.format(active.row));
         self.outputs.current.writer.literal(text);
         let before = source.template.text[..span.start].trim_end_matches(['{', '*']);
-        if self.loops.is_empty() && !["command", "\\def", "\\let"].iter().any(|definer| before.ends_with(definer)) {
+        if self.loops.is_empty()
+            && !["command", "\\def", "\\let"].iter().any(|definer| before.ends_with(definer))
+        {
             self.remark(
                 Severity::Warning,
                 source,

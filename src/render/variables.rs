@@ -37,7 +37,12 @@ impl Variables {
         if let Some(id) = self.ids.get(name) {
             return *id;
         }
-        self.all.push(Variable { name: name.to_owned(), value: None, pairs: Rc::default(), loops: 0 });
+        self.all.push(Variable {
+            name: name.to_owned(),
+            value: None,
+            pairs: Rc::default(),
+            loops: 0,
+        });
         self.ids.insert(name.to_owned(), self.all.len() - 1);
         self.matcher.take();
         self.version += 1;
@@ -62,7 +67,8 @@ impl Variables {
                 .build(self.names())
                 .ok()
         };
-        let found = self.matcher.get_or_init(build).iter().flat_map(|matcher| matcher.find_iter(text));
+        let found =
+            self.matcher.get_or_init(build).iter().flat_map(|matcher| matcher.find_iter(text));
         found.map(|found| (found.range(), found.pattern().as_usize())).collect()
     }
 
@@ -84,7 +90,10 @@ impl Variables {
         if self.ids.contains_key(name) {
             Fault::new(format!("{name} has no value here"))
                 .hint("a variable gets its value from a row of \\texdbfor; \\texdbif sets none")
-        } else if name.strip_prefix(parameter_prefix).is_some_and(|number| matches!(number.parse(), Ok(1..=9))) {
+        } else if name
+            .strip_prefix(parameter_prefix)
+            .is_some_and(|number| matches!(number.parse(), Ok(1..=9)))
+        {
             Fault::new(format!("the parameter {name} was not given"))
                 .hint("give it after the template's name, or under Parameters in the page")
         } else {

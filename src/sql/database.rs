@@ -32,13 +32,25 @@ pub(crate) struct Host {
 
 impl Host {
     pub fn new(limits: Limits, clock: Option<Clock>) -> Self {
-        let random = RefCell::new(fastrand::Rng::with_seed(clock.map_or(0, |clock| clock.unix_milliseconds as u64)));
+        let random = RefCell::new(fastrand::Rng::with_seed(
+            clock.map_or(0, |clock| clock.unix_milliseconds as u64),
+        ));
         let [last_rowid, changes, total_changes] = Default::default();
-        Self { limits, clock, random, last_rowid, changes, total_changes, plain_scan: Filter::new(&[]) }
+        Self {
+            limits,
+            clock,
+            random,
+            last_rowid,
+            changes,
+            total_changes,
+            plain_scan: Filter::new(&[]),
+        }
     }
 
     pub(super) fn clock(&self) -> Result<Clock> {
-        self.clock.ok_or_else(|| Fault::new("the current time is not known").hint("set the clock in the options"))
+        self.clock.ok_or_else(|| {
+            Fault::new("the current time is not known").hint("set the clock in the options")
+        })
     }
 }
 
@@ -86,7 +98,8 @@ impl Database {
         let arena = Bump::new();
         let mut binder = Binder::new(&arena, &self.catalog);
         let mut columns = Vec::new();
-        let words: Vec<String> = tokens::tokens(sql).take(2).map(|token| token.text.to_ascii_lowercase()).collect();
+        let words: Vec<String> =
+            tokens::tokens(sql).take(2).map(|token| token.text.to_ascii_lowercase()).collect();
         let action = match words.join(" ").as_str() {
             "set names" | "set character" | "set charset" => Action::Nothing,
             "start transaction" => Action::Other("begin".to_owned()),
@@ -96,9 +109,10 @@ impl Database {
                     columns = bound.outputs.into_iter().map(|output| output.name).collect();
                     Action::Query(bound.query)
                 }
-                other => binder
-                    .write(other)?
-                    .map_or_else(|| Action::Other(sql.to_owned()), |write| Action::Write(Box::new(write))),
+                other => binder.write(other)?.map_or_else(
+                    || Action::Other(sql.to_owned()),
+                    |write| Action::Write(Box::new(write)),
+                ),
             },
         };
         let needs = binder.finish()?;
@@ -121,9 +135,16 @@ impl Database {
     }
 
     /// At most `wanted` rows of a query.
-    pub fn query(&mut self, prepared: &Prepared, parameters: &[Value], wanted: usize) -> Result<Rows> {
+    pub fn query(
+        &mut self,
+        prepared: &Prepared,
+        parameters: &[Value],
+        wanted: usize,
+    ) -> Result<Rows> {
         let Action::Query(query) = &prepared.action else {
-            return Err(Fault::new("this statement gives no rows").hint("run it with \\texdbcommand"));
+            return Err(
+                Fault::new("this statement gives no rows").hint("run it with \\texdbcommand")
+            );
         };
         self.stamps.statement += 1;
         self.run(parameters, prepared.slots).query(query, wanted)
@@ -150,13 +171,16 @@ impl Database {
     /// Runs SQL without parameters. A fault's place is an offset in `script`.
     pub fn run_script(&mut self, script: &str) -> Result<()> {
         for (start, sql) in Self::split(script) {
-            self.prepare(sql).and_then(|prepared| self.execute(&prepared, &[])).map_err(|fault| match fault.place {
-                Place::Line { .. } => fault,
-                _ => {
-                    let offset = start + dialect::locate(sql, &fault.place).map_or(0, |span| span.start);
-                    fault.at(Place::Offset(offset))
-                }
-            })?;
+            self.prepare(sql).and_then(|prepared| self.execute(&prepared, &[])).map_err(
+                |fault| match fault.place {
+                    Place::Line { .. } => fault,
+                    _ => {
+                        let offset =
+                            start + dialect::locate(sql, &fault.place).map_or(0, |span| span.start);
+                        fault.at(Place::Offset(offset))
+                    }
+                },
+            )?;
         }
         Ok(())
     }

@@ -43,7 +43,9 @@ pub(crate) enum IndexRule {
 
 pub(crate) fn index_from_sql(sql: &str, schema: &Schema) -> Result<IndexRule> {
     let arena = Bump::new();
-    let ast::Stmt::CreateIndex { unique, idx_name, columns, where_clause, .. } = parse::statement(&arena, sql)? else {
+    let ast::Stmt::CreateIndex { unique, idx_name, columns, where_clause, .. } =
+        parse::statement(&arena, sql)?
+    else {
         return Err(Fault::new("its definition is not CREATE INDEX"));
     };
     Ok(match key_columns(schema, columns)? {
@@ -58,21 +60,25 @@ pub(crate) fn index_from_sql(sql: &str, schema: &Schema) -> Result<IndexRule> {
 }
 
 /// `None` if a term is not a plain column.
-fn key_columns(schema: &Schema, terms: &[ast::SortedColumn]) -> Result<Option<Vec<(usize, Collation)>>> {
+fn key_columns(
+    schema: &Schema,
+    terms: &[ast::SortedColumn],
+) -> Result<Option<Vec<(usize, Collation)>>> {
     let mut columns = Vec::new();
     for term in terms {
         let (expr, collation) = match &term.expr {
             ast::Expr::Collate(expr, name) => (*expr, Some(Collation::named(&unquote(name)))),
             other => (other, None),
         };
-        let (ast::Expr::Id(ast::Id(name)) | ast::Expr::Literal(ast::Literal::String(name))) = expr else {
+        let (ast::Expr::Id(ast::Id(name)) | ast::Expr::Literal(ast::Literal::String(name))) = expr
+        else {
             return Ok(None);
         };
         let name = unquote(name);
         let known = schema.columns.iter().map(|column| column.name.as_str());
-        let at = schema
-            .find_column(&name)
-            .ok_or_else(|| Fault::new(format!("no column {name}")).suggest(&name, known).near(&name))?;
+        let at = schema.find_column(&name).ok_or_else(|| {
+            Fault::new(format!("no column {name}")).suggest(&name, known).near(&name)
+        })?;
         columns.push((at, collation.unwrap_or(schema.columns[at].collation)));
     }
     Ok(Some(columns))
@@ -81,7 +87,8 @@ fn key_columns(schema: &Schema, terms: &[ast::SortedColumn]) -> Result<Option<Ve
 struct PrimaryKey {
     key: UniqueKey,
     autoincrement: bool,
-    /// `INTEGER PRIMARY KEY DESC` on the column itself is, by an old slip of SQLite's, not the rowid.
+    /// `INTEGER PRIMARY KEY DESC` on the column itself is, by an old slip of SQLite's, not the
+    /// rowid.
     can_be_rowid: bool,
 }
 
@@ -91,14 +98,16 @@ pub(super) fn table(
     constraints: &[ast::NamedTableConstraint],
     flags: ast::TabFlags,
 ) -> Result<Schema> {
-    let mut schema = Schema { name, strict: flags.contains(ast::TabFlags::Strict), ..Schema::default() };
+    let mut schema =
+        Schema { name, strict: flags.contains(ast::TabFlags::Strict), ..Schema::default() };
     let mut primary_keys = Vec::new();
     for column in columns {
         primary_keys.extend(add_column(&mut schema, column)?);
     }
     for constraint in constraints {
         let key = |terms: &[ast::SortedColumn], clause: &Option<ast::ResolveType>| {
-            let columns = key_columns(&schema, terms)?.ok_or_else(|| Fault::new("a key can only have columns"))?;
+            let columns = key_columns(&schema, terms)?
+                .ok_or_else(|| Fault::new("a key can only have columns"))?;
             Ok::<_, Fault>(UniqueKey { index: None, columns, conflict: conflict(*clause) })
         };
         match &constraint.constraint {
@@ -114,14 +123,21 @@ pub(super) fn table(
                 schema.unique_keys.push(key);
             }
             ast::TableConstraint::Check(check, _) => schema.checks.push(parse::text_of(check)),
-            ast::TableConstraint::ForeignKey { clause, .. } => schema.references.push(parse::name(&clause.tbl_name)),
+            ast::TableConstraint::ForeignKey { clause, .. } => {
+                schema.references.push(parse::name(&clause.tbl_name))
+            }
         }
     }
     let without_rowid = flags.contains(ast::TabFlags::WithoutRowid);
     match (primary_keys.pop(), primary_keys.is_empty()) {
         (Some(primary), true) => set_primary_key(&mut schema, primary, without_rowid),
         (None, _) if !without_rowid => {}
-        _ => return Err(Fault::new(format!("the table {} needs exactly one primary key", schema.name))),
+        _ => {
+            return Err(Fault::new(format!(
+                "the table {} needs exactly one primary key",
+                schema.name
+            )));
+        }
     }
     Ok(schema)
 }
@@ -149,21 +165,26 @@ fn set_primary_key(schema: &mut Schema, primary: PrimaryKey, without_rowid: bool
 }
 
 /// Adds a column that `ALTER TABLE` brings.
-pub(super) fn add_plain_column(schema: &mut Schema, definition: &ast::ColumnDefinition) -> Result<()> {
+pub(super) fn add_plain_column(
+    schema: &mut Schema,
+    definition: &ast::ColumnDefinition,
+) -> Result<()> {
     let keys = schema.unique_keys.len();
     let has_key = add_column(schema, definition)?.is_some() || schema.unique_keys.len() > keys;
     if has_key
-        || schema
-            .columns
-            .last()
-            .is_some_and(|column| column.generated.as_ref().is_some_and(|generated| generated.stored))
+        || schema.columns.last().is_some_and(|column| {
+            column.generated.as_ref().is_some_and(|generated| generated.stored)
+        })
     {
         return Err(Fault::new("an added column cannot be a PRIMARY KEY, UNIQUE or STORED"));
     }
     Ok(())
 }
 
-fn add_column(schema: &mut Schema, definition: &ast::ColumnDefinition) -> Result<Option<PrimaryKey>> {
+fn add_column(
+    schema: &mut Schema,
+    definition: &ast::ColumnDefinition,
+) -> Result<Option<PrimaryKey>> {
     let name = parse::name(&definition.col_name);
     if schema.columns.iter().any(|column| column.name.eq_ignore_ascii_case(&name)) {
         return Err(Fault::new(format!("the column {name} is there twice")).near(&name));
@@ -171,9 +192,15 @@ fn add_column(schema: &mut Schema, definition: &ast::ColumnDefinition) -> Result
     let declared = definition.col_type.as_ref().map_or_else(String::new, |declared| {
         let name = declared.name.trim_end();
         // The parser counts the keywords of GENERATED ALWAYS AS as part of the type.
-        let end =
-            name.to_ascii_lowercase().rfind("generated").filter(|_| name.to_ascii_lowercase().ends_with("always"));
-        format!("{}{}", name[..end.unwrap_or(name.len())].trim_end(), if declared.size.is_some() { "(…)" } else { "" })
+        let end = name
+            .to_ascii_lowercase()
+            .rfind("generated")
+            .filter(|_| name.to_ascii_lowercase().ends_with("always"));
+        format!(
+            "{}{}",
+            name[..end.unwrap_or(name.len())].trim_end(),
+            if declared.size.is_some() { "(…)" } else { "" }
+        )
     });
     let affinity = if schema.strict && declared.eq_ignore_ascii_case("any") {
         Affinity::Blob
@@ -198,15 +225,23 @@ fn add_column(schema: &mut Schema, definition: &ast::ColumnDefinition) -> Result
         match constraint {
             ast::ColumnConstraint::PrimaryKey { order, conflict_clause, auto_increment } => {
                 let can_be_rowid = *order != Some(ast::SortOrder::Desc);
-                primary = Some(PrimaryKey { key: key(conflict_clause), autoincrement: *auto_increment, can_be_rowid });
+                primary = Some(PrimaryKey {
+                    key: key(conflict_clause),
+                    autoincrement: *auto_increment,
+                    can_be_rowid,
+                });
             }
             ast::ColumnConstraint::NotNull { nullable: false, conflict_clause } => {
                 column.not_null = Some(conflict(*conflict_clause))
             }
             ast::ColumnConstraint::Unique(clause) => schema.unique_keys.push(key(clause)),
             ast::ColumnConstraint::Check(check) => schema.checks.push(parse::text_of(check)),
-            ast::ColumnConstraint::Default(default) => column.default = Some(parse::text_of(default)),
-            ast::ColumnConstraint::ForeignKey { clause, .. } => schema.references.push(parse::name(&clause.tbl_name)),
+            ast::ColumnConstraint::Default(default) => {
+                column.default = Some(parse::text_of(default))
+            }
+            ast::ColumnConstraint::ForeignKey { clause, .. } => {
+                schema.references.push(parse::name(&clause.tbl_name))
+            }
             ast::ColumnConstraint::Generated { expr, typ } => {
                 let stored = typ.as_ref().is_some_and(|word| word.0.eq_ignore_ascii_case("stored"));
                 column.generated = Some(Generated { sql: parse::text_of(expr), stored });

@@ -22,7 +22,8 @@ impl Rewritten {
     /// The bytes of `original` that a fault in the rewritten SQL is about.
     pub fn locate(&self, original: &str, place: &Place) -> Option<Range<usize>> {
         let Place::Offset(offset) = place else { return locate(original, place) };
-        let (new, old) = self.anchors.iter().rfind(|(new, _)| new <= offset).copied().unwrap_or_default();
+        let (new, old) =
+            self.anchors.iter().rfind(|(new, _)| new <= offset).copied().unwrap_or_default();
         locate(original, &Place::Offset((old + offset - new).min(original.len())))
     }
 }
@@ -30,15 +31,19 @@ impl Rewritten {
 /// The bytes of `sql` that `place` means.
 pub(crate) fn locate(sql: &str, place: &Place) -> Option<Range<usize>> {
     match place {
-        Place::Offset(offset) => token_at(sql, *offset).or_else(|| tokens(sql).last()).map(|token| token.span()),
+        Place::Offset(offset) => {
+            token_at(sql, *offset).or_else(|| tokens(sql).last()).map(|token| token.span())
+        }
         Place::Name(name) => {
             // For `t.c`, prefer the `c` that follows `t.`.
             let all: Vec<Token> = tokens(sql).collect();
-            let is_named =
-                |token: &Token, name: &str| token.kind != Kind::String && same_name(&unquote(token.text), name);
+            let is_named = |token: &Token, name: &str| {
+                token.kind != Kind::String && same_name(&unquote(token.text), name)
+            };
             let qualified = name.split_once('.').and_then(|(table, column)| {
-                all.windows(3)
-                    .find(|three| is_named(&three[0], table) && three[1].is(".") && is_named(&three[2], column))
+                all.windows(3).find(|three| {
+                    is_named(&three[0], table) && three[1].is(".") && is_named(&three[2], column)
+                })
             });
             let plain = || all.iter().find(|token| is_named(token, name)).map(Token::span);
             qualified
@@ -53,7 +58,8 @@ pub(crate) fn locate(sql: &str, place: &Place) -> Option<Range<usize>> {
 /// Each `##name` that is left inside a string.
 pub(crate) fn names_in_strings(sql: &str) -> Vec<&str> {
     let strings = tokens(sql).filter(|token| token.text.starts_with(['\'', '"']));
-    let starts = strings.flat_map(|token| token.text.match_indices("##").map(move |(at, _)| &token.text[at..]));
+    let starts = strings
+        .flat_map(|token| token.text.match_indices("##").map(move |(at, _)| &token.text[at..]));
     starts
         .map(|rest| &rest[..rest[2..].find(|c| !is_word_char(c)).map_or(rest.len(), |end| end + 2)])
         .filter(|name| name.len() > 2)
@@ -72,7 +78,8 @@ pub(crate) fn rewrite(sql: &str, uses: &[Use]) -> Result<Rewritten> {
     rewriter.bind_variables(uses)?;
     rewriter.move_top_to_limit();
     rewriter.edits.sort_by_key(|(range, _)| (range.start, range.end));
-    let mut rewritten = Rewritten { sql: String::new(), variables: rewriter.variables, anchors: Vec::new() };
+    let mut rewritten =
+        Rewritten { sql: String::new(), variables: rewriter.variables, anchors: Vec::new() };
     let mut copied = 0;
     for (range, replacement) in rewriter.edits {
         rewritten.sql += sql.get(copied..range.start).unwrap_or_default();
@@ -96,8 +103,10 @@ impl Rewriter<'_> {
 
     /// A name that is a plain word, such as `ID`, must not be found inside a longer word.
     fn stands_alone(&self, range: &Range<usize>) -> bool {
-        let (before, name, after) = (&self.sql[..range.start], &self.sql[range.clone()], &self.sql[range.end..]);
-        !name.starts_with(is_word_char) || !(before.ends_with(is_word_char) || after.starts_with(is_word_char))
+        let (before, name, after) =
+            (&self.sql[..range.start], &self.sql[range.clone()], &self.sql[range.end..]);
+        !name.starts_with(is_word_char)
+            || !(before.ends_with(is_word_char) || after.starts_with(is_word_char))
     }
 
     fn bind_variables(&mut self, uses: &[Use]) -> Result<()> {
@@ -108,20 +117,30 @@ impl Rewriter<'_> {
             at = token.span().end;
             match ahead.first() {
                 Some((range, variable))
-                    if range.start == token.start && !self.sql[range.end..].starts_with(is_word_char) =>
+                    if range.start == token.start
+                        && !self.sql[range.end..].starts_with(is_word_char) =>
                 {
                     let parameter = self.parameter(*variable);
                     self.edits.push((range.clone(), parameter));
                     at = range.end;
                 }
                 _ if token.text.starts_with(['\'', '"']) => {
-                    self.bind_in_string(token, &ahead[..ahead.partition_point(|(range, _)| range.end < at)]);
+                    self.bind_in_string(
+                        token,
+                        &ahead[..ahead.partition_point(|(range, _)| range.end < at)],
+                    );
                 }
-                _ if token.kind == Kind::Symbol && token.text.starts_with(['#', '?', '@', ':', '$']) => {
+                _ if token.kind == Kind::Symbol
+                    && token.text.starts_with(['#', '?', '@', ':', '$']) =>
+                {
                     let name = &self.sql[token.start..];
                     let marks = name.len() - name.trim_start_matches(token.text).len();
-                    let end = name[marks..].find(|c| !is_word_char(c)).map_or(name.len(), |end| marks + end);
-                    return Err(Fault::new(format!("no variable {}", &name[..end])).near(&name[..end]));
+                    let end = name[marks..]
+                        .find(|c| !is_word_char(c))
+                        .map_or(name.len(), |end| marks + end);
+                    return Err(
+                        Fault::new(format!("no variable {}", &name[..end])).near(&name[..end])
+                    );
                 }
                 // Text pasted from a web page or a word processor has these.
                 _ if token.text.starts_with(char::is_whitespace) && !token.text.is_ascii() => {
@@ -136,15 +155,22 @@ impl Rewriter<'_> {
     /// `'%##name%'` becomes `concat('%', ?1, '%')`.
     fn bind_in_string(&mut self, token: Token, uses: &[&Use]) {
         let quote = &token.text[..1];
-        let is_name = |range: &Range<usize>| quote == "\"" && self.sql[range.start..].starts_with(is_word_char);
+        let is_name = |range: &Range<usize>| {
+            quote == "\"" && self.sql[range.start..].starts_with(is_word_char)
+        };
         if uses.iter().all(|(range, _)| is_name(range)) || !token.text[1..].ends_with(quote) {
             return;
         }
-        let literal = |text: &str| format!("'{}'", text.replace(&quote.repeat(2), quote).replace('\'', "''"));
+        let literal =
+            |text: &str| format!("'{}'", text.replace(&quote.repeat(2), quote).replace('\'', "''"));
         let mut call = " concat(".to_owned();
         let mut copied = token.start + 1;
         for (range, variable) in uses {
-            call += &format!("{}, {}, ", literal(&self.sql[copied..range.start]), self.parameter(*variable));
+            call += &format!(
+                "{}, {}, ",
+                literal(&self.sql[copied..range.start]),
+                self.parameter(*variable)
+            );
             copied = range.end;
         }
         call += &literal(&self.sql[copied..token.span().end - 1]);
@@ -154,7 +180,9 @@ impl Rewriter<'_> {
     fn move_top_to_limit(&mut self) {
         let all: Vec<Token> = tokens(self.sql).collect();
         for at in 1..all.len() {
-            if !all[at].is("top") || !["select", "distinct", "all"].iter().any(|word| all[at - 1].is(word)) {
+            if !all[at].is("top")
+                || !["select", "distinct", "all"].iter().any(|word| all[at - 1].is(word))
+            {
                 continue;
             }
             let rest = &all[at + 1..];
@@ -170,16 +198,22 @@ impl Rewriter<'_> {
             };
             let mut rest = &rest[rest.partition_point(|token| token.start < end)..];
             match rest {
-                [close, after @ ..] if bracketed && close.is(")") => (end, rest) = (close.span().end, after),
+                [close, after @ ..] if bracketed && close.is(")") => {
+                    (end, rest) = (close.span().end, after)
+                }
                 _ if bracketed => continue,
                 _ => {}
             }
-            // TOP n PERCENT, WITH TIES and TOP in a compound mean something else; the parser refuses them.
-            let in_compound = |token: &Token| ["union", "intersect", "except"].iter().any(|word| token.is(word));
-            if rest.first().is_some_and(|token| token.is("percent")) || all.iter().any(in_compound) {
+            // TOP n PERCENT, WITH TIES and TOP in a compound mean something else; the parser
+            // refuses them.
+            let in_compound =
+                |token: &Token| ["union", "intersect", "except"].iter().any(|word| token.is(word));
+            if rest.first().is_some_and(|token| token.is("percent")) || all.iter().any(in_compound)
+            {
                 continue;
             }
-            let select_end = end + top_level(&self.sql[end..]).last().map_or(0, |token| token.span().end);
+            let select_end =
+                end + top_level(&self.sql[end..]).last().map_or(0, |token| token.span().end);
             self.edits.push((all[at].start..end, " ".to_owned()));
             self.edits.retain(|(range, _)| range.start != first.start);
             self.edits.push((select_end..select_end, format!(" limit {amount}")));
@@ -192,7 +226,8 @@ mod tests {
     use super::*;
 
     fn rewritten(sql: &str, name: &str) -> String {
-        let uses: Vec<Use> = sql.match_indices(name).map(|(at, _)| (at..at + name.len(), 0)).collect();
+        let uses: Vec<Use> =
+            sql.match_indices(name).map(|(at, _)| (at..at + name.len(), 0)).collect();
         rewrite(sql, &uses).unwrap().sql.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 

@@ -1,6 +1,7 @@
 //! SQLite's dialect on GlueSQL. A statement goes through these passes:
 //!
-//! 1. `dialect` turns template variables into parameters, and other servers' spellings into SQLite's.
+//! 1. `dialect` turns template variables into parameters, and other servers' spellings into
+//!    SQLite's.
 //! 2. `parse` reads it with SQLite's grammar.
 //! 3. `bind` resolves names and settles affinities and collations, which gives a `tree`.
 //! 4. `plan` orders the joins and places each condition.

@@ -24,16 +24,25 @@ pub(super) fn statement<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Stmt<
     with_offset_keyword(sql).map_or(Ok(parsed), |rewritten| parse_one(arena, &rewritten))
 }
 
-/// `sql` with `LIMIT b OFFSET a` for each `LIMIT a, b`, whose two numbers the parser mixes up. `None` if it has none.
+/// `sql` with `LIMIT b OFFSET a` for each `LIMIT a, b`, whose two numbers the parser mixes up.
+/// `None` if it has none.
 fn with_offset_keyword(sql: &str) -> Option<String> {
     let swap_last = |sql: &str| {
         let limits: Vec<Token> = tokens(sql).filter(|token| token.is("limit")).collect();
         limits.iter().rev().find_map(|limit| {
             let start = limit.span().end;
             let clause: Vec<Token> = top_level(&sql[start..]).collect();
-            let (comma, end) =
-                (start + clause.iter().find(|token| token.is(","))?.start, start + clause.last()?.span().end);
-            Some(format!("{} {} offset {} {}", &sql[..start], &sql[comma + 1..end], &sql[start..comma], &sql[end..]))
+            let (comma, end) = (
+                start + clause.iter().find(|token| token.is(","))?.start,
+                start + clause.last()?.span().end,
+            );
+            Some(format!(
+                "{} {} offset {} {}",
+                &sql[..start],
+                &sql[comma + 1..end],
+                &sql[start..comma],
+                &sql[end..]
+            ))
         })
     };
     std::iter::successors(swap_last(sql), |sql| swap_last(sql)).last()
@@ -47,7 +56,8 @@ fn parse_one<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Stmt<'a>> {
         (Some(ast::Cmd::Stmt(statement)), None) => Ok(arena.alloc(statement)),
         (None, _) => Err(Fault::new("the SQL is empty")),
         (Some(ast::Cmd::Stmt(_)), Some(_)) => {
-            Err(Fault::new("a query is one statement, and this is several").hint("run the others with \\texdbcommand"))
+            Err(Fault::new("a query is one statement, and this is several")
+                .hint("run the others with \\texdbcommand"))
         }
         (Some(_), _) => Err(Fault::unsupported("EXPLAIN").near("explain")),
     }
@@ -56,7 +66,8 @@ fn parse_one<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Stmt<'a>> {
 /// Parses an expression that a schema holds.
 pub(super) fn expression<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Expr<'a>> {
     if let ast::Stmt::Select(select) = statement(arena, &format!("select {sql}"))?
-        && let ast::OneSelect::Select { columns: [ast::ResultColumn::Expr(expr, _)], .. } = &select.body.select
+        && let ast::OneSelect::Select { columns: [ast::ResultColumn::Expr(expr, _)], .. } =
+            &select.body.select
     {
         return Ok(expr);
     }
@@ -68,7 +79,8 @@ pub(super) fn text_of(expr: &ast::Expr) -> String {
     expr.to_string()
 }
 
-/// Whether printing a part of `sql` is sure not to overflow the stack: every operator can add a level.
+/// Whether printing a part of `sql` is sure not to overflow the stack: every operator can add a
+/// level.
 pub(super) fn is_shallow(sql: &str) -> bool {
     let (mut open, mut operators) = (Vec::new(), 0);
     tokens(sql).all(|token| {
@@ -84,8 +96,10 @@ pub(super) fn is_shallow(sql: &str) -> bool {
 }
 
 pub(super) fn too_deep() -> Fault {
-    Fault::new(format!("the SQL is nested more than {DEEPEST} levels deep, or a view refers to itself"))
-        .hint("write a long chain of OR as IN (…)")
+    Fault::new(format!(
+        "the SQL is nested more than {DEEPEST} levels deep, or a view refers to itself"
+    ))
+    .hint("write a long chain of OR as IN (…)")
 }
 
 pub(super) fn name(name: &ast::Name) -> String {
@@ -99,17 +113,23 @@ fn syntax_fault(sql: &str, error: &Error) -> Fault {
         }
         Error::ParserError(ParserError::Custom(message), at) => (message.clone(), at),
         Error::ParserError(_, at) => ("the statement ends too early".to_owned(), at),
-        Error::UnterminatedLiteral(at) | Error::UnterminatedBracket(at) => ("a quote is not closed".to_owned(), at),
-        Error::UnterminatedBlockComment(at) => ("a comment is not closed".to_owned(), at),
-        Error::BadNumber(at) | Error::MalformedHexInteger(at) => ("this is not a number".to_owned(), at),
-        Error::MalformedBlobLiteral(at) => ("this is not a blob".to_owned(), at),
-        Error::UnrecognizedToken(at) | Error::BadVariableName(at) | Error::ExpectedEqualsSign(at) => {
-            ("this character has no meaning here".to_owned(), at)
+        Error::UnterminatedLiteral(at) | Error::UnterminatedBracket(at) => {
+            ("a quote is not closed".to_owned(), at)
         }
+        Error::UnterminatedBlockComment(at) => ("a comment is not closed".to_owned(), at),
+        Error::BadNumber(at) | Error::MalformedHexInteger(at) => {
+            ("this is not a number".to_owned(), at)
+        }
+        Error::MalformedBlobLiteral(at) => ("this is not a blob".to_owned(), at),
+        Error::UnrecognizedToken(at)
+        | Error::BadVariableName(at)
+        | Error::ExpectedEqualsSign(at) => ("this character has no meaning here".to_owned(), at),
         other => (other.to_string(), &None),
     };
     let offset = position.as_ref().map_or(sql.len(), |position| {
-        sql.split_inclusive('\n').take(position.line - 1).map(str::len).sum::<usize>() + position.column - 1
+        sql.split_inclusive('\n').take(position.line - 1).map(str::len).sum::<usize>()
+            + position.column
+            - 1
     });
     let rest = sql.get(offset..).unwrap_or_default();
     let hint = if rest.starts_with('?') {

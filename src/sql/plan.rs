@@ -1,4 +1,5 @@
-//! Orders the joins of a select, and gives each condition the earliest place that keeps its meaning.
+//! Orders the joins of a select, and gives each condition the earliest place that keeps its
+//! meaning.
 
 use super::glue::{Filter, Join};
 use super::tree::{Expr, FromItem, JoinKind, Operator, Relation, Rules, Slot, Source};
@@ -26,7 +27,8 @@ pub(super) struct JoinStep {
     pub join: Join,
     /// The conditions that GlueSQL's join cannot take.
     pub rest: Filters,
-    /// Equalities with the rows so far, through which a few of them can find their partners in an index.
+    /// Equalities with the rows so far, through which a few of them can find their partners in an
+    /// index.
     pub probe: Option<Lookup>,
 }
 
@@ -44,8 +46,14 @@ fn reads(expr: &Expr, slots: &[Slot]) -> bool {
 }
 
 /// The sides of `a = b` if `a` reads `own` but not `other`, and `b` does not read `own`.
-pub(super) fn equality<'a>(condition: &'a Expr, own: &[Slot], other: &[Slot]) -> Option<(&'a Expr, &'a Expr, Rules)> {
-    let Expr::Apply(Operator::Compare(Relation::Equal, rules), operands) = condition else { return None };
+pub(super) fn equality<'a>(
+    condition: &'a Expr,
+    own: &[Slot],
+    other: &[Slot],
+) -> Option<(&'a Expr, &'a Expr, Rules)> {
+    let Expr::Apply(Operator::Compare(Relation::Equal, rules), operands) = condition else {
+        return None;
+    };
     let [a, b] = operands.as_slice() else { return None };
     let fits = |(a, b): &(&Expr, &Expr)| reads(a, own) && !reads(a, other) && !reads(b, own);
     let (a, b) = [(a, b), (b, a)].into_iter().find(fits)?;
@@ -72,13 +80,15 @@ fn lookup(conditions: &[Expr], slots: &[Slot]) -> Option<Lookup> {
 
 /// Conditions with subqueries come last, each alone, so that they see as few rows as possible.
 pub(super) fn filters(conditions: Vec<Expr>) -> Filters {
-    let (costly, cheap): (Vec<Expr>, Vec<Expr>) = conditions.into_iter().partition(Expr::has_subquery);
+    let (costly, cheap): (Vec<Expr>, Vec<Expr>) =
+        conditions.into_iter().partition(Expr::has_subquery);
     cheap.chunks(32).chain(costly.chunks(1)).map(Filter::new).collect()
 }
 
 /// Plans `FROM items WHERE conditions`.
 pub(super) fn plan(mut items: Vec<FromItem>, mut conditions: Vec<Expr>) -> Vec<Step> {
-    // Until the last RIGHT or FULL join, any row so far may yet be replaced by NULLs, so WHERE has to wait.
+    // Until the last RIGHT or FULL join, any row so far may yet be replaced by NULLs, so WHERE has
+    // to wait.
     let last_right_join = items.iter().rposition(|item| item.kind.keeps_right);
     if last_right_join.is_none() {
         for item in items.iter_mut().filter(|item| !item.kind.keeps_left) {
@@ -111,7 +121,8 @@ pub(super) fn plan(mut items: Vec<FromItem>, mut conditions: Vec<Expr>) -> Vec<S
 
 fn step(item: FromItem, after: Vec<Expr>, earlier: &[Slot], is_first: bool) -> Step {
     let FromItem { source, slots, kind, on } = item;
-    let is_own = |term: &Expr| is_first || !(kind.keeps_right || reads(term, earlier) || term.is_random());
+    let is_own =
+        |term: &Expr| is_first || !(kind.keeps_right || reads(term, earlier) || term.is_random());
     let (own, joining): (Vec<Expr>, Vec<Expr>) = on.into_iter().partition(is_own);
     let (equalities, own): (Vec<Expr>, Vec<Expr>) =
         own.into_iter().partition(|term| lookup_part(term, &slots).is_some());
@@ -120,20 +131,31 @@ fn step(item: FromItem, after: Vec<Expr>, earlier: &[Slot], is_first: bool) -> S
         let (join, rest) = Join::new(joining, earlier, &slots);
         JoinStep { kind, join, rest: filters(rest), probe }
     });
-    Step { lookup: lookup(&equalities, &slots), filters: filters(own), join, after: filters(after), source, slots }
+    Step {
+        lookup: lookup(&equalities, &slots),
+        filters: filters(own),
+        join,
+        after: filters(after),
+        source,
+        slots,
+    }
 }
 
-/// Starts with a source that can be looked up, and goes on along equalities, so that no needless cross product forms.
+/// Starts with a source that can be looked up, and goes on along equalities, so that no needless
+/// cross product forms.
 fn order_inner_joins(items: &mut [FromItem], conditions: &[Expr]) {
     for placed in 0..items.len() {
         let (before, rest) = items.split_at_mut(placed);
         let pending: Vec<Slot> = rest.iter().flat_map(|item| item.slots.clone()).collect();
         let done: Vec<Slot> = before.iter().flat_map(|item| item.slots.clone()).collect();
         let is_linked = |item: &FromItem| {
-            let mut values =
-                conditions.iter().filter_map(|term| equality(term, &item.slots, &done)).map(|(_, value, _)| value);
+            let mut values = conditions
+                .iter()
+                .filter_map(|term| equality(term, &item.slots, &done))
+                .map(|(_, value, _)| value);
             values.any(|value| {
-                !reads(value, &pending) && if placed == 0 { !value.slots().is_empty() } else { reads(value, &done) }
+                !reads(value, &pending)
+                    && if placed == 0 { !value.slots().is_empty() } else { reads(value, &done) }
             })
         };
         if let Some(next) = rest.iter().position(is_linked) {
@@ -161,7 +183,8 @@ mod tests {
     }
 
     fn equal(a: Expr, b: Expr) -> Expr {
-        let rules = Rules { affinity: Affinity::Blob, collation: Collation::Binary, pairwise: false };
+        let rules =
+            Rules { affinity: Affinity::Blob, collation: Collation::Binary, pairwise: false };
         Expr::Apply(Operator::Compare(Relation::Equal, rules), vec![a, b])
     }
 
@@ -182,7 +205,8 @@ mod tests {
 
     #[test]
     fn where_on_the_right_of_a_left_join_waits_for_the_join() {
-        let steps = plan(vec![table(1, false), table(2, true)], vec![equal(column(2), Expr::Parameter(0))]);
+        let steps =
+            plan(vec![table(1, false), table(2, true)], vec![equal(column(2), Expr::Parameter(0))]);
         assert!(steps[1].lookup.is_none() && steps[1].after.len() == 1);
     }
 }

@@ -39,7 +39,10 @@ impl Rows {
     }
 
     #[inline]
-    pub(super) fn try_push<E>(&mut self, row: impl Iterator<Item = Result<Value, E>>) -> Result<(), E> {
+    pub(super) fn try_push<E>(
+        &mut self,
+        row: impl Iterator<Item = Result<Value, E>>,
+    ) -> Result<(), E> {
         for value in row {
             self.values.push(value?);
         }

@@ -39,7 +39,9 @@ pub(super) fn is_word_char(c: char) -> bool {
 pub(super) fn token_at(sql: &str, start: usize) -> Option<Token<'_>> {
     let rest = sql.get(start..)?;
     let first = rest.chars().next()?;
-    let until = |from: usize, end: &str| rest[from..].find(end).map_or(rest.len(), |at| from + at + end.len());
+    let until = |from: usize, end: &str| {
+        rest[from..].find(end).map_or(rest.len(), |at| from + at + end.len())
+    };
     let run = |belongs: fn(char) -> bool| rest.find(|c| !belongs(c)).unwrap_or(rest.len());
     let (kind, length) = match first {
         '\'' | '"' | '`' => {
@@ -93,8 +95,14 @@ pub(super) fn statements(script: &str) -> Vec<(usize, &str)> {
         }
     };
     for token in tokens(script) {
-        let in_trigger = || current.iter().take(3).skip(1).any(|token| token.is("trigger")) && current[0].is("create");
-        let trigger_ends = || matches!(current.as_slice(), [.., semicolon, end] if semicolon.is(";") && end.is("end"));
+        let in_trigger = || {
+            current.iter().take(3).skip(1).any(|token| token.is("trigger"))
+                && current[0].is("create")
+        };
+        let trigger_ends = || match current.as_slice() {
+            [.., semicolon, end] => semicolon.is(";") && end.is("end"),
+            _ => false,
+        };
         if token.is(";") && (!in_trigger() || trigger_ends()) {
             finish(&current);
             current.clear();

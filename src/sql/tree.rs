@@ -1,4 +1,5 @@
-//! A statement with every name resolved. Each table in it has a slot, which holds its current row while it runs.
+//! A statement with every name resolved. Each table in it has a slot, which holds its current row
+//! while it runs.
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -11,7 +12,8 @@ use crate::value::{Affinity, Collation, Value};
 
 pub(super) type Slot = usize;
 
-/// No table has this slot. Whatever can change from one run to the next, such as a parameter, depends on it.
+/// No table has this slot. Whatever can change from one run to the next, such as a parameter,
+/// depends on it.
 pub(super) const VARYING: Slot = 0;
 
 #[derive(Clone)]
@@ -73,7 +75,8 @@ impl Relation {
 pub(super) struct Rules {
     pub affinity: Affinity,
     pub collation: Collation,
-    /// Whether a CSV cell can be compared depends on the other side, so no key can be made for one side alone.
+    /// Whether a CSV cell can be compared depends on the other side, so no key can be made for one
+    /// side alone.
     pub pairwise: bool,
 }
 
@@ -99,7 +102,9 @@ impl Expr {
         self.visit(&mut |expr| match expr {
             Self::Column { slot, .. } | Self::Position(slot) => slots.extend([*slot]),
             Self::Parameter(_) => slots.extend([VARYING]),
-            Self::Apply(Operator::Call(function, _), _) if function.varies => slots.extend([VARYING]),
+            Self::Apply(Operator::Call(function, _), _) if function.varies => {
+                slots.extend([VARYING])
+            }
             Self::Subquery(_, query, _) => slots.extend(&query.outer),
             Self::Literal(_) | Self::Apply(..) => {}
         });
@@ -115,7 +120,9 @@ impl Expr {
     /// Whether two evaluations in one run can differ for the same rows.
     pub fn is_random(&self) -> bool {
         let mut found = false;
-        self.visit(&mut |expr| found |= matches!(expr, Self::Apply(Operator::Call(function, _), _) if function.varies));
+        self.visit(&mut |expr| {
+            found |= matches!(expr, Self::Apply(Operator::Call(function, _), _) if function.varies)
+        });
         found
     }
 

@@ -1,4 +1,5 @@
-//! The tables, views, indexes and triggers of a connection. Cloning it is cheap: tables are copied when written.
+//! The tables, views, indexes and triggers of a connection. Cloning it is cheap: tables are copied
+//! when written.
 
 use std::rc::Rc;
 
@@ -39,7 +40,15 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub fn new(name: String, file: Option<Rc<str>>, object: Object) -> Self {
-        Self { name, file, temporary: false, object, remarks: Vec::new(), indexes: Vec::new(), obstacles: Vec::new() }
+        Self {
+            name,
+            file,
+            temporary: false,
+            object,
+            remarks: Vec::new(),
+            indexes: Vec::new(),
+            obstacles: Vec::new(),
+        }
     }
 
     pub fn is_internal(&self) -> bool {
@@ -57,7 +66,8 @@ pub(crate) struct Catalog {
 }
 
 impl Catalog {
-    /// The position of the table or view `database.name`. A database is a file's stem; an unknown one is ignored.
+    /// The position of the table or view `database.name`. A database is a file's stem; an unknown
+    /// one is ignored.
     pub fn find(&self, database: Option<&str>, name: &str) -> Result<usize> {
         let all = |matches: &dyn Fn(&Entry) -> bool| -> Vec<usize> {
             let found = self.entries.iter().enumerate().filter(|(_, entry)| matches(entry));
@@ -66,7 +76,8 @@ impl Catalog {
         let mut found = all(&|entry| same_name(&entry.name, name));
         if found.is_empty() {
             found = all(&|entry| {
-                entry.file.as_deref().map(stem) == Some(&entry.name) && same_name(&plain_name(&entry.name), name)
+                entry.file.as_deref().map(stem) == Some(&entry.name)
+                    && same_name(&plain_name(&entry.name), name)
             });
         }
         let mut prefer = |better: &dyn Fn(&Entry) -> bool| {
@@ -75,7 +86,9 @@ impl Catalog {
             }
         };
         match database {
-            Some(database) if database.eq_ignore_ascii_case("main") => prefer(&|entry| !entry.temporary),
+            Some(database) if database.eq_ignore_ascii_case("main") => {
+                prefer(&|entry| !entry.temporary)
+            }
             Some(database) => prefer(&|entry| entry.is_from(database)),
             None => {}
         }
@@ -84,10 +97,13 @@ impl Catalog {
             [only] => Ok(*only),
             [] => Err(self.no_table(name)),
             [first, second, ..] => {
-                let [first, second] =
-                    [first, second].map(|at| self.entries[*at].file.as_deref().unwrap_or("the template"));
+                let [first, second] = [first, second]
+                    .map(|at| self.entries[*at].file.as_deref().unwrap_or("the template"));
                 Err(Fault::new(format!("both {first} and {second} have a table {name}"))
-                    .hint(format!("remove one, or name the file: {}.{name}", plain_name(stem(first))))
+                    .hint(format!(
+                        "remove one, or name the file: {}.{name}",
+                        plain_name(stem(first))
+                    ))
                     .near(name))
             }
         }
@@ -98,7 +114,11 @@ impl Catalog {
     }
 
     fn no_table(&self, name: &str) -> Fault {
-        let known = self.entries.iter().filter(|entry| !entry.is_internal()).map(|entry| entry.name.as_str());
+        let known = self
+            .entries
+            .iter()
+            .filter(|entry| !entry.is_internal())
+            .map(|entry| entry.name.as_str());
         Fault::new(format!("no table {name}"))
             .hint("no data is loaded: add a CSV or SQLite file (-d FILE on the command line)")
             .suggest(name, known)

@@ -27,7 +27,13 @@ pub(crate) struct Column {
 
 impl Default for Column {
     fn default() -> Self {
-        Self { kinds: Vec::new(), slots: Vec::new(), buffer: Rc::default(), others: Vec::new(), reading: Reading::Text }
+        Self {
+            kinds: Vec::new(),
+            slots: Vec::new(),
+            buffer: Rc::default(),
+            others: Vec::new(),
+            reading: Reading::Text,
+        }
     }
 }
 
@@ -43,7 +49,9 @@ impl Column {
     /// NULL beyond the last row, which is what an outer join's missing row needs.
     #[inline]
     pub fn get(&self, row: usize) -> Value {
-        let (Some(kind), Some(&slot)) = (self.kinds.get(row), self.slots.get(row)) else { return Value::Null };
+        let (Some(kind), Some(&slot)) = (self.kinds.get(row), self.slots.get(row)) else {
+            return Value::Null;
+        };
         match kind {
             Kind::Null => Value::Null,
             Kind::Int => Value::Int(slot as i64),
@@ -123,7 +131,8 @@ impl ColumnBuilder {
         })
     }
 
-    /// Stores as a number each text that `convert` gives one for, and as NULL each that is only white space.
+    /// Stores as a number each text that `convert` gives one for, and as NULL each that is only
+    /// white space.
     pub fn convert_texts(&mut self, convert: impl Fn(&str) -> Option<Number>) {
         let mut any_text = false;
         for row in 0..self.column.len() {

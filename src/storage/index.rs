@@ -17,7 +17,8 @@ pub(crate) struct KeyPart {
     pub collation: Collation,
 }
 
-/// Rows by the hash of their key. Entries are only ever added, so the table checks each row that it gets from here.
+/// Rows by the hash of their key. Entries are only ever added, so the table checks each row that it
+/// gets from here.
 #[derive(Clone, Debug)]
 pub(super) struct Index {
     pub parts: Vec<KeyPart>,

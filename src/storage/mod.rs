@@ -1,4 +1,5 @@
-//! Tables in memory: columns, indexes and the catalog. `sql::glue` puts them behind GlueSQL's store traits.
+//! Tables in memory: columns, indexes and the catalog. `sql::glue` puts them behind GlueSQL's store
+//! traits.
 
 mod catalog;
 mod column;

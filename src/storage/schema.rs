@@ -19,7 +19,16 @@ pub(crate) struct ColumnSchema {
 impl ColumnSchema {
     pub fn new(name: String, declared_type: String, affinity: Affinity) -> Self {
         let collation = Collation::Binary;
-        Self { name, alias: None, declared_type, affinity, collation, not_null: None, default: None, generated: None }
+        Self {
+            name,
+            alias: None,
+            declared_type,
+            affinity,
+            collation,
+            not_null: None,
+            default: None,
+            generated: None,
+        }
     }
 
     /// Whether the column is computed when read, and so is missing from a file's records.
@@ -81,7 +90,8 @@ impl Schema {
         let by = |matches: &dyn Fn(&ColumnSchema) -> bool| self.columns.iter().position(matches);
         by(&|column| column.name.eq_ignore_ascii_case(name)).or_else(|| {
             by(&|column| {
-                same_name(&column.name, name) || column.alias.as_ref().is_some_and(|alias| same_name(alias, name))
+                same_name(&column.name, name)
+                    || column.alias.as_ref().is_some_and(|alias| same_name(alias, name))
             })
         })
     }

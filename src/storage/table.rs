@@ -66,7 +66,8 @@ impl Table {
     /// Decodes those of `columns` that are still in the file. Call it before reading them.
     pub fn load(&self, columns: impl IntoIterator<Item = usize>) -> Result<()> {
         let Some(source) = &self.source else { return Ok(()) };
-        let mut missing: Vec<usize> = columns.into_iter().filter(|&at| self.columns[at].get().is_none()).collect();
+        let mut missing: Vec<usize> =
+            columns.into_iter().filter(|&at| self.columns[at].get().is_none()).collect();
         missing.sort_unstable();
         missing.dedup();
         if !missing.is_empty() || self.size.get().is_none() {
@@ -90,7 +91,10 @@ impl Table {
 
     #[inline]
     pub fn get(&self, row: RowId, column: usize) -> Value {
-        self.columns.get(column).and_then(OnceCell::get).map_or(Value::Null, |column| column.get(row as usize))
+        self.columns
+            .get(column)
+            .and_then(OnceCell::get)
+            .map_or(Value::Null, |column| column.get(row as usize))
     }
 
     pub fn row(&self, row: RowId) -> Vec<Value> {
@@ -108,7 +112,8 @@ impl Table {
 
     /// Every row, in rowid order.
     pub fn rows(&self) -> Vec<RowId> {
-        let mut rows: Vec<RowId> = (0..self.size() as RowId).filter(|row| self.is_live(*row)).collect();
+        let mut rows: Vec<RowId> =
+            (0..self.size() as RowId).filter(|row| self.is_live(*row)).collect();
         self.put_in_order(&mut rows);
         rows
     }
@@ -138,7 +143,9 @@ impl Table {
         }
         self.wants_index(parts);
         let mut indexes = self.indexes.borrow_mut();
-        let Some(index) = indexes.iter_mut().find(|index| index.parts == parts) else { return Ok(()) };
+        let Some(index) = indexes.iter_mut().find(|index| index.parts == parts) else {
+            return Ok(());
+        };
         if index.buckets.is_none() {
             let mut built = Index { parts: parts.to_vec(), buckets: Some(Default::default()) };
             for row in 0..self.size() as RowId {
@@ -169,7 +176,10 @@ impl Table {
     /// The largest rowid, or 0 if there is no row.
     pub fn top_rowid(&self) -> i64 {
         let live = || (0..self.size() as RowId).filter(|row| self.is_live(*row));
-        let top = self.top_rowid.get().unwrap_or_else(|| live().map(|row| self.rowid(row)).max().unwrap_or(0));
+        let top = self
+            .top_rowid
+            .get()
+            .unwrap_or_else(|| live().map(|row| self.rowid(row)).max().unwrap_or(0));
         self.top_rowid.set(Some(top));
         top
     }
@@ -219,8 +229,11 @@ impl Table {
     }
 
     fn add_to_indexes(&mut self, row: RowId) {
-        // An index that cannot take the row is dropped; the next lookup builds it again and reports why.
-        self.indexes.borrow_mut().retain_mut(|index| index.add(row, |column| self.get(row, column)).is_ok());
+        // An index that cannot take the row is dropped; the next lookup builds it again and reports
+        // why.
+        self.indexes
+            .borrow_mut()
+            .retain_mut(|index| index.add(row, |column| self.get(row, column)).is_ok());
     }
 }
 
@@ -230,7 +243,8 @@ mod tests {
     use crate::storage::ColumnSchema;
     use crate::value::{Affinity, Collation};
 
-    const BY_FIRST: &[KeyPart] = &[KeyPart { column: 0, affinity: Affinity::Numeric, collation: Collation::Binary }];
+    const BY_FIRST: &[KeyPart] =
+        &[KeyPart { column: 0, affinity: Affinity::Numeric, collation: Collation::Binary }];
 
     #[test]
     fn an_index_is_wanted_from_the_second_lookup() {

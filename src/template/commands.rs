@@ -47,16 +47,18 @@ fn length_until(text: &str, ends: &[u8]) -> Option<usize> {
 }
 
 impl Parser<'_> {
-    /// Reads what follows `\texdb` + `name`, which starts at `start`. `None` if that is plain text after all.
+    /// Reads what follows `\texdb` + `name`, which starts at `start`. `None` if that is plain text
+    /// after all.
     pub(super) fn command(&mut self, name: &str, start: usize) -> Parsed<Option<Node>> {
         let span = start..self.at;
         let Some((_, usage)) = COMMANDS.iter().find(|(known, _)| *known == name) else {
-            if let Some(known) =
-                closest(name, COMMANDS.iter().map(|(known, _)| *known)).filter(|_| self.rest().starts_with('{'))
+            if let Some(known) = closest(name, COMMANDS.iter().map(|(known, _)| *known))
+                .filter(|_| self.rest().starts_with('{'))
             {
                 self.warnings.push((
                     span,
-                    Fault::new(format!("no command \\texdb{name}")).hint(format!("did you mean \\texdb{known}?")),
+                    Fault::new(format!("no command \\texdb{name}"))
+                        .hint(format!("did you mean \\texdb{known}?")),
                 ));
             }
             return Ok(None);
@@ -67,14 +69,17 @@ impl Parser<'_> {
         }
         let is_inline = ["for", "if", "else"].contains(&name) && self.rest().starts_with('*');
         self.at += usize::from(is_inline);
-        let options = if ["for", "number", "date"].contains(&name) { self.options() } else { Vec::new() };
+        let options =
+            if ["for", "number", "date"].contains(&name) { self.options() } else { Vec::new() };
         if !self.rest().starts_with('{') {
             if !options.is_empty() {
                 return self.arguments(name, &Head { span, usage }, is_inline, &options).map(Some);
             }
             if self.rest().trim_start_matches([' ', '\t']).starts_with('{') {
-                let spaced = Fault::new(format!("\\texdb{name} is left as text, because a space follows it"))
-                    .hint("put the { right after the name");
+                let spaced = Fault::new(format!(
+                    "\\texdb{name} is left as text, because a space follows it"
+                ))
+                .hint("put the { right after the name");
                 self.warnings.push((span.clone(), spaced));
             }
             self.at = span.end;
@@ -83,15 +88,27 @@ impl Parser<'_> {
         self.arguments(name, &Head { span, usage }, is_inline, &options).map(Some)
     }
 
-    fn arguments(&mut self, name: &str, head: &Head, is_inline: bool, options: &[Setting]) -> Parsed<Node> {
+    fn arguments(
+        &mut self,
+        name: &str,
+        head: &Head,
+        is_inline: bool,
+        options: &[Setting],
+    ) -> Parsed<Node> {
         let text = self.text;
-        let settings = options.iter().map(|(key, value)| (key, &text[key.clone()], &text[value.clone()]));
+        let settings =
+            options.iter().map(|(key, value)| (key, &text[key.clone()], &text[value.clone()]));
         let at_key = |key: &Span, fault: Fault| (key.clone(), fault);
         let format = match name {
             "connectionnet" => {
-                return Ok(Node::Connect { provider: Some(self.name(head)?), settings: self.plain(head)? });
+                return Ok(Node::Connect {
+                    provider: Some(self.name(head)?),
+                    settings: self.plain(head)?,
+                });
             }
-            "connection" => return Ok(Node::Connect { provider: None, settings: self.plain(head)? }),
+            "connection" => {
+                return Ok(Node::Connect { provider: None, settings: self.plain(head)? });
+            }
             "def" => {
                 return Ok(Node::Define {
                     id: self.next_id(),
@@ -111,16 +128,16 @@ impl Parser<'_> {
             "for" | "if" | "forfile" => return self.repeat(name, head, is_inline, options),
             "number" => {
                 let mut format = NumberFormat::default();
-                settings
-                    .into_iter()
-                    .try_for_each(|(span, key, value)| format.set(key, value).map_err(|fault| at_key(span, fault)))?;
+                settings.into_iter().try_for_each(|(span, key, value)| {
+                    format.set(key, value).map_err(|fault| at_key(span, fault))
+                })?;
                 Format::Number(format)
             }
             "date" => {
                 let mut format = DateFormat::default();
-                settings
-                    .into_iter()
-                    .try_for_each(|(span, key, value)| format.set(key, value).map_err(|fault| at_key(span, fault)))?;
+                settings.into_iter().try_for_each(|(span, key, value)| {
+                    format.set(key, value).map_err(|fault| at_key(span, fault))
+                })?;
                 Format::Date(format)
             }
             _ => Format::Raw,
@@ -128,15 +145,25 @@ impl Parser<'_> {
         self.name(head).map(|span| Node::Value(Box::new(format), self.text_node(span, false)))
     }
 
-    fn repeat(&mut self, name: &str, head: &Head, is_inline: bool, options: &[Setting]) -> Parsed<Node> {
+    fn repeat(
+        &mut self,
+        name: &str,
+        head: &Head,
+        is_inline: bool,
+        options: &[Setting],
+    ) -> Parsed<Node> {
         let (mut separator, mut last_separator) = (None, None);
         for (key, value) in options {
             match &self.text[key.clone()] {
                 "sep" => separator = Some(self.text_node(value.clone(), false)),
                 "last" => last_separator = Some(self.text_node(value.clone(), false)),
                 other => {
-                    let hint = "there are sep and last; a value with a comma needs braces: sep={, }";
-                    return Err((key.clone(), Fault::new(format!("\\texdbfor has no option \"{other}\"")).hint(hint)));
+                    let hint =
+                        "there are sep and last; a value with a comma needs braces: sep={, }";
+                    return Err((
+                        key.clone(),
+                        Fault::new(format!("\\texdbfor has no option \"{other}\"")).hint(hint),
+                    ));
                 }
             }
         }
@@ -149,7 +176,10 @@ impl Parser<'_> {
         let body = self.body(head, is_inline)?;
         let after_body = self.at;
         self.skip_blanks();
-        let otherwise = match ["\\texdbelse{", "\\texdbelse*{"].iter().find(|word| self.rest().starts_with(**word)) {
+        let otherwise = match ["\\texdbelse{", "\\texdbelse*{"]
+            .iter()
+            .find(|word| self.rest().starts_with(**word))
+        {
             Some(word) => {
                 self.at += word.len() - 1;
                 self.body(head, is_inline || word.contains('*'))?
@@ -159,29 +189,40 @@ impl Parser<'_> {
                 Vec::new()
             }
         };
-        Ok(Node::Loop(Box::new(Loop { kind, query, body, otherwise, is_inline, separator, last_separator })))
+        Ok(Node::Loop(Box::new(Loop {
+            kind,
+            query,
+            body,
+            otherwise,
+            is_inline,
+            separator,
+            last_separator,
+        })))
     }
 
-    /// Reads `[key=value, …]`. Brackets without a `=`, as in `\newcommand\texdbfor[2]`, are left alone.
+    /// Reads `[key=value, …]`. Brackets without a `=`, as in `\newcommand\texdbfor[2]`, are left
+    /// alone.
     fn options(&mut self) -> Vec<Setting> {
         // The bound keeps a text full of unclosed brackets from taking quadratic time.
         const LONGEST: usize = 2000;
         let Some(inside) = self.rest().strip_prefix('[') else { return Vec::new() };
-        let bound = (0..=inside.len().min(LONGEST)).rfind(|at| inside.is_char_boundary(*at)).unwrap_or(0);
-        let Some(length) =
-            length_until(&inside[..bound], b"]").filter(|length| *length == 0 || inside[..*length].contains('='))
+        let bound =
+            (0..=inside.len().min(LONGEST)).rfind(|at| inside.is_char_boundary(*at)).unwrap_or(0);
+        let Some(length) = length_until(&inside[..bound], b"]")
+            .filter(|length| *length == 0 || inside[..*length].contains('='))
         else {
             return Vec::new();
         };
         let (mut start, end) = (self.at + 1, self.at + 1 + length);
         let mut options = Vec::new();
         while start < end {
-            let item_end = start + length_until(&self.text[start..=end], b",]").unwrap_or(end - start);
+            let item_end =
+                start + length_until(&self.text[start..=end], b",]").unwrap_or(end - start);
             let key_end = self.text[start..item_end].find('=').map_or(item_end, |at| start + at);
             let value = trimmed(self.text, (key_end + 1).min(item_end)..item_end);
-            let is_braced = self.text[value.clone()]
-                .strip_prefix('{')
-                .is_some_and(|inner| length_until(inner, b"}") == Some(inner.len().saturating_sub(1)));
+            let is_braced = self.text[value.clone()].strip_prefix('{').is_some_and(|inner| {
+                length_until(inner, b"}") == Some(inner.len().saturating_sub(1))
+            });
             if !self.text[start..item_end].trim().is_empty() {
                 options.push((
                     trimmed(self.text, start..key_end),

@@ -26,10 +26,13 @@ pub(crate) struct Context {
 }
 
 const VERBATIM_ENVIRONMENTS: [&str; 4] = ["{verbatim", "{Verbatim", "{lstlisting", "{minted"];
-const FILE_COMMANDS: &str = "includegraphics includepdf includesvg includestandalone pgfimage graphicspath input include \
-    subfile InputIfFileExists IfFileExists lstinputlisting verbatiminput VerbatimInput addbibresource bibliography";
-const LABEL_COMMANDS: &str = "label ref pageref eqref autoref nameref subref cref Cref cpageref vref Vref vpageref \
-    hyperlink hypertarget bibitem cite nocite citep citet parencite textcite autocite";
+const FILE_COMMANDS: &str = "includegraphics includepdf includesvg includestandalone pgfimage \
+                             graphicspath input include subfile InputIfFileExists IfFileExists \
+                             lstinputlisting verbatiminput VerbatimInput addbibresource \
+                             bibliography";
+const LABEL_COMMANDS: &str = "label ref pageref eqref autoref nameref subref cref Cref cpageref \
+                              vref Vref vpageref hyperlink hypertarget bibitem cite nocite citep \
+                              citet parencite textcite autocite";
 
 #[derive(Clone, Copy, Default)]
 struct Group {
@@ -61,10 +64,13 @@ pub(super) struct Tracker {
 impl Tracker {
     /// `rest` is the text after the command's name.
     pub fn command(&mut self, name: &str, rest: &str) {
-        let names_verbatim = || VERBATIM_ENVIRONMENTS.iter().any(|environment| rest.starts_with(environment));
+        let names_verbatim =
+            || VERBATIM_ENVIRONMENTS.iter().any(|environment| rest.starts_with(environment));
         match (name, self.verbatim) {
             ("verb", None) if !self.in_comment => self.verbatim = Some(Verbatim::Opening),
-            ("begin", None) if !self.in_comment && names_verbatim() => self.verbatim = Some(Verbatim::Environment),
+            ("begin", None) if !self.in_comment && names_verbatim() => {
+                self.verbatim = Some(Verbatim::Environment)
+            }
             ("end", Some(Verbatim::Environment)) if names_verbatim() => self.verbatim = None,
             _ => {}
         }
@@ -93,8 +99,10 @@ impl Tracker {
         };
         match byte {
             b'{' => {
-                let expected = if self.group.brackets == 0 { self.group.expected.take() } else { None };
-                let inner = Group { argument: expected.unwrap_or(self.group.argument), ..Group::default() };
+                let expected =
+                    if self.group.brackets == 0 { self.group.expected.take() } else { None };
+                let inner =
+                    Group { argument: expected.unwrap_or(self.group.argument), ..Group::default() };
                 self.outer.push(std::mem::replace(&mut self.group, inner));
             }
             b'}' => self.group = self.outer.pop().unwrap_or_default(),
@@ -119,10 +127,17 @@ impl Tracker {
             }
         }
         let in_brackets = self.group.brackets > 0;
-        let argument =
-            if in_brackets && self.group.brackets_hold_label { Argument::Label } else { self.group.argument };
-        let context =
-            Context { argument, in_brackets, in_comment: self.in_comment, in_verbatim: self.verbatim.is_some() };
+        let argument = if in_brackets && self.group.brackets_hold_label {
+            Argument::Label
+        } else {
+            self.group.argument
+        };
+        let context = Context {
+            argument,
+            in_brackets,
+            in_comment: self.in_comment,
+            in_verbatim: self.verbatim.is_some(),
+        };
         if self.changes.last().map(|(_, last)| *last).unwrap_or_default() != context {
             self.changes.push((next, context));
         }

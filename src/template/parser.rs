@@ -11,7 +11,8 @@ pub(super) type Parsed<T> = Result<T, Spanned>;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
     File,
-    /// The brace that matches the one at `open`. An inline body gets no line break after its last line.
+    /// The brace that matches the one at `open`. An inline body gets no line break after its last
+    /// line.
     Brace {
         open: usize,
         is_inline: bool,
@@ -72,15 +73,18 @@ impl<'a> Parser<'a> {
     }
 
     pub fn text_node(&mut self, span: Span, ends_line: bool) -> Text {
-        let breaks =
-            |from: usize, to: usize| memchr::memchr_iter(b'\n', &self.text.as_bytes()[from.min(to)..to]).count() as u32;
+        let breaks = |from: usize, to: usize| {
+            memchr::memchr_iter(b'\n', &self.text.as_bytes()[from.min(to)..to]).count() as u32
+        };
         let (known, line) = self.counted;
         self.counted = (span.start, line + breaks(known, span.start) - breaks(span.start, known));
         Text { id: self.next_id(), span, line: self.counted.1, ends_line }
     }
 
     pub fn block(&mut self, ending: Ending) -> Parsed<Vec<Node>> {
-        self.limits.check(Limit::Nesting, self.depth).map_err(|fault| (self.at.saturating_sub(1)..self.at, fault))?;
+        self.limits
+            .check(Limit::Nesting, self.depth)
+            .map_err(|fault| (self.at.saturating_sub(1)..self.at, fault))?;
         self.depth += 1;
         let mut nodes = Vec::new();
         let mut line = Line { start: self.at, ..Line::default() };
@@ -108,9 +112,13 @@ impl<'a> Parser<'a> {
         self.depth -= 1;
         match ending {
             Ending::Brace { open, .. } if self.at >= self.text.len() => return Err(unclosed(open)),
-            Ending::Brace { is_inline: true, .. } => nodes.push(Node::Text(self.text_node(line.start..self.at, false))),
+            Ending::Brace { is_inline: true, .. } => {
+                nodes.push(Node::Text(self.text_node(line.start..self.at, false)))
+            }
             Ending::Brace { .. } => self.end_line(&line, self.at, &mut nodes),
-            Ending::File => self.end_line(&Line { has_block_command: true, ..line }, self.at, &mut nodes),
+            Ending::File => {
+                self.end_line(&Line { has_block_command: true, ..line }, self.at, &mut nodes)
+            }
         }
         self.at += usize::from(ending != Ending::File);
         Ok(nodes)
@@ -132,7 +140,8 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         self.at += name.len();
-        let Some(command) = name.strip_prefix("texdb").map(|name| self.command(name, start)).transpose()?.flatten()
+        let Some(command) =
+            name.strip_prefix("texdb").map(|name| self.command(name, start)).transpose()?.flatten()
         else {
             self.tracker.command(name, self.rest());
             return Ok(());

@@ -9,20 +9,28 @@ fn package_options(text: &str, package: &str) -> Option<String> {
     if !text.contains(package) {
         return None;
     }
-    let code: Vec<&str> = text.lines().map(|line| line.split('%').next().unwrap_or_default()).collect();
+    let code: Vec<&str> =
+        text.lines().map(|line| line.split('%').next().unwrap_or_default()).collect();
     code.join(" ").split("\\usepackage").skip(1).find_map(|rest| {
         let rest = rest.trim_start();
-        let (options, rest) = rest.strip_prefix('[').and_then(|rest| rest.split_once(']')).unwrap_or(("", rest));
+        let (options, rest) =
+            rest.strip_prefix('[').and_then(|rest| rest.split_once(']')).unwrap_or(("", rest));
         let packages = rest.trim_start().strip_prefix('{')?.split_once('}')?.0;
         packages.split(',').any(|name| name.trim() == package).then(|| options.to_owned())
     })
 }
 
-/// The encoding that `inputenc` is given. One that is not known lets the template's own bytes through, and ASCII.
+/// The encoding that `inputenc` is given. One that is not known lets the template's own bytes
+/// through, and ASCII.
 pub(crate) fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let options = package_options(&String::from_utf8_lossy(bytes).replace('\r', "\n"), "inputenc")?;
     let name = options.rsplit(',').next().map(str::trim).filter(|name| !name.is_empty())?;
-    Some(encoding::named(name).ok().filter(|encoding| encoding.is_ascii_compatible()).unwrap_or(X_USER_DEFINED))
+    Some(
+        encoding::named(name)
+            .ok()
+            .filter(|encoding| encoding.is_ascii_compatible())
+            .unwrap_or(X_USER_DEFINED),
+    )
 }
 
 /// Whether the fonts are sure to have a straight double quote.
@@ -35,5 +43,8 @@ pub(crate) fn has_straight_quote(text: &str) -> bool {
 /// Whether `\url` comes from the url package alone, which does not know `\%` and `\#`.
 pub(crate) fn has_plain_url(text: &str) -> bool {
     let loads = |package: &str| package_options(text, package).is_some();
-    (loads("url") || loads("xurl")) && !loads("hyperref") && !loads("bookmark") && !text.contains("{beamer}")
+    (loads("url") || loads("xurl"))
+        && !loads("hyperref")
+        && !loads("bookmark")
+        && !text.contains("{beamer}")
 }

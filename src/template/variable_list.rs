@@ -21,8 +21,10 @@ fn is_in_braces(text: &str, at: usize) -> bool {
 fn split(text: &str, span: Span, splitter: &str) -> Vec<Span> {
     let mut parts = Vec::new();
     let mut start = span.start;
-    for at in
-        text[span.clone()].match_indices(splitter).map(|(at, _)| span.start + at).filter(|at| !is_in_braces(text, *at))
+    for at in text[span.clone()]
+        .match_indices(splitter)
+        .map(|(at, _)| span.start + at)
+        .filter(|at| !is_in_braces(text, *at))
     {
         parts.push(start..at);
         start = at + splitter.len();
@@ -32,12 +34,16 @@ fn split(text: &str, span: Span, splitter: &str) -> Vec<Span> {
 }
 
 pub(crate) fn parse(text: &str, list: Span, settings: &Settings) -> Vec<ListedVariable> {
-    let mut entries: Vec<Span> =
-        split(text, list, &settings.variable_splitter).into_iter().map(|entry| trimmed(text, entry)).collect();
-    entries.truncate(entries.iter().rposition(|entry| !entry.is_empty()).map_or(0, |last| last + 1));
+    let mut entries: Vec<Span> = split(text, list, &settings.variable_splitter)
+        .into_iter()
+        .map(|entry| trimmed(text, entry))
+        .collect();
+    entries
+        .truncate(entries.iter().rposition(|entry| !entry.is_empty()).map_or(0, |last| last + 1));
     let variable = |entry: Span| {
         let parts = split(text, entry, &settings.regex_splitter);
-        let pairs = parts[1..].chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect();
+        let pairs =
+            parts[1..].chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect();
         ListedVariable { name: trimmed(text, parts[0].clone()), pairs }
     };
     entries.into_iter().map(variable).collect()

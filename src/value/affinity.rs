@@ -22,7 +22,8 @@ pub(crate) enum Affinity {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
     Text,
-    /// `real` is set if some cell has decimals; then 3 in that column is 3.0, and half of it is 1.5.
+    /// `real` is set if some cell has decimals; then 3 in that column is 3.0, and half of it is
+    /// 1.5.
     Numbers {
         mark: Option<Mark>,
         real: bool,
@@ -46,7 +47,9 @@ impl Reading {
     /// Text that a column is compared with may be spelt as in the file, or as in SQL.
     fn read_operand(self, typed: Text) -> Value {
         match self {
-            Self::Numbers { mark: Some(Mark::Comma), real } if typed.contains('.') && !typed.contains(',') => {
+            Self::Numbers { mark: Some(Mark::Comma), real }
+                if typed.contains('.') && !typed.contains(',') =>
+            {
                 spelling::read_number(typed, None, real)
             }
             other => other.read(typed),
@@ -81,7 +84,9 @@ impl Affinity {
         };
         let chosen = match (left, right) {
             (Some(left), Some(right)) if strength(left).max(strength(right)) == 0 => Self::Blob,
-            (Some(left), Some(right)) => std::cmp::max_by_key(right, left, |affinity| strength(*affinity)),
+            (Some(left), Some(right)) => {
+                std::cmp::max_by_key(right, left, |affinity| strength(*affinity))
+            }
             _ => left.or(right).unwrap_or(Self::Blob),
         };
         if strength(chosen) == 1 { Self::Numeric } else { chosen }
@@ -97,17 +102,22 @@ impl Affinity {
                 other => other,
             },
             (Self::Cells { reading, .. }, Value::Text(text)) => reading.read_operand(text),
-            (Self::Numeric | Self::Integer | Self::Real, Value::Text(text)) => match parse_number(&text) {
-                (number, true) => self.apply(number.into()),
-                _ => Value::Text(text),
-            },
+            (Self::Numeric | Self::Integer | Self::Real, Value::Text(text)) => {
+                match parse_number(&text) {
+                    (number, true) => self.apply(number.into()),
+                    _ => Value::Text(text),
+                }
+            }
             (Self::Real, Value::Int(number)) => Value::Real(number as f64),
-            (Self::Numeric | Self::Integer, Value::Real(number)) => Number::Real(number).narrowed().into(),
+            (Self::Numeric | Self::Integer, Value::Real(number)) => {
+                Number::Real(number).narrowed().into()
+            }
             (_, value) => value,
         }
     }
 
-    /// What is stored in a column of this type. A numeric SQL column keeps a cell's number, not its spelling.
+    /// What is stored in a column of this type. A numeric SQL column keeps a cell's number, not its
+    /// spelling.
     pub fn stored(self, value: Value) -> Result<Value> {
         Ok(match (self, &value) {
             (Self::Numeric | Self::Integer | Self::Real, Value::Cell(cell))
@@ -120,9 +130,12 @@ impl Affinity {
     }
 
     pub fn cast(self, value: Value) -> Result<Value> {
-        // Asking for a number gets SQLite's reading of text, unless the text has digits that it would cut off.
+        // Asking for a number gets SQLite's reading of text, unless the text has digits that it
+        // would cut off.
         let value = match value {
-            Value::Text(text) if text.origin().is_some() && !spelling::has_marked_digits(&text) => Value::text(&*text),
+            Value::Text(text) if text.origin().is_some() && !spelling::has_marked_digits(&text) => {
+                Value::text(&*text)
+            }
             other => other,
         };
         Ok(match self {

@@ -27,27 +27,32 @@ pub(crate) const FRENCH: Words = Words {
     days: "lundi mardi mercredi jeudi vendredi samedi dimanche",
 };
 pub(crate) const SPANISH: Words = Words {
-    months: "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    months: "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre \
+             diciembre",
     short_months: "ene feb mar abr may jun jul ago sept oct nov dic",
     days: "lunes martes miércoles jueves viernes sábado domingo",
 };
 pub(crate) const ITALIAN: Words = Words {
-    months: "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    months: "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre \
+             dicembre",
     short_months: "gen feb mar apr mag giu lug ago set ott nov dic",
     days: "lunedì martedì mercoledì giovedì venerdì sabato domenica",
 };
 pub(crate) const PORTUGUESE: Words = Words {
-    months: "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    months: "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro \
+             dezembro",
     short_months: "jan. fev. mar. abr. mai. jun. jul. ago. set. out. nov. dez.",
     days: "segunda-feira terça-feira quarta-feira quinta-feira sexta-feira sábado domingo",
 };
 pub(crate) const DUTCH: Words = Words {
-    months: "januari februari maart april mei juni juli augustus september oktober november december",
+    months: "januari februari maart april mei juni juli augustus september oktober november \
+             december",
     short_months: "jan feb mrt apr mei jun jul aug sep okt nov dec",
     days: "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
 };
 
-/// The month, from 1, whose name is or starts with `word` (three letters or more), if only one does.
+/// The month, from 1, whose name is or starts with `word` (three letters or more), if only one
+/// does.
 pub(crate) fn month_named(word: &str) -> Option<u32> {
     let word = word.to_lowercase();
     if word == "mrz" {

@@ -12,7 +12,8 @@ pub(crate) enum Collation {
     Binary,
     NoCase,
     RightTrim,
-    /// One that the program that wrote a SQLite file brought along. Comparing text with it is refused.
+    /// One that the program that wrote a SQLite file brought along. Comparing text with it is
+    /// refused.
     Foreign,
 }
 
@@ -31,8 +32,10 @@ impl Collation {
             Self::Binary => Ok(Cow::Borrowed(text)),
             Self::NoCase => Ok(Cow::Owned(text.to_ascii_lowercase())),
             Self::RightTrim => Ok(Cow::Borrowed(text.trim_end_matches(' '))),
-            Self::Foreign => Err(Fault::unsupported("a collation other than BINARY, NOCASE and RTRIM")
-                .hint("write COLLATE BINARY or COLLATE NOCASE after the column")),
+            Self::Foreign => {
+                Err(Fault::unsupported("a collation other than BINARY, NOCASE and RTRIM")
+                    .hint("write COLLATE BINARY or COLLATE NOCASE after the column"))
+            }
         }
     }
 }
@@ -108,13 +111,16 @@ impl Identity<'_> {
 }
 
 impl Value {
-    /// A doubtful cell gets the identity of one reading, which is enough to tell it from its own column's cells.
+    /// A doubtful cell gets the identity of one reading, which is enough to tell it from its own
+    /// column's cells.
     #[inline]
     pub fn identity(&self, collation: Collation) -> Result<Identity<'_>> {
         Ok(match self {
             Self::Null => Identity::Null,
             Self::Int(number) => Identity::Integer((*number).into()),
-            Self::Real(number) if number.fract() == 0.0 && number.abs() < 1e38 => Identity::Integer(*number as i128),
+            Self::Real(number) if number.fract() == 0.0 && number.abs() < 1e38 => {
+                Identity::Integer(*number as i128)
+            }
             Self::Real(number) => Identity::Real(number.to_bits()),
             Self::Text(text) => Identity::Text(collation.fold(text)?),
             Self::Blob(bytes) => Identity::Blob(bytes),
@@ -137,9 +143,11 @@ impl Value {
         Ok(self.certain_identity(collation)?.order(&other.certain_identity(collation)?))
     }
 
-    /// Two doubtful cells are equal or not whichever way they are read, and neither is NULL or empty.
+    /// Two doubtful cells are equal or not whichever way they are read, and neither is NULL or
+    /// empty.
     pub fn equals(&self, other: &Self, collation: Collation) -> Result<bool> {
-        let is_blank = |value: &Self| value.is_null() || matches!(value, Self::Text(text) if text.is_empty());
+        let is_blank =
+            |value: &Self| value.is_null() || matches!(value, Self::Text(text) if text.is_empty());
         if self.is_doubtful() == other.is_doubtful() || is_blank(self) || is_blank(other) {
             return Ok(self.identity(collation)? == other.identity(collation)?);
         }

@@ -12,7 +12,13 @@ impl Digits {
     /// Reads `[-]digits[.digits][e±digits]`.
     pub fn parse(text: &str) -> Self {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let whole = mantissa.split('.').next().unwrap_or_default().bytes().filter(u8::is_ascii_digit).count();
+        let whole = mantissa
+            .split('.')
+            .next()
+            .unwrap_or_default()
+            .bytes()
+            .filter(u8::is_ascii_digit)
+            .count();
         let all = mantissa.bytes().filter(u8::is_ascii_digit);
         let zeros = all.clone().take_while(|digit| *digit == b'0').count();
         let exponent = exponent.parse::<i32>().unwrap_or(0).clamp(-9999, 9999);
@@ -30,7 +36,8 @@ impl Digits {
         Self::parse(&format!("{number:.14e}"))
     }
 
-    /// A finite real number rounded as `round` and `printf` do: 2.675, stored as 2.67499999999999982, is a half.
+    /// A finite real number rounded as `round` and `printf` do: 2.675, stored as
+    /// 2.67499999999999982, is a half.
     pub fn rounded_real(number: f64, decimals: i32) -> Self {
         let mut digits = Self::of_real(number);
         if digits.point + decimals >= 15 {
@@ -87,7 +94,10 @@ impl Digits {
     }
 
     fn digit(&self, position: i32) -> char {
-        usize::try_from(position).ok().and_then(|at| self.digits.get(at)).map_or('0', |digit| char::from(*digit))
+        usize::try_from(position)
+            .ok()
+            .and_then(|at| self.digits.get(at))
+            .map_or('0', |digit| char::from(*digit))
     }
 
     /// The digits before the decimal mark, at least one.
@@ -101,7 +111,11 @@ impl Digits {
 
     /// `123.45`, without the sign.
     pub fn fixed(&self, decimals: usize) -> String {
-        if decimals == 0 { self.whole() } else { format!("{}.{}", self.whole(), self.fraction(decimals)) }
+        if decimals == 0 {
+            self.whole()
+        } else {
+            format!("{}.{}", self.whole(), self.fraction(decimals))
+        }
     }
 
     /// The same digits with the decimal mark after the first.
@@ -159,7 +173,8 @@ pub(crate) fn print(number: f64, out: &mut String) {
         if scaled < 0 {
             out.push('-');
         }
-        let (whole, mut fraction) = (scaled.unsigned_abs() / 10_000, scaled.unsigned_abs() % 10_000);
+        let (whole, mut fraction) =
+            (scaled.unsigned_abs() / 10_000, scaled.unsigned_abs() % 10_000);
         out.push_str(itoa::Buffer::new().format(whole));
         if fraction > 0 {
             out.push('.');
@@ -187,7 +202,13 @@ mod tests {
 
     #[test]
     fn prints_fifteen_digits() {
-        let cases = [(1.1 * 3.0, "3.3"), (120.0, "120"), (-0.05, "-0.05"), (1e20, "1E+20"), (1e-5, "1E-05")];
+        let cases = [
+            (1.1 * 3.0, "3.3"),
+            (120.0, "120"),
+            (-0.05, "-0.05"),
+            (1e20, "1E+20"),
+            (1e-5, "1E-05"),
+        ];
         for (number, text) in cases {
             assert_eq!(printed(number), text);
         }
@@ -198,14 +219,21 @@ mod tests {
     fn the_quick_way_to_print_agrees_with_the_general_one() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..20_000 {
-            let number = (random.i64(..) >> random.u32(0..63)) as f64 / 10f64.powi(random.i32(0..7));
+            let number =
+                (random.i64(..) >> random.u32(0..63)) as f64 / 10f64.powi(random.i32(0..7));
             assert_eq!(printed(number), Digits::of_real(number).general(0, 'E'));
         }
     }
 
     #[test]
     fn rounds_halves_away_from_zero() {
-        let cases = [(2.675, 2, "2.68"), (1.005, 2, "1.01"), (0.5, 0, "1"), (99.999, 2, "100.00"), (0.004, 1, "0.0")];
+        let cases = [
+            (2.675, 2, "2.68"),
+            (1.005, 2, "1.01"),
+            (0.5, 0, "1"),
+            (99.999, 2, "100.00"),
+            (0.004, 1, "0.0"),
+        ];
         for (number, decimals, text) in cases {
             assert_eq!(Digits::rounded_real(number, decimals).fixed(decimals as usize), text);
         }

@@ -50,11 +50,18 @@ impl Cell {
     fn doubt(&self) -> Fault {
         let subject = self.typed.described();
         if self.is_date() {
-            Fault::new(format!("{subject} could be read two ways: day first or month first"))
-                .hint("choose Dates=dmy or Dates=mdy in the connection string, or in the page's Data panel")
+            Fault::new(format!("{subject} could be read two ways: day first or month first")).hint(
+                "choose Dates=dmy or Dates=mdy in the connection string, or in the page's Data \
+                 panel",
+            )
         } else {
-            Fault::new(format!("{subject} could be read two ways: with a decimal mark or a thousands separator"))
-                .hint("choose Decimal=comma or Decimal=point in the connection string, or in the page's Data panel")
+            Fault::new(format!(
+                "{subject} could be read two ways: with a decimal mark or a thousands separator"
+            ))
+            .hint(
+                "choose Decimal=comma or Decimal=point in the connection string, or in the page's \
+                 Data panel",
+            )
         }
     }
 }
@@ -149,7 +156,8 @@ impl Value {
         }
     }
 
-    /// The number that arithmetic sees. As in SQLite, text counts as its leading number; a CSV cell must be one whole.
+    /// The number that arithmetic sees. As in SQLite, text counts as its leading number; a CSV cell
+    /// must be one whole.
     #[inline]
     pub fn as_number(&self) -> Result<Option<Number>> {
         match self {
@@ -169,8 +177,14 @@ impl Value {
             Self::Cell(_) => self.certain()?.as_number(),
             Self::Text(text) if text.origin().is_some() => match parse_number(text) {
                 (number, true) if !spelling::has_two_readings(text) => Ok(Some(number)),
-                _ => Err(Fault::new(format!("{} is not a number that can be calculated with", text.described()))
-                    .hint("write it like 1234.5, leave its row out with WHERE, or choose a CSV file's decimal mark with Decimal=")),
+                _ => Err(Fault::new(format!(
+                    "{} is not a number that can be calculated with",
+                    text.described()
+                ))
+                .hint(
+                    "write it like 1234.5, leave its row out with WHERE, or choose a CSV file's \
+                     decimal mark with Decimal=",
+                )),
             },
             other => Ok(Some(parse_number(&other.as_text()).0)),
         }
@@ -193,8 +207,12 @@ impl Value {
     pub fn truth(&self) -> Result<Option<bool>> {
         match self {
             // A spreadsheet saves a truth value as a word.
-            Self::Text(text) if text.origin().is_some() && text.eq_ignore_ascii_case("true") => Ok(Some(true)),
-            Self::Text(text) if text.origin().is_some() && text.eq_ignore_ascii_case("false") => Ok(Some(false)),
+            Self::Text(text) if text.origin().is_some() && text.eq_ignore_ascii_case("true") => {
+                Ok(Some(true))
+            }
+            Self::Text(text) if text.origin().is_some() && text.eq_ignore_ascii_case("false") => {
+                Ok(Some(false))
+            }
             other => Ok(other.as_real()?.map(|number| number != 0.0)),
         }
     }

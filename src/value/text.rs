@@ -26,7 +26,8 @@ impl Text {
         Self { buffer: Rc::new(Buffer { text, origin: None }), start: 0, end }
     }
 
-    /// Text that is only calculated with if it is wholly a number. `origin` names it in the message.
+    /// Text that is only calculated with if it is wholly a number. `origin` names it in the
+    /// message.
     pub fn guarded(text: String, origin: String) -> Self {
         let end = text.len() as u32;
         Self { buffer: Rc::new(Buffer { text, origin: Some(origin) }), start: 0, end }

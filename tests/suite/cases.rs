@@ -9,13 +9,18 @@ use crate::support::{database, texdb};
 fn the_command_writes_what_nlatexdb_wrote() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/nlatexdb");
     let shop = database(&fs::read_to_string(root.join("shop.sql")).unwrap());
-    let cases: Vec<_> =
-        fs::read_dir(&root).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()).collect();
+    let cases: Vec<_> = fs::read_dir(&root)
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .filter(|path| path.is_dir())
+        .collect();
     assert_eq!(cases.len(), 37);
     for case in cases {
         let work = tempfile::tempdir().unwrap();
         fs::write(work.path().join("shop.sqlite"), &shop).unwrap();
-        for name in ["doc.tex", "nlatexdb.exe.config"].into_iter().filter(|name| case.join(name).exists()) {
+        for name in
+            ["doc.tex", "nlatexdb.exe.config"].into_iter().filter(|name| case.join(name).exists())
+        {
             fs::copy(case.join(name), work.path().join(name)).unwrap();
         }
         let arguments = fs::read_to_string(case.join("args")).unwrap();

@@ -23,7 +23,11 @@ fn with_pairs(pairs: &str, cell: &str) -> texdb::Report {
 fn prose_is_guarded() {
     for (template, cell, want) in [
         ("##1", "a--b,,c''d", "a-{}-b,{},c'{}'d"),
-        ("##1", "[x] ^<|>`", r"{[}x] \textasciicircum{}\textless{}\textbar{}\textgreater{}\textasciigrave{}"),
+        (
+            "##1",
+            "[x] ^<|>`",
+            r"{[}x] \textasciicircum{}\textless{}\textbar{}\textgreater{}\textasciigrave{}",
+        ),
         ("##1", "a\r\n\r\n*b\n", "a\n\\endgraf{}{*}b "),
         ("% ##1", "a\nb", "% a b"),
         (r"\item[##1]", "a]b", r"\item[a{]}b]"),
@@ -45,9 +49,12 @@ fn escapes_that_verbatim_text_would_print_get_a_warning() {
         assert_has(&warnings(&report(template, "a_b")), &["##1 stands in verbatim text"]);
         assert_eq!(warnings(&report(template, "ab")), "");
     }
-    for template in
-        [r"\verb|x|##1", r"\verb|\texdbraw{##1}|", r"\begin{verbatim}x\end{verbatim}##1", "%\\begin{verbatim}\n##1"]
-    {
+    for template in [
+        r"\verb|x|##1",
+        r"\verb|\texdbraw{##1}|",
+        r"\begin{verbatim}x\end{verbatim}##1",
+        "%\\begin{verbatim}\n##1",
+    ] {
         assert_eq!(warnings(&report(template, "a_b")), "");
     }
 }
@@ -99,7 +106,8 @@ fn no_cell_brings_in_a_command_or_a_brace_of_its_own() {
     let pieces = ["\\", "input", "{", "}", "%", "^^5c", "\n", "#", "$", "&", "~", " ", "\"", "_"];
     let mut random = Rng::with_seed(6);
     for _ in 0..600 {
-        let cell: String = (0..random.usize(..7)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        let cell: String =
+            (0..random.usize(..7)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let templates = ["##1", r"\x##1", r"\label{##1}", r"\url{##1}", r"\includegraphics{##1}"]
             .map(|template| report(template, &cell));
         for report in templates
@@ -117,10 +125,15 @@ fn no_cell_brings_in_a_command_or_a_brace_of_its_own() {
                 })
                 .collect();
             assert!(
-                !bare.contains(['\\', '%', '#']) && !bare.contains("^^") && !output.trim_end().contains("\n\n"),
+                !bare.contains(['\\', '%', '#'])
+                    && !bare.contains("^^")
+                    && !output.trim_end().contains("\n\n"),
                 "{cell:?} gave {output:?}"
             );
-            assert!(depths.iter().all(|depth| *depth >= 0) && depths.last() == Some(&0), "{cell:?} gave {output:?}");
+            assert!(
+                depths.iter().all(|depth| *depth >= 0) && depths.last() == Some(&0),
+                "{cell:?} gave {output:?}"
+            );
         }
     }
 }

@@ -28,7 +28,8 @@ fn streams(run: &Output) -> String {
 #[test]
 fn flags() {
     let work = folder(&format!("{LIST}##1 ??1"));
-    fs::write(work.path().join("my.config"), "<NlatexdbSettings CmdLineArgumentVarPrefix='??'/>").unwrap();
+    fs::write(work.path().join("my.config"), "<NlatexdbSettings CmdLineArgumentVarPrefix='??'/>")
+        .unwrap();
     for (arguments, parts) in [
         ("-d t.csv -o - doc.tex -5", &["a\\_1\nb\n-5 ??1\n"][..]),
         ("doc.tex x -n -o - --config my.config -d t.csv", &["a_1\nb\n##1 x\n"]),
@@ -74,7 +75,10 @@ fn a_program_is_started_without_a_shell_and_its_failure_is_passed_on() {
     fs::write(work.path().join("tex.sh"), "echo \"$1\" > \"$(basename \"$1\" .tex).pdf\"").unwrap();
     assert!(texdb(work.path(), &["-d", "t.csv", "-c", "sh tex.sh", "doc.tex"]).status.success());
     assert_eq!(read(&work, "doc.pdf"), "doc1.tex\n");
-    assert_eq!(texdb(work.path(), &["-d", "t.csv", "-c", "sh -c 'exit 7'", "doc.tex"]).status.code(), Some(7));
+    assert_eq!(
+        texdb(work.path(), &["-d", "t.csv", "-c", "sh -c 'exit 7'", "doc.tex"]).status.code(),
+        Some(7)
+    );
     assert_has(
         &streams(&texdb(work.path(), &["-d", "t.csv", "-c", "no-such-tex", "doc.tex"])),
         &["cannot start no-such-tex"],

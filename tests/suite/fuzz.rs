@@ -1,6 +1,8 @@
-//! Seeded mutation fuzzing: whatever the input, a render ends in files or in one error, and never in a panic.
+//! Seeded mutation fuzzing: whatever the input, a render ends in files or in one error, and never
+//! in a panic.
 //!
-//! `TEXDB_FUZZ_SECONDS=600 cargo test --test suite fuzz::templates -- --nocapture` runs one target at length.
+//! `TEXDB_FUZZ_SECONDS=600 cargo test --test suite fuzz::templates -- --nocapture` runs one target
+//! at length.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
@@ -24,11 +26,15 @@ fn mutate(random: &mut Rng, seeds: &[Vec<u8>], words: &[&str], keeps_length: boo
             0 => Vec::new(),
             1 => other[from..other.len().min(from + random.usize(..40))].to_vec(),
             2 if keeps_length => vec![random.u8(..)],
-            _ if keeps_length => vec![[0, 1, 2, 5, 10, 13, 0x7f, 0x80, 0xff][random.usize(..9)]; random.usize(1..4)],
+            _ if keeps_length => {
+                vec![[0, 1, 2, 5, 10, 13, 0x7f, 0x80, 0xff][random.usize(..9)]; random.usize(1..4)]
+            }
             _ => words[random.usize(..words.len())].into(),
         };
         // In a database, the start of a page matters most.
-        let at = if keeps_length && random.bool() { at / 512 * 512 + random.usize(..24) } else { at }.min(bytes.len());
+        let at =
+            if keeps_length && random.bool() { at / 512 * 512 + random.usize(..24) } else { at }
+                .min(bytes.len());
         let end = if keeps_length {
             bytes.len().min(at + new.len())
         } else if random.bool() {
@@ -46,14 +52,17 @@ fn fuzz(seeds: &[Vec<u8>], words: &[&str], files: impl Fn(&[u8]) -> Vec<(&'stati
     let (seconds, started) = (scale("TEXDB_FUZZ_SECONDS", 0), Instant::now());
     let mut options = Options::default();
     (options.source_map, options.parameters) = (true, vec!["1".to_owned()]);
-    for (limit, value) in [(Limit::OutputBytes, 1 << 20), (Limit::Recursion, 1000), (Limit::Rows, 10_000)] {
+    for (limit, value) in
+        [(Limit::OutputBytes, 1 << 20), (Limit::Recursion, 1000), (Limit::Rows, 10_000)]
+    {
         options.limits.set(limit, value);
     }
     let (mut rounds, mut accepted, mut slowest) = (0, 0, Duration::ZERO);
     while rounds < QUICK_ROUNDS || started.elapsed().as_secs() < seconds {
         let input = mutate(&mut Rng::with_seed(rounds), seeds, words, words.is_empty());
         let files = files(&input);
-        let files: Vec<(&str, &[u8])> = files.iter().map(|(name, bytes)| (*name, bytes.as_slice())).collect();
+        let files: Vec<(&str, &[u8])> =
+            files.iter().map(|(name, bytes)| (*name, bytes.as_slice())).collect();
         let before = Instant::now();
         let outcome = catch_unwind(AssertUnwindSafe(|| {
             let report = project(&files).render("t.tex", &options);
@@ -108,7 +117,9 @@ fn templates() {
         "-",
         "0",
     ];
-    fuzz(&seeds, &words, |input| vec![("t.tex", input.to_vec()), ("d.csv", DATA.to_vec()), ("i.tex", b"##1".to_vec())]);
+    fuzz(&seeds, &words, |input| {
+        vec![("t.tex", input.to_vec()), ("d.csv", DATA.to_vec()), ("i.tex", b"##1".to_vec())]
+    });
 }
 
 #[test]
@@ -138,8 +149,12 @@ fn connection_strings() {
         "|DataDirectory|",
     ];
     fuzz(&seeds, &words, |input| {
-        let template =
-            [br"\texdbconnectionnet{CSV}{", input, br"}\texdbdef{q}{select * from d}{}\texdbfor{q}{##id}"].concat();
+        let template = [
+            br"\texdbconnectionnet{CSV}{",
+            input,
+            br"}\texdbdef{q}{select * from d}{}\texdbfor{q}{##id}",
+        ]
+        .concat();
         vec![("t.tex", template), ("d.csv", DATA.to_vec())]
     });
 }
@@ -150,15 +165,22 @@ fn sqlite_files() {
         [0, 8, 16, 24].map(|seed| database_bytes(&crate::sqlite_files::generated(seed, 25))).into();
     let queries = ["plain", "keyed", "clustered"]
         .map(|table| format!("\\texdbdef{{q}}{{select * from {table}}}{{}}\\texdbfor{{q}}{{}}"));
-    let template = queries.concat() + r"\texdbcommand{insert into keyed (a) values (1); update plain set a = 1}";
+    let template = queries.concat()
+        + r"\texdbcommand{insert into keyed (a) values (1); update plain set a = 1}";
     fuzz(&seeds, &[], |input| vec![("t.tex", template.clone().into()), ("d.db", input.to_vec())]);
 }
 
 #[test]
 fn csv_files() {
-    let words = [",", ";", "\"", "\n", "\r", " ", "é", "1", ".", "-", "€", "sep=", "/", ":", "\0", "Mar", "e9"];
+    let words = [
+        ",", ";", "\"", "\n", "\r", " ", "é", "1", ".", "-", "€", "sep=", "/", ":", "\0", "Mar",
+        "e9",
+    ];
     let template = r"\texdbdef{q}{select * from d order by 1}{##a}\texdbfor{q}{##a}";
-    let seeds = [DATA.to_vec(), b"Title\n\nday;n\n3/4/24 1:05 PM;(1.234,5)\n2024-01-02T03:04Z;\"x\"\"\"\n".to_vec()];
+    let seeds = [
+        DATA.to_vec(),
+        b"Title\n\nday;n\n3/4/24 1:05 PM;(1.234,5)\n2024-01-02T03:04Z;\"x\"\"\"\n".to_vec(),
+    ];
     fuzz(&seeds, &words, |input| vec![("t.tex", template.into()), ("d.csv", input.to_vec())]);
 }
 
@@ -192,5 +214,7 @@ fn sql() {
         "x''",
         " not ",
     ];
-    fuzz(&seeds, &words, |input| vec![("t.tex", [br"\texdbcommand{", input, b"}"].concat()), ("d.csv", DATA.to_vec())]);
+    fuzz(&seeds, &words, |input| {
+        vec![("t.tex", [br"\texdbcommand{", input, b"}"].concat()), ("d.csv", DATA.to_vec())]
+    });
 }

@@ -4,8 +4,10 @@ use texdb::{Options, Report};
 
 use crate::support::{assert_has, database, error, render, render_with, text, warnings};
 
-const PEOPLE: &[u8] = b"id,Full Name,pay,born\n1,Ann,1234.565,2024-03-01\n2,Bo & Co,-0.004,1999-12-31\n3,Cy/../x,,\n";
-const DEFINE: &str = "\\texdbdef{##p}{select * from people}{}\\texdbdef{##none}{select 1 where 0}{}\n";
+const PEOPLE: &[u8] =
+    b"id,Full Name,pay,born\n1,Ann,1234.565,2024-03-01\n2,Bo & Co,-0.004,1999-12-31\n3,Cy/../x,,\n";
+const DEFINE: &str =
+    "\\texdbdef{##p}{select * from people}{}\\texdbdef{##none}{select 1 where 0}{}\n";
 
 fn people(body: &str) -> Report {
     render(
@@ -19,14 +21,26 @@ fn additions() {
     for (body, want) in [
         (r"To \texdbfor*[sep={, }, last={ and }]{##p}{##id}.", "To 1, 2 and 3.\n"),
         (r"\texdbfor[sep={,}]{##p}{##id}", "1,\n2,\n3\n"),
-        ("\\texdbfor[sep=;]{##p}{\\texdbif{##p}{##id % note\n}}", "1 % note\n\n;\n2 % note\n\n;\n3 % note\n\n"),
+        (
+            "\\texdbfor[sep=;]{##p}{\\texdbif{##p}{##id % note\n}}",
+            "1 % note\n\n;\n2 % note\n\n;\n3 % note\n\n",
+        ),
         (r"a\texdbif*{##p}{b}\texdbelse{c}d\texdbif*{##none}{e}\texdbelse{f}g", "abdfg\n"),
         ("\\texdbfor{##none}{row}\n% why\n\\texdbelse{none}\nend", "none\nend\n"),
-        (r"\texdbfor*{##p}{\texdbrow:\texdbfor*{##p}{\texdbrow{}}\texdbrow }", "1:1231 2:1232 3:1233 \n"),
-        (r"\texdbfor{##p}{##full_name \texdbraw{##full_name}}", "Ann Ann\nBo \\& Co Bo & Co\nCy/../x Cy/../x\n"),
+        (
+            r"\texdbfor*{##p}{\texdbrow:\texdbfor*{##p}{\texdbrow{}}\texdbrow }",
+            "1:1231 2:1232 3:1233 \n",
+        ),
+        (
+            r"\texdbfor{##p}{##full_name \texdbraw{##full_name}}",
+            "Ann Ann\nBo \\& Co Bo & Co\nCy/../x Cy/../x\n",
+        ),
         (r"\texdbfor{##p}{\texdbinput{part}}", "<1>\n<2>\n<3>\n"),
         (r"\texdbfor*{##p}{(\texdbnumber[decimals=2, locale=de]{##pay})}", "(1.234,57)(0,00)()\n"),
-        (r"\texdbfor*{##p}{(\texdbdate[format=long, locale=fr]{##born})}", "(1 mars 2024)(31 décembre 1999)()\n"),
+        (
+            r"\texdbfor*{##p}{(\texdbdate[format=long, locale=fr]{##born})}",
+            "(1 mars 2024)(31 décembre 1999)()\n",
+        ),
         (
             r"\newcommand{\texdbrow}{1}\newcommand\texdbfor[2]{#2}",
             "\\newcommand{\\texdbrow}{1}\\newcommand\\texdbfor[2]{#2}\n",
@@ -58,11 +72,18 @@ fn numbers_and_dates_in_each_locale() {
         ("{MMM d, yy 'at' H:mm}", "Mar 1, 24 at 9:05"),
         ("%d/%m/%Y %B", "01/03/2024 March"),
     ] {
-        assert_eq!(text(&people(&format!("\\texdbdate[format={format}]{{2024-03-01 09:05:00}}"))).trim_end(), want);
+        assert_eq!(
+            text(&people(&format!("\\texdbdate[format={format}]{{2024-03-01 09:05:00}}")))
+                .trim_end(),
+            want
+        );
     }
     let computed = r"\texdbdef{q}{select 1.005, 0.285 * 100, 9007199254740993}{##a,##b,##c}\texdbfor*{q}{\texdbnumber[decimals=2]{##a} \texdbnumber[decimals=0]{##b} \texdbnumber{##c}}";
     assert_eq!(text(&people(computed)), "1.01 29 9,007,199,254,740,993\n");
-    assert_has(&error(&people(r"\texdbfor{##p}{\texdbnumber{##full_name}}")), &["\"Ann\"", "not a number"]);
+    assert_has(
+        &error(&people(r"\texdbfor{##p}{\texdbnumber{##full_name}}")),
+        &["\"Ann\"", "not a number"],
+    );
     assert_has(&error(&people(r"\texdbdate{03/04/2024}")), &["could be swapped"]);
 }
 
@@ -82,7 +103,10 @@ fn differences_from_nlatexdb() {
         ("\\texdbdef{q} {select 1 -- one\n + 1}\n {##n}\\texdbfor{q} {##n}", "2\n"),
         (r"a\\% \texdbfor{##p}{x}", "a\\\\% \\texdbfor{##p}{x}\n"),
         ("%!texDB!\\texdbif{##p}{yes}", "yes\n"),
-        (r"\texdbdef{q}{select id from people where id < 3}{id}\texdbfor*{q}{id}\texdbfor*{q}{id}", "1212\n"),
+        (
+            r"\texdbdef{q}{select id from people where id < 3}{id}\texdbfor*{q}{id}\texdbfor*{q}{id}",
+            "1212\n",
+        ),
         (r"\texdbdef{q}{select '2024'}{##y/(\d{1,2})$/{,}$1}\texdbfor{q}{##y}", "20{,}24\n"),
     ] {
         assert_eq!(text(&people(body)), want, "{body}");
@@ -97,8 +121,14 @@ fn a_value_cannot_choose_its_files_folder() {
         ["out/Ann.tex", "out/Bo & Co.tex", "out/Cy____x.tex"]
     );
     assert_has(&warnings(&report), &["Cy/../x"]);
-    assert_has(&error(&people(r"\texdbforfile{##p}{a.tex}{}")), &["row 1 of ##p and row 2 of ##p", "a.tex"]);
-    assert_has(&error(&people(r"\texdbforfile{##p}{##born/a.tex}{}")), &["not a file name", "row 3"]);
+    assert_has(
+        &error(&people(r"\texdbforfile{##p}{a.tex}{}")),
+        &["row 1 of ##p and row 2 of ##p", "a.tex"],
+    );
+    assert_has(
+        &error(&people(r"\texdbforfile{##p}{##born/a.tex}{}")),
+        &["not a file name", "row 3"],
+    );
     assert_has(&error(&people(r"\texdbforfile{##p}{t.tex}{}")), &["the template and row 1"]);
 }
 
@@ -115,7 +145,10 @@ fn the_output_has_the_templates_encoding() {
         (b"\xe4##1", b"\xe4\xe9\n"),
         (&utf16, "äé\n".as_bytes()),
         (b"\\usepackage[applemac]{inputenc}##1", b"\\usepackage[applemac]{inputenc}\x8e\n"),
-        (b"%\\usepackage[latin1]{inputenc}\r##1", "%\\usepackage[latin1]{inputenc}\né\n".as_bytes()),
+        (
+            b"%\\usepackage[latin1]{inputenc}\r##1",
+            "%\\usepackage[latin1]{inputenc}\né\n".as_bytes(),
+        ),
     ] {
         assert_eq!(render(template).files[0].bytes, want);
     }
@@ -129,18 +162,30 @@ fn connections() {
         ("data/people.csv", PEOPLE),
     ];
     let first = |connect: &str, table: &str| {
-        render(files, &format!("{connect}\\texdbdef{{q}}{{select min(id) from {table}}}{{##n}}\\texdbfor{{q}}{{##n}}"))
+        render(
+            files,
+            &format!(
+                "{connect}\\texdbdef{{q}}{{select min(id) from {table}}}{{##n}}\\texdbfor{{q}}{{##n}}"
+            ),
+        )
     };
     assert_eq!(
-        text(&first(r"\texdbconnectionnet{system.data.sqlite}{data source=C:\db\SHOP.db;Version=3}", "people")),
+        text(&first(
+            r"\texdbconnectionnet{system.data.sqlite}{data source=C:\db\SHOP.db;Version=3}",
+            "people"
+        )),
         "7\n"
     );
     assert_eq!(text(&first(r"\texdbconnectionnet{CSV}{Data Source=data}", "people")), "1\n");
-    assert_has(&error(&first(r"\texdbconnectionnet{SQLite}{Data Source=:memory:}", "people")), &["no table people"]);
+    assert_has(
+        &error(&first(r"\texdbconnectionnet{SQLite}{Data Source=:memory:}", "people")),
+        &["no table people"],
+    );
     assert_has(&error(&first("", "people")), &["both shop.db and data/people.csv", "shop.people"]);
-    for connect in
-        [r"\texdbconnectionnet{Npgsql}{Host=h;Password=hunter2}", r"\texdbconnection{MySQL,h,me,hunter2,shop}"]
-    {
+    for connect in [
+        r"\texdbconnectionnet{Npgsql}{Host=h;Password=hunter2}",
+        r"\texdbconnection{MySQL,h,me,hunter2,shop}",
+    ] {
         let report = first(&format!("% {connect}\n{connect}"), "shop.people");
         assert_has(&warnings(&report), &["stand in"]);
         let alone = error(&render(&[], connect));
@@ -158,7 +203,9 @@ fn each_line_of_output_knows_its_template_line_and_row() {
         &format!("{DEFINE}top\n\\texdbfor{{##p}}{{##id\n\\texdbinput{{part}}}}"),
         &options,
     );
-    let origin = |line| report.origin(&report.files[0], line).map(|origin| (origin.file, origin.line, origin.rows));
+    let origin = |line| {
+        report.origin(&report.files[0], line).map(|origin| (origin.file, origin.line, origin.rows))
+    };
     assert_eq!(origin(1), Some(("t.tex".to_owned(), 2, vec![])));
     assert_eq!(origin(5), Some(("t.tex".to_owned(), 3, vec![("##p".to_owned(), 2)])));
     assert_eq!(origin(10), Some(("part.tex".to_owned(), 2, vec![("##p".to_owned(), 3)])));

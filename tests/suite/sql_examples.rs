@@ -64,7 +64,10 @@ fn the_spellings_of_servers_work() {
     let sql = "select top 1 concat(Name, ' ', Pay), year('2024-02-03'), month('2024-02-03'), day('2024-02-03'), now(), date('now'), \
                round(2.675, 2), floor(-1.5), pow(2, 10) from dbo.Person order by Id desc";
     let rows = select(&mut project, "\\texdbcommand{SET NAMES 'utf8'}", sql, 9).unwrap();
-    assert_eq!(rows, [["Di 3.0", "2024", "2", "3", "2024-02-29 13:00:00", "2024-02-29", "2.68", "-2", "1024"]]);
+    assert_eq!(
+        rows,
+        [["Di 3.0", "2024", "2", "3", "2024-02-29 13:00:00", "2024-02-29", "2.68", "-2", "1024"]]
+    );
 }
 
 #[test]
@@ -82,7 +85,10 @@ fn what_cannot_be_answered_is_named() {
         ("select sum(9223372036854775807) from Person", &["integer overflow"]),
         ("select top 10 percent Name from Person", &["bad SQL", "TOP"]),
         ("select datetime('2024-01-01', 'localtime')", &["'localtime'", "not supported"]),
-        ("with recursive n(i) as (select 1 union select count(*) from n) select * from n", &["recursive"]),
+        (
+            "with recursive n(i) as (select 1 union select count(*) from n) select * from n",
+            &["recursive"],
+        ),
         (&format!("select {}1", "1 + ".repeat(5000)), &["levels deep"]),
     ] {
         assert_has(&select(&mut project, "", sql, 1).unwrap_err().to_string(), parts);
@@ -99,12 +105,17 @@ fn schema_changes_and_their_rollback() {
     for (command, part) in [
         ("insert into Ord values (9, 9, 13)", "CHECK constraint failed"),
         ("create unique index u on Ord (PersonId)", "UNIQUE constraint failed"),
-        ("create trigger g after insert on Ord begin select 1; end; insert into Ord default values", "trigger (g)"),
+        (
+            "create trigger g after insert on Ord begin select 1; end; insert into Ord default values",
+            "trigger (g)",
+        ),
         ("delete from Totals", "is a view"),
         ("attach 'x' as y", "not supported"),
     ] {
         assert_has(
-            &select(&mut project, &format!("\\texdbcommand{{{command}}}"), "select 1", 1).unwrap_err().to_string(),
+            &select(&mut project, &format!("\\texdbcommand{{{command}}}"), "select 1", 1)
+                .unwrap_err()
+                .to_string(),
             &[part],
         );
     }
@@ -115,8 +126,13 @@ fn a_renders_writes_do_not_reach_the_next() {
     for file in [("shop.db", database(SHOP)), ("shop.sql", SHOP.into())] {
         let mut project = project(&[(file.0, &file.1)]);
         assert_eq!(
-            select(&mut project, r"\texdbcommand{delete from Ord where Id > 1}", "select count(*) from Ord", 1)
-                .unwrap(),
+            select(
+                &mut project,
+                r"\texdbcommand{delete from Ord where Id > 1}",
+                "select count(*) from Ord",
+                1
+            )
+            .unwrap(),
             [["1"]]
         );
         assert_eq!(select(&mut project, "", "select count(*) from Ord", 1).unwrap(), [["5"]]);

@@ -7,7 +7,8 @@ use rusqlite::Connection;
 use rusqlite::types::Value;
 
 use crate::support::{
-    ask_sqlite, assert_has, database, database_bytes, error, project, render, same_cells, scale, select, text, warnings,
+    ask_sqlite, assert_has, database, database_bytes, error, project, render, same_cells, scale,
+    select, text, warnings,
 };
 
 fn value(random: &mut Rng) -> Value {
@@ -16,7 +17,9 @@ fn value(random: &mut Rng) -> Value {
         0 => Value::Null,
         1 | 2 => Value::Integer(random.i64(..) >> random.u32(..64)),
         3 => Value::Real(f64::from(random.i32(..)) / 64.0),
-        4 => Value::Text((0..length).map(|_| ['a', 'z', ' ', 'ß', '€', '😀'][random.usize(..6)]).collect()),
+        4 => Value::Text(
+            (0..length).map(|_| ['a', 'z', ' ', 'ß', '€', '😀'][random.usize(..6)]).collect(),
+        ),
         _ => Value::Blob((0..length).map(|_| random.u8(..)).collect()),
     }
 }
@@ -25,7 +28,8 @@ fn value(random: &mut Rng) -> Value {
 pub fn generated(seed: u64, most_rows: usize) -> Connection {
     let mut random = Rng::with_seed(seed);
     let connection = Connection::open_in_memory().unwrap();
-    let (page_size, encoding) = (512 << (seed % 8), ["UTF-8", "UTF-16le", "UTF-16be"][(seed % 3) as usize]);
+    let (page_size, encoding) =
+        (512 << (seed % 8), ["UTF-8", "UTF-16le", "UTF-16be"][(seed % 3) as usize]);
     let schema = format!(
         "pragma page_size = {page_size}; pragma encoding = '{encoding}'; pragma auto_vacuum = {};
          create table plain (a, b real, c);
@@ -44,10 +48,18 @@ pub fn generated(seed: u64, most_rows: usize) -> Connection {
             Value::Integer(random.i64(..) >> random.u32(..60)),
         ];
         connection
-            .execute("insert into plain (a, b, c) values (?, ?, ?)", rusqlite::params_from_iter(&values[..3]))
+            .execute(
+                "insert into plain (a, b, c) values (?, ?, ?)",
+                rusqlite::params_from_iter(&values[..3]),
+            )
             .unwrap();
         for table in ["keyed (a, b, c, id)", "clustered (a, b, c, k)"] {
-            connection.execute(&format!("insert or ignore into {table} values (?, ?, ?, ?)"), values.clone()).unwrap();
+            connection
+                .execute(
+                    &format!("insert or ignore into {table} values (?, ?, ?, ?)"),
+                    values.clone(),
+                )
+                .unwrap();
         }
         if row == rows / 2 {
             connection
@@ -55,7 +67,11 @@ pub fn generated(seed: u64, most_rows: usize) -> Connection {
                 .unwrap();
         }
     }
-    connection.execute_batch("delete from plain where rowid % 7 = 0; delete from clustered where k % 5 = 0").unwrap();
+    connection
+        .execute_batch(
+            "delete from plain where rowid % 7 = 0; delete from clustered where k % 5 = 0",
+        )
+        .unwrap();
     connection
 }
 
@@ -66,14 +82,22 @@ fn generated_databases_read_as_in_sqlite() {
         let mut project = project(&[("d.db", &database_bytes(&connection))]);
         for table in ["plain", "keyed", "clustered"] {
             let columns =
-                ask_sqlite(&connection, &format!("select name from pragma_table_xinfo('{table}')")).unwrap().1.concat();
+                ask_sqlite(&connection, &format!("select name from pragma_table_xinfo('{table}')"))
+                    .unwrap()
+                    .1
+                    .concat();
             // One column at a time first, since each is decoded when it is first used.
             for chosen in [&columns[columns.len() - 1..], &columns[..]] {
-                let list: Vec<String> =
-                    chosen.iter().map(|c| format!("typeof({c}), iif(typeof({c}) = 'blob', hex({c}), {c})")).collect();
+                let list: Vec<String> = chosen
+                    .iter()
+                    .map(|c| format!("typeof({c}), iif(typeof({c}) = 'blob', hex({c}), {c})"))
+                    .collect();
                 let sql = format!("select {} from {table} not indexed", list.join(", "));
                 let (width, want) = ask_sqlite(&connection, &sql).unwrap();
-                assert!(same_cells(&want, &select(&mut project, "", &sql, width).unwrap()), "seed {seed}: {sql}");
+                assert!(
+                    same_cells(&want, &select(&mut project, "", &sql, width).unwrap()),
+                    "seed {seed}: {sql}"
+                );
             }
         }
     }
@@ -99,16 +123,24 @@ fn a_wal_file_counts_up_to_its_last_commit() {
     let [main, wal] = ["d.db", "d.db-wal"].map(|name| fs::read(folder.path().join(name)).unwrap());
 
     assert_eq!(text(&render(&[("d.db", &main), ("d.db-wal", &wal)], COUNT)), "3001 5501500\n");
-    assert_eq!(text(&render(&[("d.db", &main), ("d.db-wal", &wal[..wal.len() - 9])], COUNT)), "3000 4501500\n");
+    assert_eq!(
+        text(&render(&[("d.db", &main), ("d.db-wal", &wal[..wal.len() - 9])], COUNT)),
+        "3000 4501500\n"
+    );
     let alone = render(&[("d.db", &main)], COUNT);
     assert_eq!(text(&alone), "1 1\n");
     assert_has(&warnings(&alone), &["d.db-wal"]);
-    assert_has(&warnings(&render(&[("d.db", &main), ("d.db-wal", &wal[1..])], COUNT)), &["d.db-wal is left out"]);
+    assert_has(
+        &warnings(&render(&[("d.db", &main), ("d.db-wal", &wal[1..])], COUNT)),
+        &["d.db-wal is left out"],
+    );
 }
 
 #[test]
 fn a_virtual_table_does_not_block_the_others() {
-    let file = database("create virtual table words using fts5(w); create table t (n); insert into t values (4)");
+    let file = database(
+        "create virtual table words using fts5(w); create table t (n); insert into t values (4)",
+    );
     assert_eq!(text(&render(&[("d.db", &file)], COUNT)), "1 4\n");
     assert_has(
         &error(&render(&[("d.db", &file)], &COUNT.replace("from t", "from words"))),
@@ -151,6 +183,10 @@ fn a_half_written_database_is_refused() {
     connection
         .execute_batch("pragma cache_size = 1; create table t (n); begin; insert into t values (zeroblob(1e6))")
         .unwrap();
-    let [main, journal] = ["d.db", "d.db-journal"].map(|name| fs::read(folder.path().join(name)).unwrap());
-    assert_has(&error(&render(&[("d.db", &main), ("d.db-journal", &journal)], COUNT)), &["half written"]);
+    let [main, journal] =
+        ["d.db", "d.db-journal"].map(|name| fs::read(folder.path().join(name)).unwrap());
+    assert_has(
+        &error(&render(&[("d.db", &main), ("d.db-journal", &journal)], COUNT)),
+        &["half written"],
+    );
 }

@@ -37,7 +37,12 @@ pub fn error(report: &Report) -> String {
 }
 
 pub fn warnings(report: &Report) -> String {
-    report.diagnostics.iter().filter(|d| d.severity == Severity::Warning).map(|d| format!("{d}\n")).collect()
+    report
+        .diagnostics
+        .iter()
+        .filter(|d| d.severity == Severity::Warning)
+        .map(|d| format!("{d}\n"))
+        .collect()
 }
 
 #[track_caller]
@@ -48,12 +53,20 @@ pub fn assert_has(text: &str, parts: &[&str]) {
 }
 
 /// Runs `commands`, then gives the printed cells of `sql`.
-pub fn select(project: &mut Project, commands: &str, sql: &str, width: usize) -> Result<Table, Box<Diagnostic>> {
+pub fn select(
+    project: &mut Project,
+    commands: &str,
+    sql: &str,
+    width: usize,
+) -> Result<Table, Box<Diagnostic>> {
     let names: Vec<String> = (0..width).map(|index| format!("##v{index:04}")).collect();
     let body = names.join("\u{1f}");
     project.add_file(
         "q.tex",
-        format!("{commands}\\texdbdef{{q}}{{{sql}}}{{{}}}\\texdbfor*{{q}}{{{body}\u{1e}}}", names.join(",")),
+        format!(
+            "{commands}\\texdbdef{{q}}{{{sql}}}{{{}}}\\texdbfor*{{q}}{{{body}\u{1e}}}",
+            names.join(",")
+        ),
     );
     let mut options = Options::default();
     options.escape = Escape::None;
@@ -68,7 +81,10 @@ pub fn select(project: &mut Project, commands: &str, sql: &str, width: usize) ->
 }
 
 /// Real SQLite's cells, printed as a template prints them but for the spelling of real numbers.
-pub fn ask_sqlite(connection: &rusqlite::Connection, sql: &str) -> rusqlite::Result<(usize, Table)> {
+pub fn ask_sqlite(
+    connection: &rusqlite::Connection,
+    sql: &str,
+) -> rusqlite::Result<(usize, Table)> {
     let mut statement = connection.prepare(sql)?;
     let width = statement.column_count();
     let cell = |value: ValueRef| match value {
@@ -78,19 +94,27 @@ pub fn ask_sqlite(connection: &rusqlite::Connection, sql: &str) -> rusqlite::Res
             (if number < 0.0 { "-Infinity" } else { "Infinity" }).to_owned()
         }
         ValueRef::Real(number) => format!("{number:e}"),
-        ValueRef::Text(bytes) | ValueRef::Blob(bytes) => String::from_utf8_lossy(bytes).into_owned(),
+        ValueRef::Text(bytes) | ValueRef::Blob(bytes) => {
+            String::from_utf8_lossy(bytes).into_owned()
+        }
     };
-    let rows = statement.query_map([], |row| (0..width).map(|index| row.get_ref(index).map(cell)).collect())?;
+    let rows = statement
+        .query_map([], |row| (0..width).map(|index| row.get_ref(index).map(cell)).collect())?;
     Ok((width, rows.collect::<rusqlite::Result<_>>()?))
 }
 
 pub fn same_cells(a: &Table, b: &Table) -> bool {
     let same = |a: &String, b: &String| match (a.parse::<f64>(), b.parse::<f64>()) {
         _ if a == b => true,
-        (Ok(x), Ok(y)) if a.contains('e') || b.contains('e') => x == y || (x - y).abs() <= 1e-13 * x.abs().max(y.abs()),
+        (Ok(x), Ok(y)) if a.contains('e') || b.contains('e') => {
+            x == y || (x - y).abs() <= 1e-13 * x.abs().max(y.abs())
+        }
         _ => false,
     };
-    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)))
+    a.len() == b.len()
+        && a.iter()
+            .zip(b)
+            .all(|(a, b)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)))
 }
 
 pub fn database_bytes(connection: &rusqlite::Connection) -> Vec<u8> {

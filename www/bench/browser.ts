@@ -104,7 +104,12 @@ export async function pdf(): Promise<void> {
       await page.evaluate(`document.querySelector("#pdf-status").textContent = ""`);
       await page.keyboard.type("x");
       inPage.push(
-        1000 * Number(/in ([\d.]+) s/.exec(await page.locator("#pdf-status", { hasText: "set in" }).innerText())?.[1]),
+        1000 *
+          Number(
+            /in ([\d.]+) s/.exec(
+              await page.locator("#pdf-status", { hasText: "set in" }).innerText(),
+            )?.[1],
+          ),
       );
     };
     const [, native = NaN] = await race(9, [
@@ -112,7 +117,13 @@ export async function pdf(): Promise<void> {
       () => execFileSync("pdflatex", ["-interaction=batchmode", "one.tex"], { cwd: folder }),
     ]);
     const warm = median(inPage.slice(1));
-    report("warm one-page PDF / native pdflatex", warm / native, "×", 2, `${ms(warm)} / ${ms(native)}`);
+    report(
+      "warm one-page PDF / native pdflatex",
+      warm / native,
+      "×",
+      2,
+      `${ms(warm)} / ${ms(native)}`,
+    );
   });
   await withPage("allow", async (page, site) => {
     await page.getByText("Ready offline").waitFor();

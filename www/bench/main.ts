@@ -1,4 +1,5 @@
-// The benchmark, which `./run bench` starts once the optimised builds are there. It exits 1 if a target is missed.
+// The benchmark, which `./run bench` starts once the optimised builds are there. It exits 1 if a
+// target is missed.
 import { cpus } from "node:os";
 import { page, pdf } from "./browser";
 import { conclude } from "./measure";
@@ -6,7 +7,9 @@ import { scale, speed } from "./speed";
 
 const PARTS: Record<string, () => Promise<void>> = { speed, scale, page, pdf };
 
-console.log(`${cpus().length} × ${cpus()[0]?.model ?? "unknown processor"}, Node ${process.version}`);
+console.log(
+  `${cpus().length} × ${cpus()[0]?.model ?? "unknown processor"}, Node ${process.version}`,
+);
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
   const part = PARTS[name];
   if (!part) throw new Error(`the parts are: ${Object.keys(PARTS).join(", ")}`);

@@ -6,7 +6,9 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 }
 
-/** The median milliseconds of each contender. They take turns, so that a slow moment hits all alike. */
+/**
+ * The median milliseconds of each contender. They take turns, so that a slow moment hits all alike.
+ */
 export async function race(rounds: number, contenders: (() => unknown)[]): Promise<number[]> {
   const times = contenders.map((): number[] => []);
   // The first round warms caches and compilers, and is not counted.
@@ -21,11 +23,19 @@ export async function race(rounds: number, contenders: (() => unknown)[]): Promi
 }
 
 /** Prints one figure. With `most`, it is a target. */
-export function report(what: string, value: number, unit: string, most?: number, detail = ""): void {
+export function report(
+  what: string,
+  value: number,
+  unit: string,
+  most?: number,
+  detail = "",
+): void {
   const isMissed = most !== undefined && !(value <= most);
   if (isMissed) misses.push(what);
   const verdict = most === undefined ? "" : `${isMissed ? "MISSED" : "ok"}, at most ${most}`;
-  console.log(`${what.padEnd(46)}${value.toFixed(2).padStart(9)} ${unit.padEnd(4)}${verdict.padEnd(21)}${detail}`);
+  console.log(
+    `${what.padEnd(46)}${value.toFixed(2).padStart(9)} ${unit.padEnd(4)}${verdict.padEnd(21)}${detail}`,
+  );
 }
 
 export function conclude(): void {

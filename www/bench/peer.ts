@@ -21,7 +21,9 @@ export const PEERS: Record<Workload, (database: Database) => string> = {
   nested(database) {
     let out = "";
     const customers = database.prepare("select id, name from customers order by id");
-    const orders = database.prepare("select item, qty, qty * price from orders where customer_id = ? order by id");
+    const orders = database.prepare(
+      "select item, qty, qty * price from orders where customer_id = ? order by id",
+    );
     while (customers.step()) {
       const [id = null, name] = customers.get();
       out += `\\section{${escape(name)}}\n`;

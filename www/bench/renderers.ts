@@ -26,7 +26,8 @@ export function runCommand(job: Job): void {
 /** From the files on disk to the output as a string, in a new project. */
 export async function runWasm({ folder, workload, inputs }: Job): Promise<string> {
   const project = await createProject();
-  for (const name of [...inputs, `${workload}.tex`]) project.addFile(name, readFileSync(join(folder, name)));
+  for (const name of [...inputs, `${workload}.tex`])
+    project.addFile(name, readFileSync(join(folder, name)));
   const { files, diagnostics } = project.render(`${workload}.tex`);
   project.free();
   if (!files[0]) throw new Error(diagnostics.map(({ text }) => text).join("\n"));
@@ -38,13 +39,18 @@ export function commandMemory(job: Job): number {
   return (
     1024 *
     Number(
-      spawnSync("/usr/bin/time", ["-f", "%M", COMMAND, ...commandArguments(job)], { cwd: job.folder, encoding: "utf8" })
-        .stderr,
+      spawnSync("/usr/bin/time", ["-f", "%M", COMMAND, ...commandArguments(job)], {
+        cwd: job.folder,
+        encoding: "utf8",
+      }).stderr,
     )
   );
 }
 
-/** The size of the wasm's memory after one render. It never shrinks, so this takes a process of its own. */
+/**
+ * The size of the wasm's memory after one render. It never shrinks, so this takes a process of its
+ * own.
+ */
 export function wasmMemory({ folder, workload, inputs }: Job): number {
   const script = `
     import { readFileSync } from "node:fs";
@@ -56,9 +62,13 @@ export function wasmMemory({ folder, workload, inputs }: Job): number {
     engine.render(names[0], {});
     console.log(String(memory.buffer.byteLength));`;
   return Number(
-    execFileSync("node", ["--input-type=module", "-e", script, folder, `${workload}.tex`, ...inputs], {
-      cwd: WWW,
-      encoding: "utf8",
-    }),
+    execFileSync(
+      "node",
+      ["--input-type=module", "-e", script, folder, `${workload}.tex`, ...inputs],
+      {
+        cwd: WWW,
+        encoding: "utf8",
+      },
+    ),
   );
 }

@@ -13,10 +13,18 @@ import { commandMemory, type Job, runCommand, runWasm, wasmMemory } from "./rend
 import { INPUTS, makeWorkloads, WORKLOADS } from "./workloads";
 
 const ORDERS = 100_000;
-const TARGETS = { wasm: { flat: 0.7, nested: 0.7, grouped: 1.5 }, command: { flat: 0.5, nested: 0.5, grouped: 1.5 } };
+const TARGETS = {
+  wasm: { flat: 0.7, nested: 0.7, grouped: 1.5 },
+  command: { flat: 0.5, nested: 0.5, grouped: 1.5 },
+};
 
 export async function speed(): Promise<void> {
-  report("the renderer's wasm, gzipped", gzipSync(readFileSync(join(WASM, "texdb_bg.wasm"))).length / 1e6, "MB", 1.5);
+  report(
+    "the renderer's wasm, gzipped",
+    gzipSync(readFileSync(join(WASM, "texdb_bg.wasm"))).length / 1e6,
+    "MB",
+    1.5,
+  );
   const [folder, sqlJs] = [await makeWorkloads(ORDERS), await initSqlJs()];
   // A version manager's wrapper script would add to Python's time.
   const python = output("python3", ["-c", "import sys; print(sys.executable)"]);
@@ -29,12 +37,20 @@ export async function speed(): Promise<void> {
       return text;
     };
     const runPython = (): unknown =>
-      execFileSync(python, [join(WWW, "bench/peer.py"), workload, "shop-indexed.sqlite", "peer.out"], { cwd: folder });
+      execFileSync(
+        python,
+        [join(WWW, "bench/peer.py"), workload, "shop-indexed.sqlite", "peer.out"],
+        { cwd: folder },
+      );
 
     const expected = runSqlJs();
     ok(expected.length > ORDERS);
     runPython();
-    equal(readFileSync(join(folder, "peer.out"), "utf8") === expected, true, `the peers differ on ${workload}`);
+    equal(
+      readFileSync(join(folder, "peer.out"), "utf8") === expected,
+      true,
+      `the peers differ on ${workload}`,
+    );
     for (const job of jobs) {
       runCommand(job);
       const outputs = [readFileSync(join(folder, "ours.out"), "utf8"), await runWasm(job)];
@@ -48,7 +64,10 @@ export async function speed(): Promise<void> {
       ["wasm", "sql.js", runSqlJs, runWasm],
       ["command", "Python", runPython, runCommand],
     ] as const) {
-      const [theirs = NaN, sqlite = NaN, csv = NaN] = await race(9, [peer, ...jobs.map((job) => () => ours(job))]);
+      const [theirs = NaN, sqlite = NaN, csv = NaN] = await race(9, [
+        peer,
+        ...jobs.map((job) => () => ours(job)),
+      ]);
       report(
         `${workload}: ${build} / ${peerName}`,
         sqlite / theirs,

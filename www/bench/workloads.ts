@@ -58,9 +58,14 @@ export async function makeWorkloads(orders: number): Promise<string> {
   ];
   const database = new (await initSqlJs()).Database();
   for (const [name, columns, rows] of tables) {
-    writeFileSync(join(folder, `${name}.csv`), [columns.replace(/ [^,]*/g, ""), ...rows, ""].join("\r\n"));
+    writeFileSync(
+      join(folder, `${name}.csv`),
+      [columns.replace(/ [^,]*/g, ""), ...rows, ""].join("\r\n"),
+    );
     database.run(`create table ${name} (${columns}); begin`);
-    const insert = database.prepare(`insert into ${name} values (${columns.replace(/[^,]+/g, "?")})`);
+    const insert = database.prepare(
+      `insert into ${name} values (${columns.replace(/[^,]+/g, "?")})`,
+    );
     for (const row of rows) insert.run(row);
     database.run("commit");
   }

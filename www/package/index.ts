@@ -31,7 +31,10 @@ export interface Project {
   addData(name: string, content: Content, csvSettings?: string): void;
   removeFile(name: string): void;
   /** Faults in the template or the data do not throw; they are in the report. */
-  render(template: string, options?: RenderOptions & { onProgress?: (done: number, total: number) => void }): Report;
+  render(
+    template: string,
+    options?: RenderOptions & { onProgress?: (done: number, total: number) => void },
+  ): Report;
   /** Each data file with its tables, and how it was read. */
   describe(): FileInfo[];
   /** Frees the memory now, instead of when the project is collected. */
@@ -40,7 +43,8 @@ export interface Project {
 
 function toBytes(content: Content): Uint8Array {
   if (typeof content === "string") return new TextEncoder().encode(content);
-  if (ArrayBuffer.isView(content)) return new Uint8Array(content.buffer, content.byteOffset, content.byteLength);
+  if (ArrayBuffer.isView(content))
+    return new Uint8Array(content.buffer, content.byteOffset, content.byteLength);
   if (typeof content.byteLength !== "number")
     throw new TypeError("a file's content is a string, a Uint8Array or an ArrayBuffer");
   return new Uint8Array(content);
@@ -58,9 +62,11 @@ export async function createProject({ wasm }: LoadOptions = {}): Promise<Project
   const engine = new Engine();
   return {
     addFile: (name, content) => engine.addFile(name, toBytes(content)),
-    addData: (name, content, csvSettings = "") => engine.addFile(name, toBytes(content), csvSettings),
+    addData: (name, content, csvSettings = "") =>
+      engine.addFile(name, toBytes(content), csvSettings),
     removeFile: (name) => engine.removeFile(name),
-    render: (template, options = {}) => toReport(engine.render(template, options, options.onProgress)),
+    render: (template, options = {}) =>
+      toReport(engine.render(template, options, options.onProgress)),
     describe: () => engine.describe(),
     free: () => engine.free(),
   };

@@ -7,7 +7,9 @@ declare const SINGLE_FILE: boolean;
 declare const RELEASE: { id: string; paths: string[] };
 
 declare module "build:assets" {
-  /** Paths from the page. In texdb.html, the gzipped wasm in base64 and the worker's source instead. */
+  /**
+   * Paths from the page. In texdb.html, the gzipped wasm in base64 and the worker's source instead.
+   */
   const assets: Record<"wasm" | "renderWorker" | "texWorker" | "pdfWorker", string> & {
     /** The text of texdb.sty. */
     sty: string;

@@ -7,7 +7,13 @@ import { setUpLessons } from "./learn/lesson-panel";
 import { prepareOffline } from "./offline/offline";
 import { DataPanel } from "./panels/data";
 import { setUpFiles } from "./panels/files";
-import { downloadProject, setUpExamples, setUpHelp, setUpProjects, setUpSharing } from "./panels/menus";
+import {
+  downloadProject,
+  setUpExamples,
+  setUpHelp,
+  setUpProjects,
+  setUpSharing,
+} from "./panels/menus";
 import { setUpOptions } from "./panels/options";
 import { OutputPanel } from "./panels/output";
 import { PdfPanel } from "./panels/pdf";
@@ -69,7 +75,8 @@ function setUpPanels(): void {
     const table = [...files].find(([name, file]) => kindOf(name, file.bytes) === "data")?.[0];
     const { project } = workspace;
     const isOnlyData = [...files.keys()].every((name) => kindOf(name) !== "template");
-    if (table && isOnlyData && (project.files.get(project.template)?.sample ?? !project.template)) data.show(table);
+    if (table && isOnlyData && (project.files.get(project.template)?.sample ?? !project.template))
+      data.show(table);
     else if (!isOnlyData && tabs.current === "data") tabs.show("tex");
   });
 }
@@ -92,15 +99,22 @@ function setUpSaving(): void {
         ),
       );
     // While saving works, it takes a few milliseconds, which is no reason to hold anyone back.
-    onbeforeunload = error === undefined ? null : (event) => library.hasUnsavedWork && event.preventDefault();
+    onbeforeunload =
+      error === undefined ? null : (event) => library.hasUnsavedWork && event.preventDefault();
   });
   library.forked.listen((project) => {
-    toast(`Another tab has changed this project, so your changes go on in "${project.name}".`, "failure");
+    toast(
+      `Another tab has changed this project, so your changes go on in "${project.name}".`,
+      "failure",
+    );
     workspace.changed.emit();
   });
 }
 
-/** A link opens as a new project, and then leaves the address, so that a reload does not open it again. */
+/**
+ * A link opens as a new project, and then leaves the address, so that a reload does not open it
+ * again.
+ */
 function openLink(): void {
   const project = fromFragment(location.hash);
   if (!project) return;

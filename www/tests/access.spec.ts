@@ -6,9 +6,18 @@ import { expect, test } from "./support";
 
 async function expectNoViolation(page: Page) {
   const results = await page.evaluate<axe.AxeResults>(`${axe.source}; axe.run()`);
-  const serious = results.violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  expect(serious.map(({ id, nodes }) => [id, nodes.map((node) => `${node.html} ${node.failureSummary}`)])).toEqual([]);
-  expect(await page.evaluate(() => document.documentElement.scrollWidth - innerWidth)).toBeLessThanOrEqual(0);
+  const serious = results.violations.filter(
+    ({ impact }) => impact === "serious" || impact === "critical",
+  );
+  expect(
+    serious.map(({ id, nodes }) => [
+      id,
+      nodes.map((node) => `${node.html} ${node.failureSummary}`),
+    ]),
+  ).toEqual([]);
+  expect(
+    await page.evaluate(() => document.documentElement.scrollWidth - innerWidth),
+  ).toBeLessThanOrEqual(0);
 }
 
 for (const colorScheme of ["light", "dark"] as const) {
@@ -21,7 +30,11 @@ for (const colorScheme of ["light", "dark"] as const) {
         page,
       }) => {
         await expectNoViolation(page);
-        const views = { Data: "[role=cell]", Trace: "article", ...(builtTexFolder() && { PDF: ".sheet canvas" }) };
+        const views = {
+          Data: "[role=cell]",
+          Trace: "article",
+          ...(builtTexFolder() && { PDF: ".sheet canvas" }),
+        };
         for (const [tab, content] of Object.entries(views)) {
           await bench.tab(tab);
           await page.locator(content).first().waitFor();
@@ -45,15 +58,22 @@ for (const colorScheme of ["light", "dark"] as const) {
 }
 
 test("the theme can be chosen, and is remembered", async ({ bench, page }) => {
-  const background = () => page.evaluate(() => getComputedStyle(document.documentElement).backgroundColor);
+  const background = () =>
+    page.evaluate(() => getComputedStyle(document.documentElement).backgroundColor);
   const light = await background();
   await bench.press("Dark theme");
   await page.reload();
-  await expect(page.getByRole("button", { name: "Dark theme" })).toHaveAttribute("aria-pressed", "true");
+  await expect(page.getByRole("button", { name: "Dark theme" })).toHaveAttribute(
+    "aria-pressed",
+    "true",
+  );
   expect(await background()).not.toBe(light);
 });
 
-test("the keyboard gets from the editor through the tabs to the output, and back", async ({ bench, page }) => {
+test("the keyboard gets from the editor through the tabs to the output, and back", async ({
+  bench,
+  page,
+}) => {
   await bench.write("one\ntwo");
   await expect(bench.output).toHaveText("onetwo");
   await page.keyboard.press("Tab");
@@ -62,7 +82,8 @@ test("the keyboard gets from the editor through the tabs to the output, and back
   await page.keyboard.press("Tab");
   await page.keyboard.press("End");
   await expect(page.getByRole("tabpanel", { name: "Trace" })).toBeVisible();
-  for (const key of ["ArrowRight", "Tab", "Tab", "Tab", "ControlOrMeta+Home", "Enter"]) await page.keyboard.press(key);
+  for (const key of ["ArrowRight", "Tab", "Tab", "Tab", "ControlOrMeta+Home", "Enter"])
+    await page.keyboard.press(key);
   await expect(bench.template).toBeFocused();
   await expect(page.locator("#editor .cm-activeLine")).toHaveText("one");
 });

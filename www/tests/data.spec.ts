@@ -1,6 +1,9 @@
 import { expect, needsTex, ORDERS, sqlite, test, tex } from "./support";
 
-test("the panel shows tables, types and what was detected, which can be changed", async ({ bench, page }) => {
+test("the panel shows tables, types and what was detected, which can be changed", async ({
+  bench,
+  page,
+}) => {
   await bench.add({
     "pay.csv": "Name;Amount\nAnn;1,234\nBo;2,000\n",
     "shop.db": await sqlite(ORDERS),
@@ -12,7 +15,9 @@ test("the panel shows tables, types and what was detected, which can be changed"
     "pay 2 rows",
     "orders 3 rows",
   ]);
-  await expect(page.getByRole("columnheader", { name: "Amount" })).toContainText("decimal mark unknown");
+  await expect(page.getByRole("columnheader", { name: "Amount" })).toContainText(
+    "decimal mark unknown",
+  );
   await expect(page.getByLabel("Separator").locator(":checked")).toHaveText("auto: semicolon");
   await page.getByLabel("Decimal mark").selectOption("comma");
   await bench.tab(".tex");
@@ -41,7 +46,9 @@ test("the console runs SQL, and keeps nothing that it writes", async ({ bench, p
   await run("select count(*), null from lines");
   await expect(page.getByRole("cell")).toHaveText(["8", "NULL"]);
   await run("select itme from lines");
-  await expect(page.getByRole("list", { name: "Problems in the SQL" })).toContainText("did you mean Item?");
+  await expect(page.getByRole("list", { name: "Problems in the SQL" })).toContainText(
+    "did you mean Item?",
+  );
 });
 
 test("cells, headers and file names are never HTML", async ({ bench, page }) => {

@@ -20,7 +20,10 @@ test("each lesson fails as it starts, and passes once it is solved", async ({ be
   await expect(page.getByRole("button", { name: /solved$/ })).toHaveCount(LESSONS.length);
 });
 
-test("typing a lesson's answer out does not pass, and another way to it does", async ({ bench, page }) => {
+test("typing a lesson's answer out does not pass, and another way to it does", async ({
+  bench,
+  page,
+}) => {
   await bench.press("Lessons");
   await bench.press("Choosing and sorting");
   await expect(bench.output).toContainText("Tomoko");
@@ -29,7 +32,9 @@ test("typing a lesson's answer out does not pass, and another way to it does", a
   await bench.press("Check");
   await expect(page.locator(".verdict")).toContainText("not for others");
   await bench.write(
-    body("\\texdbdef{q}{select name from members where 40 < fee order by -fee}{N}\\texdbfor*{q}{ N \\par}"),
+    body(
+      "\\texdbdef{q}{select name from members where 40 < fee order by -fee}{N}\\texdbfor*{q}{ N \\par}",
+    ),
   );
   await bench.press("Check");
   await expect(page.locator(".verdict")).toContainText("Right!");

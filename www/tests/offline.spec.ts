@@ -7,7 +7,11 @@ test.use({ serviceWorkers: "allow" });
 test.describe(() => {
   needsTex();
 
-  test("with the server gone, a reload still gives the PDF of an upload", async ({ bench, page, site }) => {
+  test("with the server gone, a reload still gives the PDF of an upload", async ({
+    bench,
+    page,
+    site,
+  }) => {
     await expect(page.getByText("Ready offline", { exact: true })).toBeVisible();
     await bench.write(article("fetched", "\\usepackage{soul}"));
     expect(await bench.pdfText()).toBe("fetched");
@@ -24,15 +28,23 @@ test.describe(() => {
     expect(await bench.pdfText()).toMatch(/^Liste Grö(ß|ss)e 2,50 12.75 Nut 10,25 12.75/i);
 
     await bench.write(article("x", "\\usepackage{tcolorbox}"));
-    await expect(page.getByText("tcolorbox.sty is not among the TeX files stored for offline use")).toBeVisible();
+    await expect(
+      page.getByText("tcolorbox.sty is not among the TeX files stored for offline use"),
+    ).toBeVisible();
   });
 });
 
 test("a new release replaces the stored one", async ({ page }, info) => {
-  cpSync(SITE, info.outputPath("site"), { recursive: true, filter: (path) => !path.endsWith("/tex") });
+  cpSync(SITE, info.outputPath("site"), {
+    recursive: true,
+    filter: (path) => !path.endsWith("/tex"),
+  });
   const site = await serve(info.outputPath("site"));
   const edit = (name: string, from: RegExp, to: string) =>
-    writeFileSync(info.outputPath("site", name), readFileSync(info.outputPath("site", name), "utf8").replace(from, to));
+    writeFileSync(
+      info.outputPath("site", name),
+      readFileSync(info.outputPath("site", name), "utf8").replace(from, to),
+    );
   const cacheNames = () => page.evaluate(() => caches.keys());
   await new Bench(page).open(site.url);
   await expect(page.getByText("Ready offline")).toBeVisible();

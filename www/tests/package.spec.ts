@@ -30,13 +30,17 @@ test("nlatexdb's cases pass through the wasm build", async () => {
     });
     const filled = (files: [string, Uint8Array][]) =>
       Object.fromEntries(
-        files.filter(([, bytes]) => bytes.length > 0).map(([file, bytes]) => [file, Buffer.from(bytes)]),
+        files
+          .filter(([, bytes]) => bytes.length > 0)
+          .map(([file, bytes]) => [file, Buffer.from(bytes)]),
       );
     const expected = readdirSync(join(root, name, "expected")).map((file): [string, Uint8Array] => [
       file,
       read("expected", file),
     ]);
-    expect(filled(report.files.map((file) => [file.name, file.bytes])), name).toEqual(filled(expected));
+    expect(filled(report.files.map((file) => [file.name, file.bytes])), name).toEqual(
+      filled(expected),
+    );
   }
 });
 
@@ -65,7 +69,10 @@ test("each kind of GlueSQL step gives SQLite's rows in the wasm build", async ()
 test("the deepest template and SQL that are allowed fit the wasm's stack", async () => {
   const project = await createProject();
   const sql = `select ${"(select ".repeat(20)}${"1 + ".repeat(120)}1${")".repeat(20)}`;
-  project.addFile("t.tex", `\\texdbdef{q}{${sql}}{N}${"\\texdbfor*{q}{".repeat(99)}N${"}".repeat(99)}`);
+  project.addFile(
+    "t.tex",
+    `\\texdbdef{q}{${sql}}{N}${"\\texdbfor*{q}{".repeat(99)}N${"}".repeat(99)}`,
+  );
   expect(project.render("t.tex").files[0]?.text).toBe("121\n");
 });
 
@@ -75,8 +82,8 @@ function blocks(page: string) {
   return [...found].map(([, language = "", name = "", text = ""]) => ({ language, name, text }));
 }
 
-// A block with a file name is a file for the templates after it. A `latex` block without one is rendered,
-// and must give the `latex output` block that follows it.
+// A block with a file name is a file for the templates after it. A `latex` block without one is
+// rendered, and must give the `latex output` block that follows it.
 test("every template in the manual gives the output that is shown", async () => {
   let rendered = 0;
   for (const page of [
@@ -98,7 +105,9 @@ test("every template in the manual gives the output that is shown", async () => 
       ).toEqual([]);
       if (language === "latex")
         expect(
-          report.files.map((file) => (report.files.length > 1 ? `% ${file.name}\n` : "") + file.text).join(""),
+          report.files
+            .map((file) => (report.files.length > 1 ? `% ${file.name}\n` : "") + file.text)
+            .join(""),
           page,
         ).toBe(all[index + 1]?.text);
       rendered++;
@@ -137,10 +146,23 @@ test("the packed package works outside the checkout: in Node, with types, in a p
     expect(readFileSync(join(home, "report1.tex"), "utf8")).toBe(NESTED_OUTPUT);
     execFileSync(
       "node",
-      [join(WWW, "node_modules/typescript/bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "typed.ts"],
+      [
+        join(WWW, "node_modules/typescript/bin/tsc"),
+        "--strict",
+        "--noEmit",
+        "--module",
+        "nodenext",
+        "typed.ts",
+      ],
       { cwd: home, stdio: "inherit" },
     );
-    await build({ absWorkingDir: home, entryPoints: ["typed.ts"], bundle: true, format: "esm", outfile: "bundle.js" });
+    await build({
+      absWorkingDir: home,
+      entryPoints: ["typed.ts"],
+      bundle: true,
+      format: "esm",
+      outfile: "bundle.js",
+    });
 
     const site = await serve(home);
     await page.goto(site.url);

@@ -10,11 +10,16 @@ test("the preview follows edits, and references get their second pass", async ({
   await bench.write(article("First"));
   await bench.tab("PDF");
   await expect(page.getByRole("group", { name: "Page 1" })).toHaveText("First");
-  await bench.write(article(tex`\tableofcontents See page \pageref{x}.\newpage\section{Far}\label{x}`));
+  await bench.write(
+    article(tex`\tableofcontents See page \pageref{x}.\newpage\section{Far}\label{x}`),
+  );
   await expect(page.getByRole("group", { name: "Page 1" })).toContainText("See page 2.");
   await expect(page.locator(".sheet canvas")).toHaveCount(2);
   const { name, bytes } = await bench.download("Download PDF");
-  expect([name, (await readPdf(bytes)).text]).toEqual(["invoice.pdf", "Contents 1 Far 2 See page 2. 1 Far"]);
+  expect([name, (await readPdf(bytes)).text]).toEqual([
+    "invoice.pdf",
+    "Contents 1 Far 2 See page 2. 1 Far",
+  ]);
 });
 
 test("images, links and labels work from cells, and print as they are", async ({ bench }) => {
@@ -29,13 +34,19 @@ test("images, links and labels work from cells, and print as they are", async ({
   const pdf = await readPdf((await bench.download("Download PDF")).bytes);
   const plain = (text: string) => text.replaceAll("˜", "~").replaceAll(" ", "");
   expect(plain(pdf.text)).toBe(
-    plain(names.map((name, index) => `Figure ${index + 1}: ${name} ${url} ${index + 1} ${url}`).join("")),
+    plain(
+      names
+        .map((name, index) => `Figure ${index + 1}: ${name} ${url} ${index + 1} ${url}`)
+        .join(""),
+    ),
   );
   expect([pdf.images, pdf.links]).toEqual([2, [url, url, url, url]]);
 });
 
 for (const preamble of ["", tex`\usepackage[T1]{fontenc}\usepackage[ngerman]{babel}`]) {
-  test(`awkward cells are on the paper as they are, ${preamble ? "with" : "without"} T1`, async ({ bench }) => {
+  test(`awkward cells are on the paper as they are, ${preamble ? "with" : "without"} T1`, async ({
+    bench,
+  }) => {
     const cells = [
       "[a]",
       "*b",
@@ -69,10 +80,15 @@ test("classes, packages, inputs and images are found, in subfolders too", async 
   };
   await bench.add({
     "all.zip": zipSync(
-      Object.fromEntries(Object.entries(files).map(([name, content]) => [name, Buffer.from(content)])),
+      Object.fromEntries(
+        Object.entries(files).map(([name, content]) => [name, Buffer.from(content)]),
+      ),
     ),
   });
-  expect(await readPdf((await bench.download("Download PDF")).bytes)).toMatchObject({ text: "Part word", images: 2 });
+  expect(await readPdf((await bench.download("Download PDF")).bytes)).toMatchObject({
+    text: "Part word",
+    images: 2,
+  });
 });
 
 test("TeX's errors point to the template's line and the data's row", async ({ bench, page }) => {
@@ -83,16 +99,23 @@ test("TeX's errors point to the template's line and the data's row", async ({ be
     "e.tex": article(each("x\n\\texdbif{##rows}{\\oops}")),
   });
   await bench.tab("PDF");
-  await expect(problems).toContainText(/does not know the command \\oops, in row 1 of ##rows.*e\.tex:4/);
+  await expect(problems).toContainText(
+    /does not know the command \\oops, in row 1 of ##rows.*e\.tex:4/,
+  );
   await expect(page.locator("#editor .cm-lintRange-error").first()).toBeVisible();
   await bench.press("Full log");
   await expect(page.getByRole("dialog")).toContainText("Undefined control sequence");
   await bench.press("Close");
 
   await bench.write(
-    article(`\\begin{tabularx}{5cm}{X}\n${each("##c \\\\")}\n\\end{tabularx}`, "\\usepackage{tabularx}"),
+    article(
+      `\\begin{tabularx}{5cm}{X}\n${each("##c \\\\")}\n\\end{tabularx}`,
+      "\\usepackage{tabularx}",
+    ),
   );
-  await expect(problems).toContainText(/cannot set the character Ω \(U\+03A9\), in row 3 of ##rows.*e\.tex:4/);
+  await expect(problems).toContainText(
+    /cannot set the character Ω \(U\+03A9\), in row 3 of ##rows.*e\.tex:4/,
+  );
   await bench.write(article("x", "\n\\usepackage{nosuchthing}"));
   await expect(problems).toContainText(/The package nosuchthing is missing.*Add files.*e\.tex:2/);
   await bench.write(article("\\includegraphics{bad}", "\\usepackage{graphicx}"));
@@ -118,11 +141,16 @@ test("all PDFs come as a zip, which one failing letter does not spoil", async ({
   const zip = await bench.downloadZip("All PDFs as zip");
   expect(Object.keys(zip)).toEqual(["l1.pdf", "failed/l2.log", "l3.pdf", "problems.txt"]);
   expect((await readPdf(zip["l3.pdf"] ?? new Uint8Array())).text).toBe("Dear Cy");
-  expect(Buffer.from(zip["problems.txt"] ?? []).toString()).toMatch(/l2.tex: .*U\+03A9.*row 2 of q/);
+  expect(Buffer.from(zip["problems.txt"] ?? []).toString()).toMatch(
+    /l2.tex: .*U\+03A9.*row 2 of q/,
+  );
 
   await bench.add({ "t.csv": `c\n${"x\n".repeat(900)}` });
   await bench.press("All PDFs as zip");
-  await expect(page.getByRole("progressbar", { name: "Typesetting all files" })).toHaveAttribute("value", /[1-9]/);
+  await expect(page.getByRole("progressbar", { name: "Typesetting all files" })).toHaveAttribute(
+    "value",
+    /[1-9]/,
+  );
   await bench.press("Cancel");
   await expect(page.locator("#batch")).toBeHidden();
 });
@@ -136,7 +164,9 @@ test("with texdb.sty, LaTeX compiles a template that is not rendered", async ({ 
   );
   // TeX reads the template itself, past the renderer.
   await bench.add({ "raw.def": template, "outer.tex": "\\input{raw.def}" });
-  expect((await bench.pdfText()).replaceAll(" ", "")).toMatch(/^##unit_pricea11##name1##n#+photoaa$/);
+  expect((await bench.pdfText()).replaceAll(" ", "")).toMatch(
+    /^##unit_pricea11##name1##n#+photoaa$/,
+  );
 });
 
 test("a site without the engine says how to add it", async ({ bench, page }) => {

@@ -12,6 +12,9 @@ export default defineConfig({
     viewport: { width: 1440, height: 900 },
     // Only the offline tests pay for storing 40 MB.
     serviceWorkers: "block",
-    launchOptions: { executablePath: process.env.CHROMIUM, chromiumSandbox: process.getuid?.() !== 0 },
+    launchOptions: {
+      executablePath: process.env.CHROMIUM,
+      chromiumSandbox: process.getuid?.() !== 0,
+    },
   },
 });

@@ -3,10 +3,24 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { unzipSync, zipSync } from "fflate";
 import { WWW } from "../tools/paths";
-import { Bench, command, expect, NESTED, NESTED_OUTPUT, ORDERS, PEOPLE, sqlite, test, writeFiles } from "./support";
+import {
+  Bench,
+  command,
+  expect,
+  NESTED,
+  NESTED_OUTPUT,
+  ORDERS,
+  PEOPLE,
+  sqlite,
+  test,
+  writeFiles,
+} from "./support";
 
 const fixture = (name: string) => readFileSync(join(WWW, "tests/fixtures", name), "utf8");
-/** Both fixtures hold the same project, which needs its parameter, its CSV setting and its way of escaping. */
+/**
+ * Both fixtures hold the same project, which needs its parameter, its CSV setting and its way of
+ * escaping.
+ */
 const FIXTURE_OUTPUT = "For R&D: 3.234";
 
 /** Listing the projects waits for the save. */
@@ -15,7 +29,10 @@ async function saved(bench: Bench) {
   await bench.press("Close");
 }
 
-test("work and data survive a reload, and an example does not replace them", async ({ bench, page }) => {
+test("work and data survive a reload, and an example does not replace them", async ({
+  bench,
+  page,
+}) => {
   await bench.add({ "people.csv": PEOPLE, "shop.db": await sqlite(ORDERS), "list.tex": NESTED });
   await bench.write(`${NESTED}##1`);
   await page.getByLabel("Parameter ##1").fill("kept");
@@ -59,7 +76,9 @@ test("a full store is reported, and saving goes on once there is room", async ({
   }`);
   await bench.write("precious");
   await expect(page.getByRole("alert")).toContainText("storage is full");
-  expect(Buffer.from((await bench.downloadZip("Export zip"))["invoice.tex"] ?? []).toString()).toBe("precious");
+  expect(Buffer.from((await bench.downloadZip("Export zip"))["invoice.tex"] ?? []).toString()).toBe(
+    "precious",
+  );
   await page.evaluate("window.hasRoom = true");
   await bench.write("precious still");
   await expect(page.locator("#alert")).toBeEmpty();
@@ -68,15 +87,24 @@ test("a full store is reported, and saving goes on once there is room", async ({
 });
 
 test("a blocked store is reported, and the page still works", async ({ bench, page }) => {
-  await page.addInitScript(`IDBFactory.prototype.open = () => { throw new DOMException("denied", "SecurityError"); }`);
+  await page.addInitScript(
+    `IDBFactory.prototype.open = () => { throw new DOMException("denied", "SecurityError"); }`,
+  );
   await page.reload();
   await expect(page.getByRole("alert")).toContainText("storage is blocked");
   await bench.write("works");
   await expect(bench.output).toHaveText("works");
 });
 
-test("an exported zip is rendered by the command, and imports again", async ({ bench, page }, info) => {
-  await bench.add({ "people.csv": PEOPLE, "shop.db": await sqlite(ORDERS), "list.tex": `${NESTED}##1` });
+test("an exported zip is rendered by the command, and imports again", async ({
+  bench,
+  page,
+}, info) => {
+  await bench.add({
+    "people.csv": PEOPLE,
+    "shop.db": await sqlite(ORDERS),
+    "list.tex": `${NESTED}##1`,
+  });
   await page.getByLabel("Parameter ##1").fill("end");
   await bench.press(/^Projects/);
   const zip = await bench.download("Export zip");
@@ -85,13 +113,18 @@ test("an exported zip is rendered by the command, and imports again", async ({ b
 
   await bench.write("changed since");
   await bench.press(/^Projects/);
-  await page.getByLabel("Import zip").setInputFiles({ name: zip.name, mimeType: "application/zip", buffer: zip.bytes });
+  await page
+    .getByLabel("Import zip")
+    .setInputFiles({ name: zip.name, mimeType: "application/zip", buffer: zip.bytes });
   await expect(bench.output).toContainText("end");
   await bench.press(/^Projects/);
   await expect(page.getByRole("button", { name: /^list / })).toHaveCount(2);
 });
 
-test("a zip of version 1 opens; a newer or damaged one says why not", async ({ bench, page }, info) => {
+test("a zip of version 1 opens; a newer or damaged one says why not", async ({
+  bench,
+  page,
+}, info) => {
   const zip = Buffer.from(fixture("project-v1.zip.base64"), "base64");
   await bench.add({ "old.zip": zip });
   await expect(bench.output).toHaveText(FIXTURE_OUTPUT);
@@ -111,7 +144,10 @@ test("a workspace of version 1 opens", async ({ page, site }) => {
   await page.evaluate(async (json) => {
     type Dump = {
       version: number;
-      stores: Record<string, { keyPath?: string | string[]; records: { key?: string; value: { bytes?: unknown } }[] }>;
+      stores: Record<
+        string,
+        { keyPath?: string | string[]; records: { key?: string; value: { bytes?: unknown } }[] }
+      >;
     };
     const { version, stores } = JSON.parse(json) as Dump;
     const request = indexedDB.open("texdb", version);
@@ -120,7 +156,9 @@ test("a workspace of version 1 opens", async ({ page, site }) => {
         const store = request.result.createObjectStore(name, { keyPath });
         for (const { key, value } of records)
           store.put(
-            typeof value.bytes === "string" ? { ...value, bytes: new TextEncoder().encode(value.bytes) } : value,
+            typeof value.bytes === "string"
+              ? { ...value, bytes: new TextEncoder().encode(value.bytes) }
+              : value,
             key,
           );
       }
@@ -134,7 +172,10 @@ test("a workspace of version 1 opens", async ({ page, site }) => {
   await expect(page.getByRole("button", { name: "A first loop solved" })).toBeVisible();
 });
 
-test("a link holds the project without its passwords, and opens beside other work", async ({ bench, page }) => {
+test("a link holds the project without its passwords, and opens beside other work", async ({
+  bench,
+  page,
+}) => {
   const connect = "\\texdbconnectionnet{Npgsql}{Password=hunter2;Pwd=##1}\n";
   await bench.add({ "people.csv": PEOPLE, "shop.sql": ORDERS, "list.tex": connect + NESTED });
   await page.getByLabel("Parameter ##1").fill("hunter3");

@@ -1,10 +1,28 @@
 // From uploads to .tex.
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { Bench, expect, NESTED, NESTED_OUTPUT, ORDERS, PEOPLE, SITE, sqlite, test, tex } from "./support";
+import {
+  Bench,
+  expect,
+  NESTED,
+  NESTED_OUTPUT,
+  ORDERS,
+  PEOPLE,
+  SITE,
+  sqlite,
+  test,
+  tex,
+} from "./support";
 
-test("a CSV file, a SQLite file and a nested template give the right bytes", async ({ bench, site }) => {
-  await bench.add({ "people.csv": PEOPLE, "shop.sqlite": await sqlite(ORDERS), "list.tex": NESTED });
+test("a CSV file, a SQLite file and a nested template give the right bytes", async ({
+  bench,
+  site,
+}) => {
+  await bench.add({
+    "people.csv": PEOPLE,
+    "shop.sqlite": await sqlite(ORDERS),
+    "list.tex": NESTED,
+  });
   const { name, bytes } = await bench.download("Download .tex");
   expect([name, bytes.toString()]).toEqual(["list1.tex", NESTED_OUTPUT]);
   await expect(bench.page.locator("#files")).not.toContainText("invoices.csv");
@@ -37,7 +55,9 @@ test("a template in CP-1252 stays so when it is edited", async ({ bench, page })
   await expect(bench.template).toHaveText("Grüße");
   await bench.template.click();
   await page.keyboard.insertText("é");
-  expect((await bench.download("Download .tex")).bytes).toEqual(Buffer.from("Grüße\né\n", "latin1"));
+  expect((await bench.download("Download .tex")).bytes).toEqual(
+    Buffer.from("Grüße\né\n", "latin1"),
+  );
 });
 
 test("a file per row gives a list and a zip", async ({ bench, page }) => {
@@ -47,10 +67,16 @@ test("a file per row gives a list and a zip", async ({ bench, page }) => {
   });
   await page.getByLabel("2 files").selectOption("../up/Bo.tex");
   await expect(bench.output).toHaveText("2");
-  expect(Object.keys(await bench.downloadZip("All .tex as zip"))).toEqual(["up/Zoë & Co.tex", "up/Bo.tex"]);
+  expect(Object.keys(await bench.downloadZip("All .tex as zip"))).toEqual([
+    "up/Zoë & Co.tex",
+    "up/Bo.tex",
+  ]);
 });
 
-test("an error is marked at its place, and the last output stays, as stale", async ({ bench, page }) => {
+test("an error is marked at its place, and the last output stays, as stale", async ({
+  bench,
+  page,
+}) => {
   await bench.write(tex`\texdbdef{##orders}{select 1}{}` + "\n😀 " + tex`\texdbfor{##ordrs}{x}`);
   await expect(bench.problems).toContainText("did you mean ##orders?");
   await expect(page.locator(".cm-lintRange-error")).toHaveText("##ordrs");
@@ -68,7 +94,10 @@ const LONG = tex`\texdbdef{n}{with recursive n(i) as (select 1 union all select 
 
 test("a long render shows progress and can be cancelled", async ({ bench, page }) => {
   await bench.write(LONG);
-  await expect(page.getByRole("progressbar", { name: "Rendering" })).toHaveAttribute("value", /0\./);
+  await expect(page.getByRole("progressbar", { name: "Rendering" })).toHaveAttribute(
+    "value",
+    /0\./,
+  );
   await bench.press("Cancel");
   await expect(page.locator("#status")).toHaveText("Cancelled");
   await bench.write(tex`\texdbdef{q}{select count(*) n from lines}{}\texdbfor{q}{##n lines}`);
@@ -96,7 +125,11 @@ test("texdb.html works from disk, with no network", async ({ page, context }) =>
   await context.setOffline(true);
   const bench = new Bench(page);
   await bench.open(pathToFileURL(join(SITE, "texdb.html")).href);
-  await bench.add({ "people.csv": PEOPLE, "shop.sqlite": await sqlite(ORDERS), "list.tex": NESTED });
+  await bench.add({
+    "people.csv": PEOPLE,
+    "shop.sqlite": await sqlite(ORDERS),
+    "list.tex": NESTED,
+  });
   expect((await bench.download("Download .tex")).bytes.toString()).toBe(NESTED_OUTPUT);
   await bench.press("Download PDF");
   await expect(page.getByText("run pdflatex on the download")).toBeVisible();

@@ -9,6 +9,8 @@ export default class Summary implements Reporter {
   }
 
   onEnd() {
-    console.log(`${this.counts.passed} passed, ${this.counts.failed} failed, ${this.counts.skipped} skipped`);
+    console.log(
+      `${this.counts.passed} passed, ${this.counts.failed} failed, ${this.counts.skipped} skipped`,
+    );
   }
 }

@@ -72,7 +72,10 @@ export class Bench {
   }
 }
 
-/** Every test runs under a sub-path, and fails on a script error, a breach of the content policy or a request elsewhere. */
+/**
+ * Every test runs under a sub-path, and fails on a script error, a breach of the content policy or
+ * a request elsewhere.
+ */
 export const test = base.extend<{ site: Site; bench: Bench }>({
   // eslint-disable-next-line no-empty-pattern -- Playwright reads the pattern to find a fixture's needs.
   site: async ({}, use) => {
@@ -85,14 +88,18 @@ export const test = base.extend<{ site: Site; bench: Bench }>({
     page.on("pageerror", (error) => faults.push(String(error)));
     page.on(
       "console",
-      (message) => /Content Security Policy|texdb has a bug/.test(message.text()) && faults.push(message.text()),
+      (message) =>
+        /Content Security Policy|texdb has a bug/.test(message.text()) &&
+        faults.push(message.text()),
     );
     page
       .context()
       .on(
         "request",
         (request) =>
-          !request.url().startsWith(site.url) && !/^(blob|data):/.test(request.url()) && faults.push(request.url()),
+          !request.url().startsWith(site.url) &&
+          !/^(blob|data):/.test(request.url()) &&
+          faults.push(request.url()),
       );
     const bench = new Bench(page);
     await bench.open(site.url);
@@ -142,7 +149,9 @@ export async function readPdf(bytes: Uint8Array) {
         .map((item) => ("str" in item ? item.str + (item.hasEOL ? " " : "") : ""))
         .join("") + " ";
     found.links.push(
-      ...((await page.getAnnotations()) as { unsafeUrl?: string }[]).flatMap((link) => link.unsafeUrl ?? []),
+      ...((await page.getAnnotations()) as { unsafeUrl?: string }[]).flatMap(
+        (link) => link.unsafeUrl ?? [],
+      ),
     );
     found.images += (await page.getOperatorList()).fnArray.filter(
       (operation) => operation === OPS.paintImageXObject,

@@ -9,11 +9,17 @@ export function exampleFiles(): Record<string, Record<string, string>> {
   const read = (folder: string): [string, string][] =>
     readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
   const root = join(WWW, "examples");
-  return Object.fromEntries(readdirSync(root).map((name) => [name, Object.fromEntries(read(join(root, name)))]));
+  return Object.fromEntries(
+    readdirSync(root).map((name) => [name, Object.fromEntries(read(join(root, name)))]),
+  );
 }
 
 /** `assets` becomes the module "build:assets". */
-export async function bundle(entry: string, options: BuildOptions, assets: object = {}): Promise<OutputFile[]> {
+export async function bundle(
+  entry: string,
+  options: BuildOptions,
+  assets: object = {},
+): Promise<OutputFile[]> {
   const modules: Plugin = {
     name: "build",
     setup(builder) {
@@ -44,7 +50,12 @@ export async function bundle(entry: string, options: BuildOptions, assets: objec
 }
 
 export function page(policy: string[], head: string, script: string): string {
-  const shared = ["default-src 'none'", "style-src 'self' 'unsafe-inline'", "base-uri 'none'", "form-action 'none'"];
+  const shared = [
+    "default-src 'none'",
+    "style-src 'self' 'unsafe-inline'",
+    "base-uri 'none'",
+    "form-action 'none'",
+  ];
   const meta = `<meta http-equiv="Content-Security-Policy" content="${[...shared, ...policy].join("; ")}" />`;
   return readFileSync(join(WWW, "index.html"), "utf8")
     .replace("<!-- build:head -->", () => meta + head)

@@ -16,11 +16,22 @@ export async function aptInstall(packages: string[], purpose: string): Promise<v
   const missing = packages.filter((name) => !isInstalled(name));
   if (missing.length === 0) return;
   if (!which("apt-get"))
-    throw new Error(`${purpose} needs these, and there is no apt to install them: ${missing.join(" ")}`);
+    throw new Error(
+      `${purpose} needs these, and there is no apt to install them: ${missing.join(" ")}`,
+    );
   say(`Installing ${missing.join(", ")} with apt, for ${purpose}`);
   const apt = (args: string[]): Promise<void> => {
-    const command = ["DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", "-o", "DPkg::Lock::Timeout=600", ...args];
-    return process.getuid?.() === 0 ? run("env", command, { quiet: true }) : run("sudo", ["env", ...command]);
+    const command = [
+      "DEBIAN_FRONTEND=noninteractive",
+      "apt-get",
+      "-qq",
+      "-o",
+      "DPkg::Lock::Timeout=600",
+      ...args,
+    ];
+    return process.getuid?.() === 0
+      ? run("env", command, { quiet: true })
+      : run("sudo", ["env", ...command]);
   };
   // One unreachable source fails the update, though the others may be all that is needed.
   if (!aptIsUpdated) await succeeds(apt(["update"]));
@@ -30,7 +41,8 @@ export async function aptInstall(packages: string[], purpose: string): Promise<v
 
 /** Rust needs a linker, and the SQL parser's build script a C compiler. */
 export async function needCompiler(): Promise<void> {
-  if (!which("cc") && process.platform === "linux") await aptInstall(["build-essential"], "linking Rust programs");
+  if (!which("cc") && process.platform === "linux")
+    await aptInstall(["build-essential"], "linking Rust programs");
 }
 
 export interface WasmToolchain {
@@ -48,7 +60,10 @@ export async function wasmToolchain(): Promise<WasmToolchain> {
     say(`Installing the Rust target ${WASM_TARGET}`);
     // Where rustup cannot download, it hangs.
     await succeeds(
-      run("rustup", ["target", "add", WASM_TARGET], { timeoutSeconds: which("apt-get") ? 60 : 600, quiet: true }),
+      run("rustup", ["target", "add", WASM_TARGET], {
+        timeoutSeconds: which("apt-get") ? 60 : 600,
+        quiet: true,
+      }),
     );
   }
   if (hasTarget()) return { cargo: "cargo", flags: [], env: {} };
@@ -65,7 +80,14 @@ export async function wasmToolchain(): Promise<WasmToolchain> {
       RUSTC: "/usr/bin/rustc",
       RUSTC_BOOTSTRAP: "1",
       // Debian's Rust ships no wasm linker; rustup's does.
-      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: join(sysroot, "lib", "rustlib", host, "bin", "rust-lld"),
+      CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER: join(
+        sysroot,
+        "lib",
+        "rustlib",
+        host,
+        "bin",
+        "rust-lld",
+      ),
     },
   };
 }
@@ -73,10 +95,14 @@ export async function wasmToolchain(): Promise<WasmToolchain> {
 /** The wasm-bindgen command, in the version of the crate. */
 export async function wasmBindgen(): Promise<string> {
   const version =
-    /name = "wasm-bindgen"\r?\nversion = "(.*)"/.exec(readFileSync(join(ROOT, "Cargo.lock"), "utf8"))?.[1] ?? "";
+    /name = "wasm-bindgen"\r?\nversion = "(.*)"/.exec(
+      readFileSync(join(ROOT, "Cargo.lock"), "utf8"),
+    )?.[1] ?? "";
   const home = join(CACHE, `wasm-bindgen-${version}`);
   const own = join(home, "bin", "wasm-bindgen");
-  const found = [own, "wasm-bindgen"].find((program) => output(program, ["--version"]).split(" ")[1] === version);
+  const found = [own, "wasm-bindgen"].find(
+    (program) => output(program, ["--version"]).split(" ")[1] === version,
+  );
   if (found) return found;
   say(`Installing wasm-bindgen ${version} into ${home} (a few minutes, once)`);
   await run("cargo", [
@@ -96,8 +122,10 @@ export async function wasmBindgen(): Promise<string> {
 /** The browser for the tests and the benchmark. `CHROMIUM` names another. */
 export async function chromium(): Promise<string> {
   const find = (): string | undefined =>
-    process.env.CHROMIUM ?? ["chromium", "chromium-browser", "google-chrome"].map(which).find(Boolean);
-  if (!find() && which("apt-get")) await succeeds(aptInstall(["chromium", "fonts-liberation"], "the browser tests"));
+    process.env.CHROMIUM ??
+    ["chromium", "chromium-browser", "google-chrome"].map(which).find(Boolean);
+  if (!find() && which("apt-get"))
+    await succeeds(aptInstall(["chromium", "fonts-liberation"], "the browser tests"));
   const found = find();
   if (found) return found;
   say("Installing Playwright's Chromium, for the browser tests");

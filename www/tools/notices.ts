@@ -24,7 +24,13 @@ function crates(): Component[] {
       "none",
     ]).match(/^\S+ v\S+/gm),
   );
-  const metadata = output("cargo", ["metadata", ...filter, "--format-version=1", "--filter-platform", WASM_TARGET]);
+  const metadata = output("cargo", [
+    "metadata",
+    ...filter,
+    "--format-version=1",
+    "--filter-platform",
+    WASM_TARGET,
+  ]);
   const { packages } = JSON.parse(metadata) as {
     packages: { name: string; version: string; license: string; manifest_path: string }[];
   };
@@ -68,5 +74,7 @@ export function notices(what: "renderer" | "page"): string {
       .join("\n\n");
     byText.set(text, [...(byText.get(text) ?? []), title]);
   }
-  return [...byText].map(([text, titles]) => `${"=".repeat(78)}\n${titles.join("\n")}\n\n${text}\n\n`).join("");
+  return [...byText]
+    .map(([text, titles]) => `${"=".repeat(78)}\n${titles.join("\n")}\n\n${text}\n\n`)
+    .join("");
 }

@@ -5,7 +5,9 @@ import { notices } from "./notices";
 import { ROOT, TARGET, WASM, WWW } from "./paths";
 import { run } from "./shell";
 
-/** Leaves the package unpacked in target/npm, and gives the path of its tarball in `destination`. */
+/**
+ * Leaves the package unpacked in target/npm, and gives the path of its tarball in `destination`.
+ */
 export async function packNpm(destination: string): Promise<string> {
   const stage = join(TARGET, "npm");
   rmSync(stage, { recursive: true, force: true });
@@ -19,12 +21,14 @@ export async function packNpm(destination: string): Promise<string> {
       .replace(/^.*Symbol\.dispose.*\n/gm, "")
       .replaceAll("Array<ArrayBuffer>", "Array"),
   );
-  for (const name of ["LICENSE-MIT", "LICENSE-APACHE"]) copyFileSync(join(ROOT, name), join(stage, name));
+  for (const name of ["LICENSE-MIT", "LICENSE-APACHE"])
+    copyFileSync(join(ROOT, name), join(stage, name));
   copyFileSync(join(ROOT, "docs/javascript.md"), join(stage, "README.md"));
   writeFileSync(join(stage, "NOTICES.txt"), notices("renderer"));
 
   const cargo = readFileSync(join(ROOT, "Cargo.toml"), "utf8");
-  const field = (name: string): string => new RegExp(`^${name} = "(.*)"`, "m").exec(cargo)?.[1] ?? "";
+  const field = (name: string): string =>
+    new RegExp(`^${name} = "(.*)"`, "m").exec(cargo)?.[1] ?? "";
   const manifest = {
     name: "texdb",
     version: field("version"),

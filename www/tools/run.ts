@@ -18,12 +18,14 @@ const USAGE = `./run          build the page and serve it on loopback (PORT, def
 
 /** A TeX build that fails must not take the rest of the site with it. */
 async function addTex(site: string, link: boolean): Promise<void> {
-  const folder = await texFolder((progress) => placeTex(site, { state: "building", progress })).catch(
-    (error: unknown) => {
-      console.error(`${String(error)}\nThe page works without PDF. docs/publishing.md says how to add it.`);
-      return undefined;
-    },
-  );
+  const folder = await texFolder((progress) =>
+    placeTex(site, { state: "building", progress }),
+  ).catch((error: unknown) => {
+    console.error(
+      `${String(error)}\nThe page works without PDF. docs/publishing.md says how to add it.`,
+    );
+    return undefined;
+  });
   placeTex(site, folder ? { folder, link } : { state: "absent" });
 }
 
@@ -35,7 +37,10 @@ async function buildQuickSite(): Promise<void> {
 async function start(): Promise<void> {
   await buildQuickSite();
   const built = builtTexFolder();
-  placeTex(QUICK_SITE, built ? { folder: built, link: true } : { state: "building", progress: "starting" });
+  placeTex(
+    QUICK_SITE,
+    built ? { folder: built, link: true } : { state: "building", progress: "starting" },
+  );
   const port = process.env.PORT;
   const site = await serve(QUICK_SITE, { port: Number(port ?? 8000) }).catch((error: unknown) => {
     if (port !== undefined) throw error;
@@ -50,7 +55,9 @@ async function build(): Promise<void> {
   await buildSite(DIST);
   const tarball = await packNpm(TARGET);
   await addTex(DIST, false);
-  say(`The site is in ${DIST}, the single file is texdb.html in it, and the npm package is ${tarball}`);
+  say(
+    `The site is in ${DIST}, the single file is texdb.html in it, and the npm package is ${tarball}`,
+  );
 }
 
 async function test(args: string[]): Promise<void> {
@@ -70,7 +77,10 @@ async function browserTests(site: string, args: string[]): Promise<void> {
   });
 }
 
-/** The optimised wasm is built and shrunk differently, so it gets the tests that run the renderer too. */
+/**
+ * The optimised wasm is built and shrunk differently, so it gets the tests that run the renderer
+ * too.
+ */
 async function testBuild(): Promise<void> {
   await build();
   await browserTests(DIST, ["package", "render", "learn", "data"]);
@@ -95,7 +105,10 @@ async function bench(parts: string[]): Promise<void> {
   await build();
   if (process.platform === "linux")
     await aptInstall(["python3", "time", "texlive-latex-base"], "the benchmark's peers");
-  await run("npx", ["tsx", "bench/main.ts", ...parts], { cwd: WWW, env: { CHROMIUM: await chromium() } });
+  await run("npx", ["tsx", "bench/main.ts", ...parts], {
+    cwd: WWW,
+    env: { CHROMIUM: await chromium() },
+  });
 }
 
 const COMMANDS: Record<string, (args: string[]) => Promise<void> | void> = {

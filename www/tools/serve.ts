@@ -1,4 +1,5 @@
-// A static file server on loopback. It compresses what public hosts compress, and does nothing else.
+// A static file server on loopback. It compresses what public hosts compress, and does nothing
+// else.
 import { readFile } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -37,12 +38,16 @@ export async function serve(
   const sent: Site["sent"] = [];
   const answer = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     const asked = posix.normalize(
-      decodeURIComponent(new URL(request.url ?? "/", "http://localhost").pathname).replaceAll("\\", "/"),
+      decodeURIComponent(new URL(request.url ?? "/", "http://localhost").pathname).replaceAll(
+        "\\",
+        "/",
+      ),
     );
     if (!asked.startsWith(base)) throw new Error("outside the site");
     const path = asked.slice(base.length) + (asked.endsWith("/") ? "index.html" : "");
     const [content, type] = [await readFile(join(root, path)), TYPES[extname(path)]];
-    const zips = compress && type !== undefined && /\bgzip\b/.test(request.headers["accept-encoding"] ?? "");
+    const zips =
+      compress && type !== undefined && /\bgzip\b/.test(request.headers["accept-encoding"] ?? "");
     const body = zips ? gzipSync(content) : content;
     sent.push({ path, bytes: body.length });
     const headers = {
@@ -53,9 +58,12 @@ export async function serve(
     response.writeHead(200, zips ? { ...headers, "Content-Encoding": "gzip" } : headers).end(body);
   };
   const server = createServer(
-    (request, response) => void answer(request, response).catch(() => response.writeHead(404).end("Not found")),
+    (request, response) =>
+      void answer(request, response).catch(() => response.writeHead(404).end("Not found")),
   );
-  await new Promise<void>((resolve, reject) => server.once("error", reject).listen(port, "127.0.0.1", resolve));
+  await new Promise<void>((resolve, reject) =>
+    server.once("error", reject).listen(port, "127.0.0.1", resolve),
+  );
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}${base}`,
     sent,

@@ -46,7 +46,11 @@ export function run(program: string, args: string[], options: RunOptions = {}): 
     child.on("close", (code, signal) => {
       if (code === 0) resolve();
       else
-        reject(new Error(`${program} ${args[0] ?? ""} failed (${signal ?? `status ${String(code)}`})\n${tail}`.trim()));
+        reject(
+          new Error(
+            `${program} ${args[0] ?? ""} failed (${signal ?? `status ${String(code)}`})\n${tail}`.trim(),
+          ),
+        );
     });
   });
 }

@@ -3,8 +3,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { say } from "./shell";
 
 /**
- * GlueSQL's one entry point can reach all of it, so the linker keeps its SQL parser, its writes, its functions and its
- * arithmetic. The plans in src/sql/glue use none of them. Their bodies become traps, and what only they call falls away.
+ * GlueSQL's one entry point can reach all of it, so the linker keeps its SQL parser, its writes,
+ * its functions and its arithmetic. The plans in src/sql/glue use none of them. Their bodies become
+ * traps, and what only they call falls away.
  */
 const NEVER_RUN = [
   /^<?sqlparser::/,
@@ -13,7 +14,10 @@ const NEVER_RUN = [
   /^gluesql_core::executor::evaluate::(evaluate_function\b|evaluated::convert::|evaluated::Evaluated::(like|regex|concat)\b)/,
   /^gluesql_core::data::value::Value::(multiply|divide|modulo|subtract|cast)\b/,
 ];
-/** The compiler merges functions with the same code, so a small one may stand for another that does run. */
+/**
+ * The compiler merges functions with the same code, so a small one may stand for another that does
+ * run.
+ */
 const SMALLEST_CUT = 600;
 
 const FEATURES = [
@@ -36,7 +40,9 @@ interface Functions {
 
 /** A function's path, whichever way the compiler mangled it and Binaryen escaped it. */
 function path(name: string): string {
-  const plain = name.replace(/\\([0-9a-f]{2})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
+  const plain = name.replace(/\\([0-9a-f]{2})/g, (_, code: string) =>
+    String.fromCharCode(parseInt(code, 16)),
+  );
   return plain.replace(/\[[0-9a-f]+\]/g, "").replace(/^<([\w:]+)>/, "$1");
 }
 
@@ -61,11 +67,14 @@ export async function shrink(file: string): Promise<void> {
   const wasm = readFileSync(file);
   const module = binaryen.readBinary(wasm);
   module.setFeatures(FEATURES.reduce<number>((all, name) => all | binaryen.Features[name], 0));
-  const all = Array.from({ length: module.getNumFunctions() }, (_, index) => module.getFunctionByIndex(index));
+  const all = Array.from({ length: module.getNumFunctions() }, (_, index) =>
+    module.getFunctionByIndex(index),
+  );
   const sizes = bodySizes(wasm);
   for (const [index, each] of all.filter((each) => functions.getBody(each)).entries()) {
     const isUnused = NEVER_RUN.some((pattern) => pattern.test(path(functions.getName(each))));
-    if (isUnused && (sizes[index] ?? 0) >= SMALLEST_CUT) functions.setBody(each, module.unreachable());
+    if (isUnused && (sizes[index] ?? 0) >= SMALLEST_CUT)
+      functions.setBody(each, module.unreachable());
   }
   binaryen.setDebugInfo(false);
   binaryen.setOptimizeLevel(2);

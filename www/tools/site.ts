@@ -66,26 +66,36 @@ export async function buildSite(out: string): Promise<void> {
   files.set("index.html", page(policy, head, `<script type="module" src="${script}"></script>`));
   files.set("icon.svg", ICON);
   files.set("texdb.sty", assets.sty);
-  files.set("NOTICES.txt", `The notices of pdfTeX and the TeX files are in tex/NOTICES.txt.\n\n${licences}`);
+  files.set(
+    "NOTICES.txt",
+    `The notices of pdfTeX and the TeX files are in tex/NOTICES.txt.\n\n${licences}`,
+  );
 
   const release = { id: digest(...files.values()), paths: [...files.keys()] };
   files.set(
     "service-worker.js",
     textOf(
-      await bundle("src/offline/service-worker.ts", { format: "iife", define: { RELEASE: JSON.stringify(release) } }),
+      await bundle("src/offline/service-worker.ts", {
+        format: "iife",
+        define: { RELEASE: JSON.stringify(release) },
+      }),
     ),
   );
   files.set("texdb.html", await singleFile(wasm, licences));
 
   mkdirSync(out, { recursive: true });
-  for (const name of readdirSync(out)) if (name !== "tex") rmSync(join(out, name), { recursive: true });
+  for (const name of readdirSync(out))
+    if (name !== "tex") rmSync(join(out, name), { recursive: true });
   for (const [path, content] of files) {
     mkdirSync(dirname(join(out, path)), { recursive: true });
     writeFileSync(join(out, path), content);
   }
 }
 
-/** A page opened from disk can load no other file, so the worker and the wasm are strings in its script. */
+/**
+ * A page opened from disk can load no other file, so the worker and the wasm are strings in its
+ * script.
+ */
 async function singleFile(wasm: Uint8Array, licences: string): Promise<string> {
   const assets = {
     wasm: gzipSync(wasm, { level: 9 }).toString("base64"),
@@ -95,9 +105,17 @@ async function singleFile(wasm: Uint8Array, licences: string): Promise<string> {
     await bundle("src/main.ts", { format: "iife", define: { SINGLE_FILE: "true" } }, assets),
   ).replaceAll("<!--", "\\x3C!--");
   const hash = createHash("sha256").update(script).digest("base64");
-  const policy = [`script-src 'sha256-${hash}' 'wasm-unsafe-eval'`, "worker-src blob:", "img-src data:"];
+  const policy = [
+    `script-src 'sha256-${hash}' 'wasm-unsafe-eval'`,
+    "worker-src blob:",
+    "img-src data:",
+  ];
   const head = `<link rel="icon" href="data:image/svg+xml;base64,${ICON.toString("base64")}" /><style>${textOf(await bundle("src/style/style.css", {}))}</style>`;
-  return page(policy, head, `<script>${script}</script>\n<!--\n${licences.replaceAll("--", "- -")}-->`);
+  return page(
+    policy,
+    head,
+    `<script>${script}</script>\n<!--\n${licences.replaceAll("--", "- -")}-->`,
+  );
 }
 
 /** Copies or links a built TeX folder into a site, or records why there is none. */
@@ -107,7 +125,9 @@ export function placeTex(
 ): void {
   const target = join(out, "tex");
   const status = (folder: string): string =>
-    existsSync(join(folder, "engine.json")) ? readFileSync(join(folder, "engine.json"), "utf8") : "";
+    existsSync(join(folder, "engine.json"))
+      ? readFileSync(join(folder, "engine.json"), "utf8")
+      : "";
   if ("folder" in tex && status(tex.folder) === status(target)) return;
   rmSync(target, { recursive: true, force: true });
   if (!("folder" in tex)) {
@@ -116,6 +136,10 @@ export function placeTex(
   } else if (tex.link) {
     symlinkSync(tex.folder, target);
   } else {
-    cpSync(tex.folder, target, { recursive: true, dereference: true, mode: constants.COPYFILE_FICLONE });
+    cpSync(tex.folder, target, {
+      recursive: true,
+      dereference: true,
+      mode: constants.COPYFILE_FICLONE,
+    });
   }
 }

@@ -14,10 +14,24 @@ export type Profile = "quick" | "web";
 const WASM_BUILD = join(TARGET, "wasm");
 const STACK_BYTES = 2 << 20;
 
-async function cargoForWasm(command: string, args: string[], env: Record<string, string> = {}): Promise<void> {
+async function cargoForWasm(
+  command: string,
+  args: string[],
+  env: Record<string, string> = {},
+): Promise<void> {
   const toolchain = await wasmToolchain();
-  const common = ["--locked", "--lib", "--no-default-features", "--target", WASM_TARGET, "--target-dir", WASM_BUILD];
-  await run(toolchain.cargo, [command, ...common, ...toolchain.flags, ...args], { env: { ...toolchain.env, ...env } });
+  const common = [
+    "--locked",
+    "--lib",
+    "--no-default-features",
+    "--target",
+    WASM_TARGET,
+    "--target-dir",
+    WASM_BUILD,
+  ];
+  await run(toolchain.cargo, [command, ...common, ...toolchain.flags, ...args], {
+    env: { ...toolchain.env, ...env },
+  });
 }
 
 export function lintWasm(): Promise<void> {
@@ -28,7 +42,14 @@ export async function buildWasm(profile: Profile): Promise<void> {
   say(`Building the renderer (${profile === "quick" ? "quick" : "optimised"} wasm)`);
   // Panic messages hold source paths, and a published site should not tell where it was built.
   const flags = [`--remap-path-prefix=${homedir()}=~`, `--remap-path-prefix=${ROOT}=`];
-  const args = ["--profile", profile, "--crate-type", "cdylib", "--", `-Clink-arg=-zstack-size=${STACK_BYTES}`];
+  const args = [
+    "--profile",
+    profile,
+    "--crate-type",
+    "cdylib",
+    "--",
+    `-Clink-arg=-zstack-size=${STACK_BYTES}`,
+  ];
   await cargoForWasm("rustc", args, { CARGO_ENCODED_RUSTFLAGS: flags.join("\x1f") });
 
   const built = join(WASM_BUILD, WASM_TARGET, profile, "texdb.wasm");

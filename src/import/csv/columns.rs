@@ -38,7 +38,8 @@ struct Evidence {
     doubtful: [usize; 2],
     /// Whether some number has decimals if read with a point, and with a comma.
     fractions: [bool; 2],
-    /// Whether some number leaves no doubt that the other mark separates its thousands, as `1,234.5` does.
+    /// Whether some number leaves no doubt that the other mark separates its thousands, as
+    /// `1,234.5` does.
     is_grouped: bool,
     /// How many cells are dates in each order.
     dates: [usize; 3],
@@ -47,7 +48,8 @@ struct Evidence {
     dotted_dates: bool,
 }
 
-/// A quick test that settles most text: a number or a date has a digit, and few letters beside a month's name.
+/// A quick test that settles most text: a number or a date has a digit, and few letters beside a
+/// month's name.
 fn is_prose(cell: &str) -> bool {
     let count = |test: fn(&u8) -> bool| cell.bytes().filter(test).count();
     let digits = count(u8::is_ascii_digit);
@@ -92,8 +94,12 @@ impl Evidence {
             [None, Some(_)] => self.only[1] += 1,
             [None, None] => {
                 let Some(readings) = date_readings(cell) else { return };
-                let dates = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd].map(|order| readings.get(order));
-                self.dates.iter_mut().zip(dates).for_each(|(count, date)| *count += usize::from(date.is_some()));
+                let dates = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd]
+                    .map(|order| readings.get(order));
+                self.dates
+                    .iter_mut()
+                    .zip(dates)
+                    .for_each(|(count, date)| *count += usize::from(date.is_some()));
                 self.doubtful_dates += usize::from(dates[0] != dates[1]);
                 self.dotted_dates |= readings.dotted;
             }
@@ -102,7 +108,8 @@ impl Evidence {
 
     /// The decimal mark that this column alone shows, if it holds numbers.
     fn own_mark(&self) -> Option<Mark> {
-        let is_numeric = (self.neutral + self.only.iter().chain(&self.doubtful).sum::<usize>()) * 2 >= self.cells;
+        let is_numeric = (self.neutral + self.only.iter().chain(&self.doubtful).sum::<usize>()) * 2
+            >= self.cells;
         match self.only {
             [(1..), 0] if is_numeric => Some(Mark::Point),
             [0, (1..)] if is_numeric => Some(Mark::Comma),
@@ -120,7 +127,8 @@ impl Evidence {
         }
     }
 
-    /// That other columns have a decimal point does not prove that `1,234` is a thousand; that they have `1,234.5` does.
+    /// That other columns have a decimal point does not prove that `1,234` is a thousand; that they
+    /// have `1,234.5` does.
     fn mark(&self, file: &Habits) -> Option<Mark> {
         let file_mark = file.mark;
         self.own_mark().or(match (self.only, self.doubtful) {
@@ -137,11 +145,15 @@ impl Evidence {
         let mark = options.decimal.or_else(|| self.mark(file));
         let marked = mark.map_or(self.only[0] + self.only[1], |mark| self.only[mark as usize]);
         let numbers = self.neutral + self.doubtful[0] + self.doubtful[1] + marked;
-        let order =
-            options.dates.or(self.own_order()).or(file.order).or((self.doubtful_dates == 0).then_some(DateOrder::Dmy));
+        let order = options
+            .dates
+            .or(self.own_order())
+            .or(file.order)
+            .or((self.doubtful_dates == 0).then_some(DateOrder::Dmy));
         let dates = self.dates[order.unwrap_or(DateOrder::Dmy) as usize];
         if numbers > 0 && numbers * 2 >= self.cells {
-            let real = mark.map_or(self.fractions.contains(&true), |mark| self.fractions[mark as usize]);
+            let real =
+                mark.map_or(self.fractions.contains(&true), |mark| self.fractions[mark as usize]);
             (Reading::Numbers { mark, real }, numbers)
         } else if dates > 0 && dates * 2 >= self.cells {
             (Reading::Dates(order), dates)
@@ -165,7 +177,8 @@ fn names(headers: &[String]) -> Vec<(String, Option<String>)> {
     for (number, header) in (1..).zip(headers) {
         let base = if header.is_empty() { format!("column{number}") } else { header.clone() };
         let is_free = |name: &String| {
-            !taken.contains(&name.to_lowercase()) && (name == header || !typed.contains(&name.to_lowercase()))
+            !taken.contains(&name.to_lowercase())
+                && (name == header || !typed.contains(&name.to_lowercase()))
         };
         let name = std::iter::once(base.clone())
             .chain((2..).map(|repeat| format!("{base}_{repeat}")))
@@ -186,24 +199,37 @@ pub(super) fn type_columns(
     delimiter: char,
     options: &CsvOptions,
 ) -> Typed {
-    let evidence: Vec<Evidence> =
-        builders.iter().map(|builder| Evidence::gather(builder.texts().map(|(_, text)| text))).collect();
+    let evidence: Vec<Evidence> = builders
+        .iter()
+        .map(|builder| Evidence::gather(builder.texts().map(|(_, text)| text)))
+        .collect();
     let marks = || evidence.iter().filter_map(Evidence::own_mark);
     // Where commas separate the cells, a point is decimal unless the file shows otherwise.
-    let file_mark = unanimous(marks().chain((delimiter == ',' && marks().next().is_none()).then_some(Mark::Point)));
+    let file_mark = unanimous(
+        marks().chain((delimiter == ',' && marks().next().is_none()).then_some(Mark::Point)),
+    );
     let file_order = unanimous(
         evidence
             .iter()
-            .filter(|column| !column.dotted_dates && column.dates.iter().any(|dates| dates * 2 >= column.cells))
+            .filter(|column| {
+                !column.dotted_dates && column.dates.iter().any(|dates| dates * 2 >= column.cells)
+            })
             .filter_map(Evidence::own_order),
     );
     let is_grouped = evidence.iter().any(|column| column.is_grouped && column.own_mark().is_some());
     let habits = Habits { mark: file_mark, is_grouped, order: file_order };
     let mut typed = Typed::default();
-    for ((mut builder, evidence), (name, alias)) in builders.into_iter().zip(&evidence).zip(names(headers)) {
+    for ((mut builder, evidence), (name, alias)) in
+        builders.into_iter().zip(&evidence).zip(names(headers))
+    {
         let (reading, suited) = evidence.reading(options, &habits);
         let origin = format!("column \"{name}\" of {file}");
-        let notes = pitfalls(&origin, builder.texts().map(|(_, text)| text), reading, evidence.cells - suited);
+        let notes = pitfalls(
+            &origin,
+            builder.texts().map(|(_, text)| text),
+            reading,
+            evidence.cells - suited,
+        );
         typed.remarks.extend(notes.into_iter().map(|note| (Severity::Note, note)));
         if let Reading::Numbers { mark, real } = reading {
             builder.convert_texts(|text| match plain_number(text)? {
@@ -218,7 +244,11 @@ pub(super) fn type_columns(
         }
         typed.schemas.push(ColumnSchema {
             alias,
-            ..ColumnSchema::new(name, kind.to_owned(), Affinity::Cells { reading, mixed: suited < evidence.cells })
+            ..ColumnSchema::new(
+                name,
+                kind.to_owned(),
+                Affinity::Cells { reading, mixed: suited < evidence.cells },
+            )
         });
         typed.columns.push(builder.finish(reading, Some(origin)));
     }
@@ -226,17 +256,25 @@ pub(super) fn type_columns(
 }
 
 /// The column's type in words, and the setting that it shows.
-fn describe(reading: Reading, evidence: &Evidence) -> (&'static str, Option<(&'static str, String)>) {
+fn describe(
+    reading: Reading,
+    evidence: &Evidence,
+) -> (&'static str, Option<(&'static str, String)>) {
     match reading {
         Reading::Text => ("text", None),
         Reading::Numbers { mark: None, .. } => ("number, decimal mark unknown", None),
         Reading::Numbers { mark: Some(mark), real } => {
             let setting = ("Decimal", ["point", "comma"][mark as usize].to_owned());
-            (if real { "number" } else { "integer" }, (evidence.neutral < evidence.cells).then_some(setting))
+            (
+                if real { "number" } else { "integer" },
+                (evidence.neutral < evidence.cells).then_some(setting),
+            )
         }
         Reading::Dates(None) => ("date, order unknown", None),
-        Reading::Dates(Some(order)) => {
-            ("date", (evidence.doubtful_dates > 0).then(|| ("Dates", ["dmy", "mdy", "ymd"][order as usize].to_owned())))
-        }
+        Reading::Dates(Some(order)) => (
+            "date",
+            (evidence.doubtful_dates > 0)
+                .then(|| ("Dates", ["dmy", "mdy", "ymd"][order as usize].to_owned())),
+        ),
     }
 }

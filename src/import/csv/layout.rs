@@ -77,14 +77,16 @@ impl<'a> Sample<'a> {
             .filter(|row| !several || is_split(row))
             .for_each(|row| *widths.entry(row.fields.len()).or_default() += 1);
         let width = widths.into_iter().max_by_key(|(_, rows)| *rows).map_or(0, |(width, _)| width);
-        let mut sample = Self { dialect, rows, width, first: 0, stray_quotes: records.stray_quotes };
+        let mut sample =
+            Self { dialect, rows, width, first: 0, stray_quotes: records.stray_quotes };
         if header.is_none() {
             sample.first = sample.title_rows();
         }
         sample
     }
 
-    /// How many rows come before the header: rows with much less in them, followed by one that is full of names.
+    /// How many rows come before the header: rows with much less in them, followed by one that is
+    /// full of names.
     fn title_rows(&self) -> usize {
         let fullest = self
             .rows
@@ -104,27 +106,41 @@ impl<'a> Sample<'a> {
             let starts_line = !row.fields[0].trim().is_empty();
             filled < fullest
                 && starts_line
-                && (filled == 1 || (filled * 2 <= fullest && row.fields.len() < self.width) || gap_follows)
+                && (filled == 1
+                    || (filled * 2 <= fullest && row.fields.len() < self.width)
+                    || gap_follows)
         };
-        let titles = (0..self.rows.len().min(MOST_TITLE_ROWS)).take_while(|at| is_title(*at)).count();
-        let (Some(last_title), [header, data @ ..]) = (self.rows[..titles].last(), &self.rows[titles..]) else {
+        let titles =
+            (0..self.rows.len().min(MOST_TITLE_ROWS)).take_while(|at| is_title(*at)).count();
+        let (Some(last_title), [header, data @ ..]) =
+            (self.rows[..titles].last(), &self.rows[titles..])
+        else {
             return 0;
         };
         // A single column with a comma in some cells is not a table under a title.
         let is_table = data.iter().filter(|row| row.fields.len() > 1).count() * 2 >= data.len();
         let has_gap = last_title.after.line() < header.line;
-        if header.could_be_header() && is_table && (has_gap || !data.is_empty()) { titles } else { 0 }
+        if header.could_be_header() && is_table && (has_gap || !data.is_empty()) {
+            titles
+        } else {
+            0
+        }
     }
 
     /// Higher is likelier; `None` if the delimiter does not split the header.
     fn likelihood(&self) -> Option<(bool, usize, usize)> {
         let rows = self.rows.get(self.first..)?;
-        let columns = rows.first().map(|header| header.fields.len()).filter(|columns| *columns > 1)?;
+        let columns =
+            rows.first().map(|header| header.fields.len()).filter(|columns| *columns > 1)?;
         let fits = |row: &&Row| {
             row.fields.len() >= rows[0].filled().count()
                 && row.fields.iter().skip(columns).all(|field| field.trim().is_empty())
         };
-        Some((self.stray_quotes == 0, 100 * rows.iter().filter(fits).count() / rows.len(), rows.len()))
+        Some((
+            self.stray_quotes == 0,
+            100 * rows.iter().filter(fits).count() / rows.len(),
+            rows.len(),
+        ))
     }
 }
 
@@ -132,7 +148,10 @@ impl<'a> Sample<'a> {
 fn declared_delimiter(text: &str) -> Option<(char, &str)> {
     let end = text.find(['\r', '\n']).unwrap_or(text.len());
     let line = text[..end].trim_start_matches('"');
-    let mut chars = line.get(..4).filter(|start| start.eq_ignore_ascii_case("sep=")).map(|_| line[4..].chars())?;
+    let mut chars = line
+        .get(..4)
+        .filter(|start| start.eq_ignore_ascii_case("sep="))
+        .map(|_| line[4..].chars())?;
     let delimiter = chars.next().filter(char::is_ascii)?;
     chars.all(|c| c == delimiter || c == '"' || c == ' ').then_some((delimiter, &text[end..]))
 }
@@ -140,8 +159,11 @@ fn declared_delimiter(text: &str) -> Option<(char, &str)> {
 pub(super) fn detect<'a>(text: &'a str, options: &CsvOptions) -> Result<Layout<'a>> {
     // DOS ended text files with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
-    let (declared, text) = declared_delimiter(text).map_or((None, text), |(delimiter, rest)| (Some(delimiter), rest));
-    let take = |delimiter: char, spaced: bool| Sample::take(text, 1, Dialect { delimiter, spaced }, options.header);
+    let (declared, text) =
+        declared_delimiter(text).map_or((None, text), |(delimiter, rest)| (Some(delimiter), rest));
+    let take = |delimiter: char, spaced: bool| {
+        Sample::take(text, 1, Dialect { delimiter, spaced }, options.header)
+    };
     let mut doubts = Vec::new();
     let mut sample = match options.delimiter.or(declared) {
         Some(delimiter) => take(delimiter, false),
@@ -156,31 +178,36 @@ pub(super) fn detect<'a>(text: &'a str, options: &CsvOptions) -> Result<Layout<'
                 && best.likelihood() == second.likelihood()
                 && best.width < second.width
             {
-                let [best, second] = [best, second].map(|sample| delimiter_name(sample.dialect.delimiter));
+                let [best, second] =
+                    [best, second].map(|sample| delimiter_name(sample.dialect.delimiter));
                 doubts.push((
                     1,
-                    Fault::new(format!("the separator could be {best} or {second}; {best} was taken"))
-                        .hint("choose with Delimiter="),
+                    Fault::new(format!(
+                        "the separator could be {best} or {second}; {best} was taken"
+                    ))
+                    .hint("choose with Delimiter="),
                 ));
             }
             samples.into_iter().next().unwrap_or_else(|| {
-                // A single column of numbers with decimal commas needs no quotes where the separator is a semicolon.
+                // A single column of numbers with decimal commas needs no quotes where the
+                // separator is a semicolon.
                 let by_comma = take(',', false);
                 let mut split = by_comma.rows.iter().filter(|row| row.fields.len() > 1).peekable();
-                let has_numbers = split.peek().is_some() && split.all(|row| is_figure(&row.fields.join(",")));
+                let has_numbers =
+                    split.peek().is_some() && split.all(|row| is_figure(&row.fields.join(",")));
                 if has_numbers { take(';', false) } else { by_comma }
             })
         }
     };
-    if sample
-        .rows
-        .get(sample.first)
-        .is_some_and(|row| row.fields.len() > 1 && row.fields[1..].iter().all(|field| field.starts_with(' ')))
-    {
+    if sample.rows.get(sample.first).is_some_and(|row| {
+        row.fields.len() > 1 && row.fields[1..].iter().all(|field| field.starts_with(' '))
+    }) {
         sample = take(sample.dialect.delimiter, true);
     }
     let Some(first) = sample.rows.get(sample.first) else {
-        Records::new(text, 1, sample.dialect).next_filled(&mut Vec::new()).map_err(|(_, fault)| fault)?;
+        Records::new(text, 1, sample.dialect)
+            .next_filled(&mut Vec::new())
+            .map_err(|(_, fault)| fault)?;
         return Err(Fault::new(if text.trim().is_empty() {
             "the file is empty"
         } else {
@@ -193,7 +220,10 @@ pub(super) fn detect<'a>(text: &'a str, options: &CsvOptions) -> Result<Layout<'
     }
     if options.header == Some(Header::None) {
         let headers =
-            vec![String::new(); sample.rows.iter().map(|row| row.fields.len().min(MOST_COLUMNS)).max().unwrap_or(0)];
+            vec![
+                String::new();
+                sample.rows.iter().map(|row| row.fields.len().min(MOST_COLUMNS)).max().unwrap_or(0)
+            ];
         return Ok(Layout {
             dialect: sample.dialect,
             header_line: None,
@@ -206,23 +236,31 @@ pub(super) fn detect<'a>(text: &'a str, options: &CsvOptions) -> Result<Layout<'
         doubts.extend(header_doubt(&sample, first));
     }
     let headers = first.fields.iter().map(|field| field.trim().to_owned()).collect();
-    Ok(Layout { dialect: sample.dialect, header_line: Some(first.line), headers, data: first.after.clone(), doubts })
+    Ok(Layout {
+        dialect: sample.dialect,
+        header_line: Some(first.line),
+        headers,
+        data: first.after.clone(),
+        doubts,
+    })
 }
 
 fn header_doubt(sample: &Sample, header: &Row) -> Option<(usize, Fault)> {
     let line = header.line;
     if sample.first > 0 {
         let title = excerpt(sample.rows[0].filled().next().unwrap_or_default());
-        let doubt =
-            Fault::new(format!("line {line} was taken as the header, and what is above it (\"{title}\") as a title"));
+        let doubt = Fault::new(format!(
+            "line {line} was taken as the header, and what is above it (\"{title}\") as a title"
+        ));
         return Some((
             sample.rows[0].line,
             doubt.hint(format!("Header={line} confirms that; Header=yes takes the first row")),
         ));
     }
-    let figures = |row: &Row| row.fields.iter().map(|field| is_figure(field)).collect::<Vec<bool>>();
-    let looks_like_data =
-        figures(header).contains(&true) && sample.rows.get(1).is_none_or(|next| figures(next) == figures(header));
+    let figures =
+        |row: &Row| row.fields.iter().map(|field| is_figure(field)).collect::<Vec<bool>>();
+    let looks_like_data = figures(header).contains(&true)
+        && sample.rows.get(1).is_none_or(|next| figures(next) == figures(header));
     looks_like_data.then(|| {
         (
             line,

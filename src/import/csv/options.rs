@@ -6,8 +6,15 @@ use crate::encoding;
 use crate::fault::{Fault, Result};
 use crate::value::spelling::{DateOrder, Mark};
 
-const DELIMITERS: [(&str, char); 7] =
-    [("comma", ','), ("semicolon", ';'), ("tab", '\t'), ("bar", '|'), ("space", ' '), ("pipe", '|'), ("\\t", '\t')];
+const DELIMITERS: [(&str, char); 7] = [
+    ("comma", ','),
+    ("semicolon", ';'),
+    ("tab", '\t'),
+    ("bar", '|'),
+    ("space", ' '),
+    ("pipe", '|'),
+    ("\\t", '\t'),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Header {
@@ -36,25 +43,31 @@ pub(super) fn delimiter_name(delimiter: char) -> String {
 impl CsvOptions {
     /// Takes one pair of a connection string; `key` is in lower case. Other keys are ignored.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        let invalid =
-            |allowed: &str| Fault::new(format!("{key} cannot be \"{value}\"")).hint(format!("it can be {allowed}"));
+        let invalid = |allowed: &str| {
+            Fault::new(format!("{key} cannot be \"{value}\"")).hint(format!("it can be {allowed}"))
+        };
         let word = value.to_ascii_lowercase();
         match key {
             "delimiter" | "separator" => {
-                let named = DELIMITERS.iter().find(|(name, _)| *name == word).map(|(_, delimiter)| *delimiter);
-                let single = value.parse::<char>().ok().filter(|c| c.is_ascii() && !"\"\r\n".contains(*c));
-                self.delimiter = Some(
-                    named.or(single).ok_or_else(|| invalid("comma, semicolon, tab, bar, space, or one character"))?,
-                );
+                let named = DELIMITERS
+                    .iter()
+                    .find(|(name, _)| *name == word)
+                    .map(|(_, delimiter)| *delimiter);
+                let single =
+                    value.parse::<char>().ok().filter(|c| c.is_ascii() && !"\"\r\n".contains(*c));
+                self.delimiter = Some(named.or(single).ok_or_else(|| {
+                    invalid("comma, semicolon, tab, bar, space, or one character")
+                })?);
             }
             "encoding" => self.encoding = Some(encoding::named(value)?),
             "header" | "hdr" => {
                 self.header = Some(match word.as_str() {
                     "no" | "false" | "none" | "0" => Header::None,
                     "yes" | "true" => Header::FirstRow,
-                    line => {
-                        Header::Line(line.parse().map_err(|_| invalid("yes, no, or the number of the header's line"))?)
-                    }
+                    line => Header::Line(
+                        line.parse()
+                            .map_err(|_| invalid("yes, no, or the number of the header's line"))?,
+                    ),
                 });
             }
             "decimal" => {

@@ -1,7 +1,8 @@
 //! Splits CSV text into records.
 //!
-//! The `csv` crate never fails by design: it drops the quotes of `"Adler" am See`, and lets an unclosed quote
-//! swallow the rest of the file. Both would change cells in silence, so this splits by itself.
+//! The `csv` crate never fails by design: it drops the quotes of `"Adler" am See`, and lets an
+//! unclosed quote swallow the rest of the file. Both would change cells in silence, so this splits
+//! by itself.
 
 use std::borrow::Cow;
 
@@ -77,17 +78,19 @@ impl<'a> Records<'a> {
     #[inline]
     fn field_end(&self, text: &str) -> usize {
         let delimiter = self.dialect.delimiter as u8;
-        text.bytes().position(|byte| byte == delimiter || byte == b'\n' || byte == b'\r').unwrap_or(text.len())
+        text.bytes()
+            .position(|byte| byte == delimiter || byte == b'\n' || byte == b'\r')
+            .unwrap_or(text.len())
     }
 
     #[inline]
     fn field(&mut self) -> Result<Cow<'a, str>> {
         // ="04109" is how programs stop a spreadsheet from dropping the zero.
-        if let Some(inside) = self
-            .rest
-            .strip_prefix('"')
-            .or_else(|| self.rest.strip_prefix("=\"").filter(|inside| inside.starts_with(|c: char| c.is_ascii_digit())))
-            && let Some(field) = self.quoted(inside)?
+        if let Some(inside) = self.rest.strip_prefix('"').or_else(|| {
+            self.rest
+                .strip_prefix("=\"")
+                .filter(|inside| inside.starts_with(|c: char| c.is_ascii_digit()))
+        }) && let Some(field) = self.quoted(inside)?
         {
             return Ok(field);
         }
@@ -101,8 +104,10 @@ impl<'a> Records<'a> {
         let unclosed = |line| {
             (
                 line,
-                Fault::new(format!("the quote that opens on line {line} is not closed where its cell ends"))
-                    .hint("a quote inside a quoted cell is written twice: \"\""),
+                Fault::new(format!(
+                    "the quote that opens on line {line} is not closed where its cell ends"
+                ))
+                .hint("a quote inside a quoted cell is written twice: \"\""),
             )
         };
         let mut end = inside.find('"').ok_or_else(|| unclosed(self.line))?;
@@ -111,13 +116,21 @@ impl<'a> Records<'a> {
         }
         let (content, after) = (&inside[..end], &inside[end + 1..]);
         let trailing = self.field_end(after);
-        let breaks = if memchr::memchr2(b'\n', b'\r', content.as_bytes()).is_some() { line_breaks(content) } else { 0 };
+        let breaks = if memchr::memchr2(b'\n', b'\r', content.as_bytes()).is_some() {
+            line_breaks(content)
+        } else {
+            0
+        };
         if !after[..trailing].trim().is_empty() {
             self.stray_quotes += 1;
             return if breaks > 0 { Err(unclosed(self.line)) } else { Ok(None) };
         }
         self.line += breaks;
         self.rest = &after[trailing..];
-        Ok(Some(if content.contains('"') { Cow::Owned(content.replace("\"\"", "\"")) } else { Cow::Borrowed(content) }))
+        Ok(Some(if content.contains('"') {
+            Cow::Owned(content.replace("\"\"", "\""))
+        } else {
+            Cow::Borrowed(content)
+        }))
     }
 }

@@ -20,8 +20,14 @@ struct Walk<'a> {
 }
 
 pub(super) fn walk(pages: &Pages, root: u32, has_rowid: bool, visit: &mut Visitor) -> Result<()> {
-    Walk { pages, has_rowid, used: vec![false; pages.count as usize + 1], last_rowid: None, spilled: Vec::new() }
-        .page(root, 0, visit)
+    Walk {
+        pages,
+        has_rowid,
+        used: vec![false; pages.count as usize + 1],
+        last_rowid: None,
+        spilled: Vec::new(),
+    }
+    .page(root, 0, visit)
 }
 
 impl<'a> Walk<'a> {
@@ -47,7 +53,8 @@ impl<'a> Walk<'a> {
         // Cells cannot overlap, so together they fit the page.
         let mut room = page.len();
         for index in 0..cells {
-            let start = be16(page, pointers + 2 * index).filter(|start| *start >= pointers + 2 * cells);
+            let start =
+                be16(page, pointers + 2 * index).filter(|start| *start >= pointers + 2 * cells);
             let mut cell = start.and_then(|start| page.get(start..)).ok_or_else(damaged)?;
             if !is_leaf {
                 self.page(be32(cell, 0).ok_or_else(damaged)?, depth + 1, visit)?;
@@ -58,13 +65,20 @@ impl<'a> Walk<'a> {
                 room = room.checked_sub(length).ok_or_else(damaged)?;
             }
         }
-        if is_leaf { Ok(()) } else { self.page(be32(page, header + 8).ok_or_else(damaged)?, depth + 1, visit) }
+        if is_leaf {
+            Ok(())
+        } else {
+            self.page(be32(page, header + 8).ok_or_else(damaged)?, depth + 1, visit)
+        }
     }
 
-    /// Visits the record in `cell`. Gives the bytes that it takes on this page, or `None` if the cell is damaged.
+    /// Visits the record in `cell`. Gives the bytes that it takes on this page, or `None` if the
+    /// cell is damaged.
     #[inline]
     fn record(&mut self, mut cell: &[u8], visit: &mut Visitor) -> Result<Option<usize>> {
-        let Some(length) = varint(&mut cell).and_then(|length| usize::try_from(length).ok()) else { return Ok(None) };
+        let Some(length) = varint(&mut cell).and_then(|length| usize::try_from(length).ok()) else {
+            return Ok(None);
+        };
         let rowid = if self.has_rowid { varint(&mut cell).map(|rowid| rowid as i64) } else { None };
         if self.has_rowid && std::mem::replace(&mut self.last_rowid, rowid) >= rowid {
             return Ok(None);
@@ -95,6 +109,8 @@ impl<'a> Walk<'a> {
             return length;
         }
         let least = (usable - 12) * 32 / 255 - 23;
-        Some(least + (length - least) % (usable - 4)).filter(|local| *local <= most).unwrap_or(least)
+        Some(least + (length - least) % (usable - 4))
+            .filter(|local| *local <= most)
+            .unwrap_or(least)
     }
 }

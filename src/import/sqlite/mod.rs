@@ -1,4 +1,5 @@
-//! Reads SQLite's file format from bytes. Every offset is checked; a table's columns are decoded when first used.
+//! Reads SQLite's file format from bytes. Every offset is checked; a table's columns are decoded
+//! when first used.
 
 mod btree;
 mod pages;
@@ -16,14 +17,17 @@ use crate::limits::Limits;
 use crate::names::same_name;
 use crate::sql::define::{self, IndexRule};
 use crate::sql::{Database, Host};
-use crate::storage::{Catalog, Column, ColumnBuilder, ColumnSource, Entry, Object, Schema, Table, View};
+use crate::storage::{
+    Catalog, Column, ColumnBuilder, ColumnSource, Entry, Object, Schema, Table, View,
+};
 use crate::value::{Reading, Value};
 
 pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
 
 const LIVE_JOURNAL: &[u8] = b"\xd9\xd5\x05\xf9\x20\xa1\x63\xd7";
 
-const SCHEMA_TABLE: &str = "create table sqlite_master (type text, name text, tbl_name text, rootpage int, sql text)";
+const SCHEMA_TABLE: &str =
+    "create table sqlite_master (type text, name text, tbl_name text, rootpage int, sql text)";
 
 /// The files that make up one database.
 pub(crate) struct Files {
@@ -43,16 +47,22 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
         return Ok(Vec::new());
     }
     if files.journal.is_some_and(|journal| journal.starts_with(LIVE_JOURNAL)) {
-        return Err(Fault::new(format!("{name} is half written: {name}-journal holds an unfinished transaction"))
-            .hint("let the program that writes it finish, or open it once with sqlite3 to roll that back"));
+        return Err(Fault::new(format!(
+            "{name} is half written: {name}-journal holds an unfinished transaction"
+        ))
+        .hint(
+            "let the program that writes it finish, or open it once with sqlite3 to roll that back",
+        ));
     }
     let may_lack_wal = files.wal.is_none();
     let pages = Rc::new(Pages::open(name, files.main, files.wal)?);
     let mut warnings: Vec<Fault> = pages.wal_doubt.clone().into_iter().collect();
     if pages.uses_wal() && may_lack_wal {
         warnings.push(
-            Fault::new(format!("{name} is in WAL mode, so its latest changes may be in a file {name}-wal"))
-                .hint("add that file too if it exists, or close the program that writes the database"),
+            Fault::new(format!(
+                "{name} is in WAL mode, so its latest changes may be in a file {name}-wal"
+            ))
+            .hint("add that file too if it exists, or close the program that writes the database"),
         );
     }
     let master = Rc::new(stored_table(&pages, 1, define::table_from_sql(SCHEMA_TABLE)?));
@@ -66,27 +76,44 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
         let object = match (&*row[0].as_text(), &row[3]) {
             ("view", _) => Object::View(Rc::new(View { sql: sql.into_owned() })),
             (_, Value::Int(root @ 1..)) => match define::table_from_sql(&sql) {
-                Ok(schema) => Object::Table(Rc::new(stored_table(&pages, u32::try_from(*root).unwrap_or(0), schema))),
+                Ok(schema) => Object::Table(Rc::new(stored_table(
+                    &pages,
+                    u32::try_from(*root).unwrap_or(0),
+                    schema,
+                ))),
                 Err(fault) => Object::Unreadable(
-                    Fault::new(format!("the table {name} of {file} cannot be read: {}", fault.message)).near(&name),
+                    Fault::new(format!(
+                        "the table {name} of {file} cannot be read: {}",
+                        fault.message
+                    ))
+                    .near(&name),
                 ),
             },
             _ => Object::Unreadable(
                 Fault::new(format!("{name} is a virtual table, which cannot be read"))
-                    .hint("copy its rows to an ordinary table with CREATE TABLE … AS SELECT in SQLite")
+                    .hint(
+                        "copy its rows to an ordinary table with CREATE TABLE … AS SELECT in \
+                         SQLite",
+                    )
                     .near(&name),
             ),
         };
         entries.push(Entry::new(name, Some(Rc::clone(&file)), object));
     }
     for row in of_kind("index").chain(of_kind("trigger")).filter(|row| !row[4].is_null()) {
-        if let Some(entry) = entries.iter_mut().find(|entry| same_name(&entry.name, &row[2].as_text())) {
+        if let Some(entry) =
+            entries.iter_mut().find(|entry| same_name(&entry.name, &row[2].as_text()))
+        {
             attach(entry, row);
         }
     }
     restore_sequences(&mut entries)?;
     for name in ["sqlite_master", "sqlite_schema"] {
-        entries.push(Entry::new(name.to_owned(), Some(Rc::clone(&file)), Object::Table(Rc::clone(&master))));
+        entries.push(Entry::new(
+            name.to_owned(),
+            Some(Rc::clone(&file)),
+            Object::Table(Rc::clone(&master)),
+        ));
     }
     for entry in &mut entries {
         entry.remarks.extend(warnings.iter().map(|warning| (Severity::Warning, warning.clone())));
@@ -99,7 +126,8 @@ fn attach(entry: &mut Entry, row: &[Value]) {
     let name = row[1].as_text().into_owned();
     match &entry.object {
         Object::Table(table) if row[0].as_text() == "index" => {
-            let rule = define::index_from_sql(&row[4].as_text(), &table.schema).unwrap_or(IndexRule::Unsupported);
+            let rule = define::index_from_sql(&row[4].as_text(), &table.schema)
+                .unwrap_or(IndexRule::Unsupported);
             entry.add_index(name, rule);
         }
         _ => entry.obstacles.push(("trigger", name)),
@@ -107,12 +135,17 @@ fn attach(entry: &mut Entry, row: &[Value]) {
 }
 
 fn restore_sequences(entries: &mut [Entry]) -> Result<()> {
-    let sequences = entries.iter().find(|entry| entry.name == "sqlite_sequence").map(|entry| entry.object.clone());
+    let sequences = entries
+        .iter()
+        .find(|entry| entry.name == "sqlite_sequence")
+        .map(|entry| entry.object.clone());
     let Some(Object::Table(sequences)) = sequences else { return Ok(()) };
     sequences.load_all()?;
     for row in sequences.rows() {
         let entry = entries.iter_mut().find(|entry| entry.name == sequences.get(row, 0).as_text());
-        if let (Some(Entry { object: Object::Table(table), .. }), Value::Int(last)) = (entry, sequences.get(row, 1)) {
+        if let (Some(Entry { object: Object::Table(table), .. }), Value::Int(last)) =
+            (entry, sequences.get(row, 1))
+        {
             Rc::make_mut(table).sequence = last;
         }
     }
@@ -121,7 +154,10 @@ fn restore_sequences(entries: &mut [Entry]) -> Result<()> {
 
 fn stored_table(pages: &Rc<Pages>, root: u32, schema: Schema) -> Table {
     let schema = Rc::new(schema);
-    Table::unread(Rc::clone(&schema), Rc::new(StoredTable { pages: Rc::clone(pages), root, schema }))
+    Table::unread(
+        Rc::clone(&schema),
+        Rc::new(StoredTable { pages: Rc::clone(pages), root, schema }),
+    )
 }
 
 struct StoredTable {
@@ -136,19 +172,30 @@ impl ColumnSource for StoredTable {
         let default = |column: usize| {
             let column = &self.schema.columns[column];
             let database = || Database::new(Catalog::default(), Host::new(Limits::default(), None));
-            Ok(column
-                .affinity
-                .apply(column.default.as_ref().map(|sql| database().constant(sql)).transpose()?.unwrap_or_default()))
+            Ok(column.affinity.apply(
+                column
+                    .default
+                    .as_ref()
+                    .map(|sql| database().constant(sql))
+                    .transpose()?
+                    .unwrap_or_default(),
+            ))
         };
         let mut layout = Layout::new(&self.schema, wanted, self.pages.encoding, &default);
-        let mut builders: Vec<ColumnBuilder> = wanted.iter().map(|_| ColumnBuilder::default()).collect();
+        let mut builders: Vec<ColumnBuilder> =
+            wanted.iter().map(|_| ColumnBuilder::default()).collect();
         let mut count = 0;
         let has_rowid = self.schema.clustered_key.is_none();
         btree::walk(&self.pages, self.root, has_rowid, &mut |rowid, record| {
             count += 1;
             layout.decode(rowid.unwrap_or(count as i64), record, &mut builders)
         })
-        .map_err(|fault| self.pages.corrupt(&format!("in the table {}, {}", self.schema.name, fault.message)))?;
-        Ok((count, builders.into_iter().map(|builder| builder.finish(Reading::Text, None)).collect()))
+        .map_err(|fault| {
+            self.pages.corrupt(&format!("in the table {}, {}", self.schema.name, fault.message))
+        })?;
+        Ok((
+            count,
+            builders.into_iter().map(|builder| builder.finish(Reading::Text, None)).collect(),
+        ))
     }
 }

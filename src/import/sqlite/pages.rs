@@ -48,13 +48,17 @@ impl Pages {
             return Err(not_sqlite(name, &main));
         }
         let truncated = |expected: u64| {
-            Fault::new(format!("{name} is truncated: it has {} bytes, and should have at least {expected}", main.len()))
-                .hint("copy the file again")
+            Fault::new(format!(
+                "{name} is truncated: it has {} bytes, and should have at least {expected}",
+                main.len()
+            ))
+            .hint("copy the file again")
         };
-        let size = match be16(&main, 16).filter(|_| main.len() >= 100).ok_or_else(|| truncated(512))? {
-            1 => 65_536,
-            size => size,
-        };
+        let size =
+            match be16(&main, 16).filter(|_| main.len() >= 100).ok_or_else(|| truncated(512))? {
+                1 => 65_536,
+                size => size,
+            };
         let mut pages = Self {
             name: name.to_owned(),
             main: Rc::clone(&main),
@@ -70,11 +74,16 @@ impl Pages {
         }
         match wal.map(|wal| Log::read(wal, size)).transpose() {
             Ok(log) => pages.log = log.flatten(),
-            Err(fault) => pages.wal_doubt = Some(fault.within(format_args!("{name}-wal is left out"))),
+            Err(fault) => {
+                pages.wal_doubt = Some(fault.within(format_args!("{name}-wal is left out")))
+            }
         }
         let in_file = u32::try_from(main.len().div_ceil(size)).unwrap_or(u32::MAX);
-        // Old versions of SQLite did not keep the page count up to date; these two counters then differ.
-        let declared = be32(&main, 28).filter(|count| *count > 0 && main[24..28] == main[92..96]).unwrap_or(in_file);
+        // Old versions of SQLite did not keep the page count up to date; these two counters then
+        // differ.
+        let declared = be32(&main, 28)
+            .filter(|count| *count > 0 && main[24..28] == main[92..96])
+            .unwrap_or(in_file);
         match &pages.log {
             Some(log) => pages.count = log.page_count.min(in_file.saturating_add(log.frames())),
             None if (main.len() as u64) < u64::from(declared) * size as u64 => {
@@ -97,9 +106,19 @@ impl Pages {
 
     /// The usable bytes of a page. Pages count from 1.
     pub fn get(&self, number: u32) -> Result<&[u8]> {
-        let in_file = || self.main.get((number as usize).checked_sub(1)?.checked_mul(self.size)?..)?.get(..self.size);
-        let page = self.log.as_ref().and_then(|log| log.page(number)).or_else(in_file).filter(|_| number <= self.count);
-        page.map(|page| &page[..self.usable]).ok_or_else(|| Fault::new(format!("page {number} is missing")))
+        let in_file = || {
+            self.main
+                .get((number as usize).checked_sub(1)?.checked_mul(self.size)?..)?
+                .get(..self.size)
+        };
+        let page = self
+            .log
+            .as_ref()
+            .and_then(|log| log.page(number))
+            .or_else(in_file)
+            .filter(|_| number <= self.count);
+        page.map(|page| &page[..self.usable])
+            .ok_or_else(|| Fault::new(format!("page {number} is missing")))
     }
 
     pub fn corrupt(&self, detail: &str) -> Fault {

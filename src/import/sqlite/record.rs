@@ -47,41 +47,70 @@ impl<'a> Layout<'a> {
         default: &'a dyn Fn(usize) -> Result<Value>,
     ) -> Self {
         let key = schema.clustered_key.clone().unwrap_or_default();
-        let others = (0..schema.columns.len()).filter(|at| !key.contains(at) && !schema.columns[*at].is_virtual());
+        let others = (0..schema.columns.len())
+            .filter(|at| !key.contains(at) && !schema.columns[*at].is_virtual());
         let builder = |column: usize| wanted.iter().position(|wanted| *wanted == column);
         let field = |column: usize| {
             let builder = builder(column).filter(|_| column != schema.rowid_column())?;
-            Some(Wanted { builder, column, is_real: schema.columns[column].affinity == Affinity::Real, default: None })
+            Some(Wanted {
+                builder,
+                column,
+                is_real: schema.columns[column].affinity == Affinity::Real,
+                default: None,
+            })
         };
-        let mut fields: Vec<Option<Wanted>> = key.iter().copied().chain(others).map(field).collect();
+        let mut fields: Vec<Option<Wanted>> =
+            key.iter().copied().chain(others).map(field).collect();
         fields.truncate(fields.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
-        // A virtual column is never read from storage, but a write needs a place for it in each row.
+        // A virtual column is never read from storage, but a write needs a place for it in each
+        // row.
         let virtuals = (0..schema.columns.len()).filter(|at| schema.columns[*at].is_virtual());
         let placeholders = virtuals.filter_map(builder).collect();
-        Self { fields, rowid_builder: builder(schema.rowid_column()), placeholders, encoding, default }
+        Self {
+            fields,
+            rowid_builder: builder(schema.rowid_column()),
+            placeholders,
+            encoding,
+            default,
+        }
     }
 
     #[inline]
-    pub fn decode(&mut self, rowid: i64, record: &[u8], builders: &mut [ColumnBuilder]) -> Result<()> {
+    pub fn decode(
+        &mut self,
+        rowid: i64,
+        record: &[u8],
+        builders: &mut [ColumnBuilder],
+    ) -> Result<()> {
         let damaged = || Fault::new("a row is damaged");
         let mut rest = record;
-        let header_length = varint(&mut rest).and_then(|length| usize::try_from(length).ok()).ok_or_else(damaged)?;
+        let header_length = varint(&mut rest)
+            .and_then(|length| usize::try_from(length).ok())
+            .ok_or_else(damaged)?;
         let mut types = record.get(record.len() - rest.len()..header_length).ok_or_else(damaged)?;
         let mut body = &record[header_length..];
         for field in &mut self.fields {
             if types.is_empty() {
                 if let Some(wanted) = field {
-                    let default = wanted.default.take().map_or_else(|| (self.default)(wanted.column), Ok)?;
+                    let default =
+                        wanted.default.take().map_or_else(|| (self.default)(wanted.column), Ok)?;
                     builders[wanted.builder].push(wanted.default.insert(default).clone());
                 }
                 continue;
             }
             let serial_type = varint(&mut types).ok_or_else(damaged)?;
             let bytes;
-            (bytes, body) =
-                field_length(serial_type).and_then(|length| body.split_at_checked(length)).ok_or_else(damaged)?;
+            (bytes, body) = field_length(serial_type)
+                .and_then(|length| body.split_at_checked(length))
+                .ok_or_else(damaged)?;
             if let Some(wanted) = field {
-                push_field(serial_type, bytes, wanted.is_real, self.encoding, &mut builders[wanted.builder]);
+                push_field(
+                    serial_type,
+                    bytes,
+                    wanted.is_real,
+                    self.encoding,
+                    &mut builders[wanted.builder],
+                );
             }
         }
         if let Some(builder) = self.rowid_builder {
@@ -102,10 +131,20 @@ fn field_length(serial_type: u64) -> Option<usize> {
 }
 
 #[inline]
-fn push_field(serial_type: u64, bytes: &[u8], is_real: bool, encoding: &'static Encoding, builder: &mut ColumnBuilder) {
-    let bits =
-        || bytes.iter().fold(if bytes[0] < 0x80 { 0 } else { -1 }, |value: i64, byte| value << 8 | i64::from(*byte));
-    let integer = |number: i64| if is_real { Value::Real(number as f64) } else { Value::Int(number) };
+fn push_field(
+    serial_type: u64,
+    bytes: &[u8],
+    is_real: bool,
+    encoding: &'static Encoding,
+    builder: &mut ColumnBuilder,
+) {
+    let bits = || {
+        bytes.iter().fold(if bytes[0] < 0x80 { 0 } else { -1 }, |value: i64, byte| {
+            value << 8 | i64::from(*byte)
+        })
+    };
+    let integer =
+        |number: i64| if is_real { Value::Real(number as f64) } else { Value::Int(number) };
     builder.push(match serial_type {
         0 => Value::Null,
         1..=6 => integer(bits()),

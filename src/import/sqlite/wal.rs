@@ -21,8 +21,9 @@ pub(super) struct Log {
 }
 
 fn checksum(mut sums: [u32; 2], bytes: &[u8], big_endian: bool) -> [u32; 2] {
-    let word =
-        |pair: &[u8], at: usize| be32(pair, at).map_or(0, |word| if big_endian { word } else { word.swap_bytes() });
+    let word = |pair: &[u8], at: usize| {
+        be32(pair, at).map_or(0, |word| if big_endian { word } else { word.swap_bytes() })
+    };
     for pair in bytes.chunks_exact(8) {
         sums[0] = sums[0].wrapping_add(word(pair, 0)).wrapping_add(sums[1]);
         sums[1] = sums[1].wrapping_add(word(pair, 4)).wrapping_add(sums[0]);
@@ -45,7 +46,11 @@ impl Log {
         let (mut offsets, mut pending, mut page_count) = (HashMap::default(), Vec::new(), 0);
         let mut at = HEADER;
         while let Some(frame) = bytes.get(at..at + FRAME_HEADER + page_size) {
-            sums = checksum(checksum(sums, &frame[..8], big_endian), &frame[FRAME_HEADER..], big_endian);
+            sums = checksum(
+                checksum(sums, &frame[..8], big_endian),
+                &frame[FRAME_HEADER..],
+                big_endian,
+            );
             if frame[8..16] != bytes[16..24] || sums != [word(at + 16), word(at + 20)] {
                 break;
             }

@@ -9,10 +9,12 @@ use crate::fault::{Fault, Result};
 use crate::sql::functions::AggregateKind;
 use crate::sql::parse;
 use crate::sql::tree::{
-    Aggregate, Expr, Frame, FrameEdge, FrameUnit, Positional, SortKey, Sorting, VARYING, Window, WindowFunction,
+    Aggregate, Expr, Frame, FrameEdge, FrameUnit, Positional, SortKey, Sorting, VARYING, Window,
+    WindowFunction,
 };
 
-pub(super) const NAMES: [&str; 8] = ["count", "sum", "total", "avg", "min", "max", "group_concat", "string_agg"];
+pub(super) const NAMES: [&str; 8] =
+    ["count", "sum", "total", "avg", "min", "max", "group_concat", "string_agg"];
 
 pub(super) struct Arguments<'a> {
     pub values: Vec<Bound>,
@@ -33,7 +35,9 @@ pub(super) fn aggregate_named(name: &str, arguments: usize) -> Option<AggregateK
     })
 }
 
-pub(super) fn positional_named(name: &str) -> Option<(Positional, std::ops::RangeInclusive<usize>)> {
+pub(super) fn positional_named(
+    name: &str,
+) -> Option<(Positional, std::ops::RangeInclusive<usize>)> {
     Some(match name {
         "row_number" => (Positional::RowNumber, 0..=0),
         "rank" => (Positional::Rank, 0..=0),
@@ -74,14 +78,23 @@ fn misplaced(name: &str) -> Fault {
 
 /// The column that holds a call's result. A `COLLATE` on an argument holds for it.
 fn result(expr: Expr, arguments: &[Bound], hands_on: bool) -> Bound {
-    let collation = arguments.iter().find(|argument| argument.is_collated).and_then(|argument| argument.collation);
-    let mut bound = Bound::from(expr).typed(cell_affinity(arguments).filter(|_| hands_on), collation);
+    let collation = arguments
+        .iter()
+        .find(|argument| argument.is_collated)
+        .and_then(|argument| argument.collation);
+    let mut bound =
+        Bound::from(expr).typed(cell_affinity(arguments).filter(|_| hands_on), collation);
     bound.is_collated = collation.is_some();
     bound
 }
 
 impl<'a> Binder<'a> {
-    fn add_sorting(&mut self, sorting: &mut Sorting, terms: &'a [ast::SortedColumn<'a>], env: &Env<'a>) -> Result<()> {
+    fn add_sorting(
+        &mut self,
+        sorting: &mut Sorting,
+        terms: &'a [ast::SortedColumn<'a>],
+        env: &Env<'a>,
+    ) -> Result<()> {
         for term in terms {
             sorting.push(self.expr(&term.expr, env)?, direction(term));
         }
@@ -99,10 +112,17 @@ impl<'a> Binder<'a> {
         self.add_sorting(&mut order, arguments.order, env)?;
         Ok(Aggregate {
             kind,
-            collation: arguments.values.first().and_then(|value| value.collation).unwrap_or_default(),
+            collation: arguments
+                .values
+                .first()
+                .and_then(|value| value.collation)
+                .unwrap_or_default(),
             arguments: arguments.values.iter().map(|value| value.expr.clone()).collect(),
             distinct: arguments.distinct,
-            filter: filter.map(|filter| self.expr(filter, env)).transpose()?.map(|filter| filter.expr),
+            filter: filter
+                .map(|filter| self.expr(filter, env))
+                .transpose()?
+                .map(|filter| filter.expr),
             order,
         })
     }
@@ -117,21 +137,30 @@ impl<'a> Binder<'a> {
     ) -> Result<Bound> {
         let aggregate = self.aggregate(kind, &arguments, filter, env)?;
         let select = &mut self.selects[env.select.ok_or_else(|| misplaced(name))?];
-        let inputs = aggregate.arguments.iter().chain(&aggregate.filter).chain(&aggregate.order.exprs);
+        let inputs =
+            aggregate.arguments.iter().chain(&aggregate.filter).chain(&aggregate.order.exprs);
         let slots: Vec<_> = inputs.flat_map(Expr::slots).filter(|slot| *slot != VARYING).collect();
         if slots.contains(&select.aggregate_slot) || slots.contains(&select.window_slot) {
-            return Err(Fault::new(format!("{name}() cannot take an aggregate or a window function"))
-                .hint("use a subquery")
-                .near(name));
+            return Err(Fault::new(format!(
+                "{name}() cannot take an aggregate or a window function"
+            ))
+            .hint("use a subquery")
+            .near(name));
         }
         if !slots.is_empty() && slots.iter().all(|slot| *slot < select.aggregate_slot) {
-            return Err(
-                Fault::unsupported(format!("{name}() in a subquery over only the outer query's columns")).near(name)
-            );
+            return Err(Fault::unsupported(format!(
+                "{name}() in a subquery over only the outer query's columns"
+            ))
+            .near(name));
         }
         select.aggregates.push(aggregate);
-        let column = Expr::Column { slot: select.aggregate_slot, column: select.aggregates.len() - 1 };
-        Ok(result(column, &arguments.values, matches!(kind, AggregateKind::Min | AggregateKind::Max)))
+        let column =
+            Expr::Column { slot: select.aggregate_slot, column: select.aggregates.len() - 1 };
+        Ok(result(
+            column,
+            &arguments.values,
+            matches!(kind, AggregateKind::Min | AggregateKind::Max),
+        ))
     }
 
     pub(super) fn window_call(
@@ -144,19 +173,28 @@ impl<'a> Binder<'a> {
     ) -> Result<Bound> {
         let select = env.select.ok_or_else(|| misplaced(name))?;
         if arguments.distinct || !arguments.order.is_empty() {
-            return Err(Fault::unsupported("DISTINCT or ORDER BY in the arguments of a window function").near(name));
+            return Err(Fault::unsupported(
+                "DISTINCT or ORDER BY in the arguments of a window function",
+            )
+            .near(name));
         }
         let given = arguments.values.len();
         let function = match (aggregate_named(name, given), positional_named(name)) {
-            (Some(kind), _) => WindowFunction::Aggregate(self.aggregate(kind, &arguments, filter, env)?),
-            (_, Some((_, arity))) if !arity.contains(&given) => return Err(wrong_arity(name, given)),
-            (_, Some((kind, _))) if filter.is_none() => {
-                WindowFunction::Positional(kind, arguments.values.iter().map(|value| value.expr.clone()).collect())
+            (Some(kind), _) => {
+                WindowFunction::Aggregate(self.aggregate(kind, &arguments, filter, env)?)
             }
+            (_, Some((_, arity))) if !arity.contains(&given) => {
+                return Err(wrong_arity(name, given));
+            }
+            (_, Some((kind, _))) if filter.is_none() => WindowFunction::Positional(
+                kind,
+                arguments.values.iter().map(|value| value.expr.clone()).collect(),
+            ),
             _ => {
-                return Err(
-                    Fault::new(format!("{name}() is not a window function, or not with these arguments")).near(name)
-                );
+                return Err(Fault::new(format!(
+                    "{name}() is not a window function, or not with these arguments"
+                ))
+                .near(name));
             }
         };
         let definitions = self.window_definitions(over, select)?;
@@ -165,7 +203,11 @@ impl<'a> Binder<'a> {
             sorting.push(self.expr(key, env)?, SortKey::default());
         }
         let partition_keys = sorting.keys.len();
-        self.add_sorting(&mut sorting, definitions.iter().find_map(|window| window.order_by).unwrap_or_default(), env)?;
+        self.add_sorting(
+            &mut sorting,
+            definitions.iter().find_map(|window| window.order_by).unwrap_or_default(),
+            env,
+        )?;
         let frame = self.frame(
             definitions.iter().find_map(|window| window.frame_clause.as_ref()),
             sorting.keys.len() - partition_keys,
@@ -173,7 +215,9 @@ impl<'a> Binder<'a> {
         let select = &mut self.selects[select];
         let mut inputs = arguments.values.iter().map(|value| &value.expr).chain(&sorting.exprs);
         if inputs.any(|input| input.slots().contains(&select.window_slot)) {
-            return Err(Fault::new("one window function cannot take another").hint("use a subquery").near(name));
+            return Err(Fault::new("one window function cannot take another")
+                .hint("use a subquery")
+                .near(name));
         }
         select.windows.push(Window { function, sorting, partition_keys, frame });
         Ok(result(
@@ -184,25 +228,41 @@ impl<'a> Binder<'a> {
     }
 
     /// A window, then the named windows that it builds on.
-    fn window_definitions(&self, over: &'a ast::Over<'a>, select: usize) -> Result<Vec<&'a ast::Window<'a>>> {
+    fn window_definitions(
+        &self,
+        over: &'a ast::Over<'a>,
+        select: usize,
+    ) -> Result<Vec<&'a ast::Window<'a>>> {
         let named = self.selects[select].named_windows;
         let (mut definitions, mut base) = match over {
             ast::Over::Window(window) => (vec![*window], window.base.as_ref()),
             ast::Over::Name(name) => (Vec::new(), Some(name)),
         };
         while let Some(name) = base {
-            let found =
-                named.iter().find(|definition| definition.name == *name).filter(|_| definitions.len() <= named.len());
-            let window = &found.ok_or_else(|| Fault::new(format!("no window {name}")).near(&parse::name(name)))?.window;
+            let found = named
+                .iter()
+                .find(|definition| definition.name == *name)
+                .filter(|_| definitions.len() <= named.len());
+            let window = &found
+                .ok_or_else(|| Fault::new(format!("no window {name}")).near(&parse::name(name)))?
+                .window;
             definitions.push(window);
             base = window.base.as_ref();
         }
         Ok(definitions)
     }
 
-    fn frame(&mut self, clause: Option<&'a ast::FrameClause<'a>>, order_keys: usize) -> Result<Frame> {
+    fn frame(
+        &mut self,
+        clause: Option<&'a ast::FrameClause<'a>>,
+        order_keys: usize,
+    ) -> Result<Frame> {
         let Some(clause) = clause else {
-            return Ok(Frame { unit: FrameUnit::Range, start: FrameEdge::Unbounded, end: FrameEdge::Current });
+            return Ok(Frame {
+                unit: FrameUnit::Range,
+                start: FrameEdge::Unbounded,
+                end: FrameEdge::Current,
+            });
         };
         if clause.exclude.as_ref().is_some_and(|exclude| *exclude != ast::FrameExclude::NoOthers) {
             return Err(Fault::unsupported("EXCLUDE in a window frame").near("exclude"));
@@ -217,7 +277,10 @@ impl<'a> Binder<'a> {
                 Some(ast::FrameBound::Preceding(_) | ast::FrameBound::Following(_))
                     if unit == FrameUnit::Range && order_keys != 1 =>
                 {
-                    return Err(Fault::new("RANGE with a distance needs exactly one ORDER BY term").near("range"));
+                    return Err(Fault::new(
+                        "RANGE with a distance needs exactly one ORDER BY term",
+                    )
+                    .near("range"));
                 }
                 Some(ast::FrameBound::Preceding(distance)) => {
                     FrameEdge::Preceding(self.expr(distance, &Env::default())?.expr)
@@ -225,7 +288,9 @@ impl<'a> Binder<'a> {
                 Some(ast::FrameBound::Following(distance)) => {
                     FrameEdge::Following(self.expr(distance, &Env::default())?.expr)
                 }
-                Some(ast::FrameBound::UnboundedPreceding | ast::FrameBound::UnboundedFollowing) => FrameEdge::Unbounded,
+                Some(ast::FrameBound::UnboundedPreceding | ast::FrameBound::UnboundedFollowing) => {
+                    FrameEdge::Unbounded
+                }
                 Some(ast::FrameBound::CurrentRow) | None => FrameEdge::Current,
             })
         };

@@ -18,12 +18,12 @@ pub(super) fn wrong_arity(name: &str, given: usize) -> Fault {
     Fault::new(format!("{name}() cannot take {}", count(given, "argument"))).near(name)
 }
 
-/// A function that hands on one of its arguments hands on the way that CSV dates and numbers are read, too.
+/// A function that hands on one of its arguments hands on the way that CSV dates and numbers are
+/// read, too.
 pub(super) fn cell_affinity(arguments: &[Bound]) -> Option<Affinity> {
-    arguments
-        .first()?
-        .affinity
-        .filter(|affinity| matches!(affinity, Affinity::Cells { reading, .. } if *reading != Reading::Text))
+    arguments.first()?.affinity.filter(
+        |affinity| matches!(affinity, Affinity::Cells { reading, .. } if *reading != Reading::Text),
+    )
 }
 
 impl<'a> Binder<'a> {
@@ -35,7 +35,15 @@ impl<'a> Binder<'a> {
                     None => &[],
                 };
                 let distinct = *distinctness == Some(ast::Distinctness::Distinct);
-                (name, filter_over, Arguments { values: self.exprs(args.unwrap_or_default(), env)?, distinct, order })
+                (
+                    name,
+                    filter_over,
+                    Arguments {
+                        values: self.exprs(args.unwrap_or_default(), env)?,
+                        distinct,
+                        order,
+                    },
+                )
             }
             ast::Expr::FunctionCallStar { name, filter_over } => {
                 (name, filter_over, Arguments { values: Vec::new(), distinct: false, order: &[] })
@@ -43,7 +51,8 @@ impl<'a> Binder<'a> {
             _ => return Err(Fault::new("not a function call")),
         };
         let name = unquote(name.0).to_ascii_lowercase();
-        let (filter, over) = tail.as_ref().map_or((None, None), |tail| (tail.filter_clause, tail.over_clause));
+        let (filter, over) =
+            tail.as_ref().map_or((None, None), |tail| (tail.filter_clause, tail.over_clause));
         if let Some(over) = over {
             return self.window_call(&name, arguments, filter, over, env);
         }
@@ -51,17 +60,18 @@ impl<'a> Binder<'a> {
             return self.aggregate_call(&name, kind, arguments, filter, env);
         }
         if filter.is_some() || !arguments.order.is_empty() {
-            return Err(
-                Fault::new(format!("{name}() is not an aggregate, so it cannot take FILTER or ORDER BY")).near(&name)
-            );
+            return Err(Fault::new(format!(
+                "{name}() is not an aggregate, so it cannot take FILTER or ORDER BY"
+            ))
+            .near(&name));
         }
         self.scalar_call(&name, arguments.values)
     }
 
     pub(super) fn scalar_call(&mut self, name: &str, arguments: Vec<Bound>) -> Result<Bound> {
         self.check_date_call(name, &arguments)?;
-        let affinity =
-            cell_affinity(&arguments).filter(|_| ["coalesce", "ifnull", "nullif", "min", "max"].contains(&name));
+        let affinity = cell_affinity(&arguments)
+            .filter(|_| ["coalesce", "ifnull", "nullif", "min", "max"].contains(&name));
         let operator = match (name, arguments.len()) {
             ("coalesce", 2..) | ("ifnull", 2) => Operator::Coalesce,
             ("iif" | "if", 2..) => Operator::Case,
@@ -90,13 +100,18 @@ fn unknown_function(name: &str) -> Fault {
     let fault = Fault::unsupported(format!("the function {name}()")).near(name);
     let known = Function::all().map(|function| function.name).chain(LAZY).chain(aggregates::NAMES);
     let instead = match name {
-        "date_format" | "to_char" | "datepart" | "extract" => "strftime('%d.%m.%Y', x), or \\texdbdate",
+        "date_format" | "to_char" | "datepart" | "extract" => {
+            "strftime('%d.%m.%Y', x), or \\texdbdate"
+        }
         "datediff" | "timediff" => "julianday(a) - julianday(b)",
         "dateadd" | "date_add" | "adddate" => "date(x, '+14 days')",
         "len" => "length(x)",
         "nvl" => "coalesce(a, b)",
         "lpad" | "rpad" => "printf('%05d', x)",
-        _ => return closest(name, known).map_or(fault.clone(), |known| fault.hint(format!("did you mean {known}()?"))),
+        _ => {
+            return closest(name, known)
+                .map_or(fault.clone(), |known| fault.hint(format!("did you mean {known}()?")));
+        }
     };
     fault.hint(format!("write {instead}"))
 }

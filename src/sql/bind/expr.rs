@@ -29,7 +29,14 @@ pub(super) struct Bound {
 
 impl From<Expr> for Bound {
     fn from(expr: Expr) -> Self {
-        Self { expr, affinity: None, collation: None, is_collated: false, long_integer: None, nodes: 1 }
+        Self {
+            expr,
+            affinity: None,
+            collation: None,
+            is_collated: false,
+            long_integer: None,
+            nodes: 1,
+        }
     }
 }
 
@@ -44,16 +51,21 @@ impl Bound {
 
     /// A `COLLATE` on any operand holds for the result.
     pub fn apply(operator: Operator, operands: Vec<Self>) -> Result<Self> {
-        let collation = operands.iter().find(|operand| operand.is_collated).and_then(|operand| operand.collation);
+        let collation = operands
+            .iter()
+            .find(|operand| operand.is_collated)
+            .and_then(|operand| operand.collation);
         let nodes = 1 + operands.iter().map(|operand| operand.nodes).sum::<usize>();
         if nodes > MOST_NODES {
             return Err(too_large());
         }
-        let expr = Expr::Apply(operator, operands.into_iter().map(|operand| operand.expr).collect());
+        let expr =
+            Expr::Apply(operator, operands.into_iter().map(|operand| operand.expr).collect());
         Ok(Self { collation, is_collated: collation.is_some(), nodes, ..expr.into() })
     }
 
-    /// A CSV column keeps long ids exact, so a literal that is compared with one must stay exact too.
+    /// A CSV column keeps long ids exact, so a literal that is compared with one must stay exact
+    /// too.
     fn facing(self, other: Option<Affinity>) -> Self {
         match (&self.long_integer, other) {
             (Some(digits), Some(Affinity::Cells { .. })) => Self::literal(Value::text(&**digits)),
@@ -73,8 +85,11 @@ fn rules(relation: Relation, left: &Bound, right: &Bound) -> Rules {
         }
         _ => false,
     };
-    let collation =
-        if right.is_collated && !left.is_collated { right.collation } else { left.collation.or(right.collation) };
+    let collation = if right.is_collated && !left.is_collated {
+        right.collation
+    } else {
+        left.collation.or(right.collation)
+    };
     Rules {
         affinity: Affinity::for_comparison(left.affinity, right.affinity),
         collation: collation.unwrap_or_default(),
@@ -83,14 +98,18 @@ fn rules(relation: Relation, left: &Bound, right: &Bound) -> Rules {
 }
 
 pub(super) fn compare(relation: Relation, left: Bound, right: Bound) -> Result<Bound> {
-    let (operator, affinities) =
-        (Operator::Compare(relation, rules(relation, &left, &right)), (left.affinity, right.affinity));
+    let (operator, affinities) = (
+        Operator::Compare(relation, rules(relation, &left, &right)),
+        (left.affinity, right.affinity),
+    );
     Bound::apply(operator, vec![left.facing(affinities.1), right.facing(affinities.0)])
 }
 
 /// Compares rows such as `(a, b)`, term by term.
 fn compare_rows(relation: Relation, left: &[Bound], right: &[Bound]) -> Result<Bound> {
-    let ([a, left_rest @ ..], [b, right_rest @ ..], true) = (left, right, left.len() == right.len()) else {
+    let ([a, left_rest @ ..], [b, right_rest @ ..], true) =
+        (left, right, left.len() == right.len())
+    else {
         return Err(width_mismatch(left.len(), right.len()));
     };
     let first = |relation: Relation| compare(relation, a.clone(), b.clone());
@@ -99,26 +118,40 @@ fn compare_rows(relation: Relation, left: &[Bound], right: &[Bound]) -> Result<B
     }
     let rest = compare_rows(relation, left_rest, right_rest)?;
     let strict = match relation {
-        Relation::Equal | Relation::Is => return Bound::apply(Operator::And, vec![first(relation)?, rest]),
-        Relation::NotEqual | Relation::IsNot => return Bound::apply(Operator::Or, vec![first(relation)?, rest]),
+        Relation::Equal | Relation::Is => {
+            return Bound::apply(Operator::And, vec![first(relation)?, rest]);
+        }
+        Relation::NotEqual | Relation::IsNot => {
+            return Bound::apply(Operator::Or, vec![first(relation)?, rest]);
+        }
         Relation::Less | Relation::LessOrEqual => Relation::Less,
         Relation::Greater | Relation::GreaterOrEqual => Relation::Greater,
     };
-    Bound::apply(Operator::Or, vec![first(strict)?, Bound::apply(Operator::And, vec![first(Relation::Equal)?, rest])?])
+    Bound::apply(
+        Operator::Or,
+        vec![first(strict)?, Bound::apply(Operator::And, vec![first(Relation::Equal)?, rest])?],
+    )
 }
 
 fn width_mismatch(expected: usize, found: usize) -> Fault {
-    Fault::new(format!("a subquery or a list in brackets has {}, where {expected} must be", count(found, "column")))
+    Fault::new(format!(
+        "a subquery or a list in brackets has {}, where {expected} must be",
+        count(found, "column")
+    ))
 }
 
 fn number(text: &str) -> Result<Bound> {
     let text = text.replace('_', "");
     if let Some(hex) = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
-        let bits = u64::from_str_radix(hex, 16).map_err(|_| Fault::new(format!("{text} is too large")).near(&text))?;
+        let bits = u64::from_str_radix(hex, 16)
+            .map_err(|_| Fault::new(format!("{text} is too large")).near(&text))?;
         return Ok(Bound::literal(Value::Int(bits as i64)));
     }
     let is_long = text.parse::<i128>().is_ok() && text.parse::<i64>().is_err();
-    Ok(Bound { long_integer: is_long.then(|| text.as_str().into()), ..Bound::literal(parse_number(&text).0) })
+    Ok(Bound {
+        long_integer: is_long.then(|| text.as_str().into()),
+        ..Bound::literal(parse_number(&text).0)
+    })
 }
 
 fn column_of(query: &BoundQuery, column: usize) -> Bound {
@@ -146,7 +179,9 @@ impl<'a> Binder<'a> {
             E::Literal(literal) => self.literal(literal),
             E::Variable(name) => self.parameter(name),
             E::Id(ast::Id(name)) | E::Name(ast::Name(name)) => self.identifier(name, env),
-            E::Qualified(table, name) | E::DoublyQualified(_, table, name) => self.qualified(table, name, env),
+            E::Qualified(table, name) | E::DoublyQualified(_, table, name) => {
+                self.qualified(table, name, env)
+            }
             E::Parenthesized(list) if list.len() == 1 => self.expr(&list[0], env),
             E::Parenthesized(list) => Err(width_mismatch(1, list.len())),
             E::Unary(operator, operand) => self.unary(*operator, operand, env),
@@ -154,17 +189,24 @@ impl<'a> Binder<'a> {
             E::IsNull(operand) => self.null_test(Relation::Is, operand, env),
             E::NotNull(operand) => self.null_test(Relation::IsNot, operand, env),
             E::Between { lhs, not, start, end } => self.between(lhs, *not, start, end, env),
-            E::Case { base, when_then_pairs, else_expr } => self.case(*base, when_then_pairs, *else_expr, env),
-            E::Cast { expr, type_name } => self.cast(expr, type_name.as_ref().map(|name| name.name), env),
+            E::Case { base, when_then_pairs, else_expr } => {
+                self.case(*base, when_then_pairs, *else_expr, env)
+            }
+            E::Cast { expr, type_name } => {
+                self.cast(expr, type_name.as_ref().map(|name| name.name), env)
+            }
             E::Collate(operand, name) => self.collate(operand, name, env),
-            E::Like { lhs, not, op, rhs, escape } => self.like(*op, *not, [Some(*rhs), Some(*lhs), *escape], env),
+            E::Like { lhs, not, op, rhs, escape } => {
+                self.like(*op, *not, [Some(*rhs), Some(*lhs), *escape], env)
+            }
             E::InList { lhs, not, rhs } => self.in_list(lhs, *not, rhs.unwrap_or_default(), env),
             E::InSelect { lhs, not, rhs } => self.in_query(lhs, *not, rhs, env),
             E::Exists(select) => self.exists(select, env),
             E::Subquery(_) => self.scalar_subquery(expr, env),
             E::FunctionCall { .. } | E::FunctionCallStar { .. } => self.call(expr, env),
             E::InTable { .. } => {
-                Err(Fault::unsupported("IN with a table's name").hint("write IN (SELECT * FROM table)"))
+                Err(Fault::unsupported("IN with a table's name")
+                    .hint("write IN (SELECT * FROM table)"))
             }
             E::Raise(..) => Err(Fault::unsupported("RAISE").near("raise")),
         }
@@ -173,8 +215,12 @@ impl<'a> Binder<'a> {
     fn literal(&mut self, literal: &ast::Literal) -> Result<Bound> {
         match literal {
             ast::Literal::Numeric(text) => number(text),
-            ast::Literal::String(text) | ast::Literal::Keyword(text) => Ok(Bound::literal(Value::text(unquote(text)))),
-            ast::Literal::Blob(hex) => Ok(Bound::literal(unhex(hex).map(|bytes| Value::Blob(bytes.into())))),
+            ast::Literal::String(text) | ast::Literal::Keyword(text) => {
+                Ok(Bound::literal(Value::text(unquote(text))))
+            }
+            ast::Literal::Blob(hex) => {
+                Ok(Bound::literal(unhex(hex).map(|bytes| Value::Blob(bytes.into()))))
+            }
             ast::Literal::Null => Ok(Bound::literal(Value::Null)),
             ast::Literal::CurrentDate => self.scalar_call("date", Vec::new()),
             ast::Literal::CurrentTime => self.scalar_call("time", Vec::new()),
@@ -183,8 +229,14 @@ impl<'a> Binder<'a> {
     }
 
     fn parameter(&mut self, name: &str) -> Result<Bound> {
-        let index = name.trim_start_matches('?').parse::<usize>().ok().and_then(|number| number.checked_sub(1));
-        let expr = Expr::Parameter(index.ok_or_else(|| Fault::new(format!("no variable {name}")).near(name))?);
+        let index = name
+            .trim_start_matches('?')
+            .parse::<usize>()
+            .ok()
+            .and_then(|number| number.checked_sub(1));
+        let expr = Expr::Parameter(
+            index.ok_or_else(|| Fault::new(format!("no variable {name}")).near(name))?,
+        );
         self.note(&expr);
         Ok(expr.into())
     }
@@ -195,10 +247,16 @@ impl<'a> Binder<'a> {
             return Ok(bound);
         }
         if typed.starts_with('"') {
-            let columns = env.scope.iter().flat_map(|scope| &scope.columns).filter(|column| column.is_in(None));
-            if let Some(column) = closest(&name, columns.map(|column| column.name.as_str())).filter(|_| name.len() > 3)
+            let columns = env
+                .scope
+                .iter()
+                .flat_map(|scope| &scope.columns)
+                .filter(|column| column.is_in(None));
+            if let Some(column) = closest(&name, columns.map(|column| column.name.as_str()))
+                .filter(|_| name.len() > 3)
             {
-                let doubt = Fault::new(format!("there is no column {typed}, so it is taken as text"));
+                let doubt =
+                    Fault::new(format!("there is no column {typed}, so it is taken as text"));
                 let hint = format!("did you mean \"{column}\"? Text goes in 'single quotes'");
                 self.remarks.push((Severity::Warning, doubt.hint(hint).near(&name)));
             }
@@ -209,12 +267,21 @@ impl<'a> Binder<'a> {
 
     fn qualified(&mut self, table: &ast::Name, name: &ast::Name, env: &Env) -> Result<Bound> {
         let (table, name) = (parse::name(table), parse::name(name));
-        self.find_column(Some(&table), &name, env)?.ok_or_else(|| unknown_column(Some(&table), &name, env))
+        self.find_column(Some(&table), &name, env)?
+            .ok_or_else(|| unknown_column(Some(&table), &name, env))
     }
 
-    fn unary(&mut self, operator: ast::UnaryOperator, operand: &'a ast::Expr<'a>, env: &Env<'a>) -> Result<Bound> {
+    fn unary(
+        &mut self,
+        operator: ast::UnaryOperator,
+        operand: &'a ast::Expr<'a>,
+        env: &Env<'a>,
+    ) -> Result<Bound> {
         let subtract_from = |from: i64, bound| {
-            Bound::apply(Operator::Arithmetic(Arithmetic::Subtract), vec![Bound::literal(Value::Int(from)), bound])
+            Bound::apply(
+                Operator::Arithmetic(Arithmetic::Subtract),
+                vec![Bound::literal(Value::Int(from)), bound],
+            )
         };
         let bound = self.expr(operand, env)?;
         match (operator, operand) {
@@ -249,7 +316,9 @@ impl<'a> Binder<'a> {
             O::GreaterEquals => return self.comparison(Relation::GreaterOrEqual, left, right, env),
             O::Is => return self.comparison(Relation::Is, left, right, env),
             O::IsNot => return self.comparison(Relation::IsNot, left, right, env),
-            O::ArrowRight | O::ArrowRightShift => return Err(Fault::unsupported("JSON (the operators -> and ->>)")),
+            O::ArrowRight | O::ArrowRightShift => {
+                return Err(Fault::unsupported("JSON (the operators -> and ->>)"));
+            }
             O::And => Operator::And,
             O::Or => Operator::Or,
             O::Concat => Operator::Concat,
@@ -274,7 +343,8 @@ impl<'a> Binder<'a> {
         env: &Env<'a>,
     ) -> Result<Bound> {
         let (left, bound) = (self.row(left, env)?, self.row(right, env)?);
-        if let (Relation::Is | Relation::IsNot, [operand], ast::Expr::Id(word)) = (relation, left.as_slice(), right)
+        if let (Relation::Is | Relation::IsNot, [operand], ast::Expr::Id(word)) =
+            (relation, left.as_slice(), right)
             && let (Some(truth), Expr::Literal(_)) = (truth_word(word.0), &bound[0].expr)
         {
             return Bound::apply(Operator::IsTruth(truth), vec![operand.clone()])?
@@ -293,7 +363,11 @@ impl<'a> Binder<'a> {
             }
             other => vec![self.expr(other, env)?],
         };
-        if row.len() > 32 { Err(Fault::unsupported("a row value of more than 32 terms")) } else { Ok(row) }
+        if row.len() > 32 {
+            Err(Fault::unsupported("a row value of more than 32 terms"))
+        } else {
+            Ok(row)
+        }
     }
 
     fn scalar_subquery(&mut self, expr: &'a ast::Expr<'a>, env: &Env<'a>) -> Result<Bound> {
@@ -305,7 +379,12 @@ impl<'a> Binder<'a> {
         Ok(Expr::Subquery(SubqueryUse::Exists, self.query(select, env)?.query, Vec::new()).into())
     }
 
-    fn null_test(&mut self, relation: Relation, operand: &'a ast::Expr<'a>, env: &Env<'a>) -> Result<Bound> {
+    fn null_test(
+        &mut self,
+        relation: Relation,
+        operand: &'a ast::Expr<'a>,
+        env: &Env<'a>,
+    ) -> Result<Bound> {
         compare(relation, self.expr(operand, env)?, Bound::literal(Value::Null))
     }
 
@@ -342,22 +421,39 @@ impl<'a> Binder<'a> {
         let mut operands = Vec::new();
         for (when, then) in branches {
             let when = self.expr(when, env)?;
-            operands.push(if let Some(base) = &base { compare(Relation::Equal, base.clone(), when)? } else { when });
+            operands.push(if let Some(base) = &base {
+                compare(Relation::Equal, base.clone(), when)?
+            } else {
+                when
+            });
             operands.push(self.expr(then, env)?);
         }
         operands.extend(self.exprs(otherwise, env)?);
         Bound::apply(Operator::Case, operands)
     }
 
-    fn cast(&mut self, operand: &'a ast::Expr<'a>, type_name: Option<&str>, env: &Env<'a>) -> Result<Bound> {
+    fn cast(
+        &mut self,
+        operand: &'a ast::Expr<'a>,
+        type_name: Option<&str>,
+        env: &Env<'a>,
+    ) -> Result<Bound> {
         let affinity = type_name.map_or(Affinity::Numeric, Affinity::of_type);
         let operand = self.expr(operand, env)?;
         let collation = operand.collation;
-        Ok(Bound { affinity: Some(affinity), collation, ..Bound::apply(Operator::Cast(affinity), vec![operand])? })
+        Ok(Bound {
+            affinity: Some(affinity),
+            collation,
+            ..Bound::apply(Operator::Cast(affinity), vec![operand])?
+        })
     }
 
     fn collate(&mut self, operand: &'a ast::Expr<'a>, name: &str, env: &Env<'a>) -> Result<Bound> {
-        Ok(Bound { collation: Some(collation_named(name)?), is_collated: true, ..self.expr(operand, env)? })
+        Ok(Bound {
+            collation: Some(collation_named(name)?),
+            is_collated: true,
+            ..self.expr(operand, env)?
+        })
     }
 
     fn like(
@@ -397,11 +493,15 @@ impl<'a> Binder<'a> {
                 operands.push(compare_rows(Relation::Equal, &row, &item)?);
             }
             operands.insert(0, Bound::literal(true));
-            return Bound::apply(Operator::InList(rules(Relation::Equal, &operands[0], &operands[0])), operands)?
-                .negated_if(not);
+            return Bound::apply(
+                Operator::InList(rules(Relation::Equal, &operands[0], &operands[0])),
+                operands,
+            )?
+            .negated_if(not);
         }
         // Only the left side decides how a list is compared.
-        let (rules, affinity) = (rules(Relation::Equal, &row[0], &Bound::literal(Value::Null)), row[0].affinity);
+        let (rules, affinity) =
+            (rules(Relation::Equal, &row[0], &Bound::literal(Value::Null)), row[0].affinity);
         row.extend(self.exprs(list, env)?.into_iter().map(|item| item.facing(affinity)));
         Bound::apply(Operator::InList(rules), row)?.negated_if(not)
     }
@@ -413,17 +513,25 @@ impl<'a> Binder<'a> {
         select: &'a ast::Select<'a>,
         env: &Env<'a>,
     ) -> Result<Bound> {
-        let (row, BoundQuery { query, outputs }) = (self.row(value, env)?, self.query(select, env)?);
+        let (row, BoundQuery { query, outputs }) =
+            (self.row(value, env)?, self.query(select, env)?);
         if row.len() != outputs.len() {
             return Err(width_mismatch(row.len(), outputs.len()).near("in"));
         }
         let rules = row.iter().zip(outputs).map(|(value, output)| {
-            rules(Relation::Equal, value, &Bound::literal(Value::Null).typed(output.operand_affinity, output.collation))
+            rules(
+                Relation::Equal,
+                value,
+                &Bound::literal(Value::Null).typed(output.operand_affinity, output.collation),
+            )
         });
         let usage = SubqueryUse::In(rules.collect());
         let nodes = row.iter().map(|value| value.nodes).sum();
-        Bound { nodes, ..Expr::Subquery(usage, query, row.into_iter().map(|value| value.expr).collect()).into() }
-            .negated_if(not)
+        Bound {
+            nodes,
+            ..Expr::Subquery(usage, query, row.into_iter().map(|value| value.expr).collect()).into()
+        }
+        .negated_if(not)
     }
 }
 
@@ -434,9 +542,9 @@ fn truth_word(word: &str) -> Option<bool> {
 pub(super) fn collation_named(typed: &str) -> Result<Collation> {
     let name = unquote(typed);
     match Collation::named(&name) {
-        Collation::Foreign => {
-            Err(Fault::new(format!("no collation {name}")).hint("there are BINARY, NOCASE and RTRIM").near(&name))
-        }
+        Collation::Foreign => Err(Fault::new(format!("no collation {name}"))
+            .hint("there are BINARY, NOCASE and RTRIM")
+            .near(&name)),
         known => Ok(known),
     }
 }

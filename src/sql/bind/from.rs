@@ -17,7 +17,8 @@ use crate::value::{Affinity, Collation};
 /// As in SQLite.
 const MOST_TABLES: usize = 64;
 
-/// A `FROM` clause whose `ON` conditions are still to be bound, since they may use the select's aliases.
+/// A `FROM` clause whose `ON` conditions are still to be bound, since they may use the select's
+/// aliases.
 #[derive(Default)]
 pub(super) struct Sources<'a> {
     pub items: Vec<FromItem>,
@@ -45,10 +46,18 @@ pub(super) fn alias_name(alias: &ast::As) -> String {
 }
 
 /// Gives the results of a view or a `WITH` query the names in its column list.
-pub(super) fn rename(outputs: &mut [Output], names: Option<&[ast::IndexedColumn]>, owner: &str) -> Result<()> {
+pub(super) fn rename(
+    outputs: &mut [Output],
+    names: Option<&[ast::IndexedColumn]>,
+    owner: &str,
+) -> Result<()> {
     let Some(names) = names else { return Ok(()) };
     if names.len() != outputs.len() {
-        let message = format!("{owner} names {}, but its query has {}", count(names.len(), "column"), outputs.len());
+        let message = format!(
+            "{owner} names {}, but its query has {}",
+            count(names.len(), "column"),
+            outputs.len()
+        );
         return Err(Fault::new(message).near(owner));
     }
     for (output, name) in outputs.iter_mut().zip(names) {
@@ -69,10 +78,18 @@ impl<'a> Binder<'a> {
         }
         for join in from.joins.iter().flatten() {
             if sources.items.len() >= MOST_TABLES {
-                return Err(Fault::unsupported(format!("a join of more than {MOST_TABLES} tables")));
+                return Err(Fault::unsupported(format!(
+                    "a join of more than {MOST_TABLES} tables"
+                )));
             }
-            let has = |flag: ast::JoinType| matches!(join.operator, ast::JoinOperator::TypedJoin(Some(kind)) if kind.contains(flag));
-            let kind = JoinKind { keeps_left: has(ast::JoinType::LEFT), keeps_right: has(ast::JoinType::RIGHT) };
+            let has = |flag: ast::JoinType| match join.operator {
+                ast::JoinOperator::TypedJoin(Some(kind)) => kind.contains(flag),
+                _ => false,
+            };
+            let kind = JoinKind {
+                keeps_left: has(ast::JoinType::LEFT),
+                keeps_right: has(ast::JoinType::RIGHT),
+            };
             let mut table = self.joinable(&join.table, env)?;
             let shared: Vec<String> = match &join.constraint {
                 Some(ast::JoinConstraint::Using(names)) => names.iter().map(parse::name).collect(),
@@ -82,7 +99,10 @@ impl<'a> Binder<'a> {
                 }
                 None if has(ast::JoinType::NATURAL) => {
                     let is_shared = |name: &String| {
-                        sources.columns.iter().any(|left| left.is_in(None) && same_name(&left.name, name))
+                        sources
+                            .columns
+                            .iter()
+                            .any(|left| left.is_in(None) && same_name(&left.name, name))
                     };
                     table
                         .columns
@@ -113,15 +133,22 @@ impl<'a> Binder<'a> {
     ) -> Result<Expr> {
         let find = |columns: &[ScopeColumn]| {
             let at = columns.iter().position(|column| column.is_in(None) && column.is_called(name));
-            at.ok_or_else(|| Fault::new(format!("USING needs a column {name} on both sides of the join")).near(name))
+            at.ok_or_else(|| {
+                Fault::new(format!("USING needs a column {name} on both sides of the join"))
+                    .near(name)
+            })
         };
         let (left_at, right_at) = (find(left)?, find(right)?);
         let values = [left[left_at].value.clone()?, right[right_at].value.clone()?];
         right[right_at].reach = Reach::QualifiedOnly;
         if kind.keeps_right {
-            let value =
-                if kind.keeps_left { Bound::apply(Operator::Coalesce, values.to_vec()) } else { Ok(values[1].clone()) };
-            let merged = ScopeColumn { reach: Reach::UnqualifiedOnly, value, ..left[left_at].clone() };
+            let value = if kind.keeps_left {
+                Bound::apply(Operator::Coalesce, values.to_vec())
+            } else {
+                Ok(values[1].clone())
+            };
+            let merged =
+                ScopeColumn { reach: Reach::UnqualifiedOnly, value, ..left[left_at].clone() };
             let original = std::mem::replace(&mut left[left_at], merged);
             if original.reach == Reach::Always {
                 left.insert(left_at, ScopeColumn { reach: Reach::QualifiedOnly, ..original });
@@ -144,8 +171,10 @@ impl<'a> Binder<'a> {
         for (at, condition) in sources.conditions {
             let condition = self.row_condition(condition, "ON", env)?;
             let read = condition.slots();
-            let reads_later =
-                sources.items[at + 1..].iter().flat_map(|item| &item.slots).any(|slot| read.contains(slot));
+            let reads_later = sources.items[at + 1..]
+                .iter()
+                .flat_map(|item| &item.slots)
+                .any(|slot| read.contains(slot));
             if reads_later && (has_right_join || sources.items[at].kind.keeps_left) {
                 return Err(Fault::new("ON uses a table that is only joined after it").near("on"));
             }
@@ -164,7 +193,9 @@ impl<'a> Binder<'a> {
 
     fn joinable(&mut self, table: &'a ast::SelectTable<'a>, env: &Env<'a>) -> Result<Joinable> {
         match table {
-            ast::SelectTable::Table(name, alias, _) => self.named_table(name, alias.as_ref().map(alias_name), env),
+            ast::SelectTable::Table(name, alias, _) => {
+                self.named_table(name, alias.as_ref().map(alias_name), env)
+            }
             ast::SelectTable::Select(select, alias) => {
                 let query = self.query(select, env)?;
                 Ok(self.derived(
@@ -185,22 +216,38 @@ impl<'a> Binder<'a> {
         }
     }
 
-    fn bracketed(&mut self, from: &'a ast::FromClause<'a>, alias: Option<String>, env: &Env<'a>) -> Result<Joinable> {
+    fn bracketed(
+        &mut self,
+        from: &'a ast::FromClause<'a>,
+        alias: Option<String>,
+        env: &Env<'a>,
+    ) -> Result<Joinable> {
         let mut sources = Sources::default();
         self.add_sources(&mut sources, from, env)?;
         let mut columns = sources.columns.clone();
         let slots = sources.items.iter().flat_map(|item| item.slots.clone()).collect();
-        let scope = Scope { columns: columns.clone(), aliases: Vec::new(), parent: env.scope.clone() };
-        let steps =
-            self.plan_sources(sources, Vec::new(), &Env { scope: Some(Rc::new(scope)), select: None, ..env.clone() })?;
+        let scope =
+            Scope { columns: columns.clone(), aliases: Vec::new(), parent: env.scope.clone() };
+        let steps = self.plan_sources(
+            sources,
+            Vec::new(),
+            &Env { scope: Some(Rc::new(scope)), select: None, ..env.clone() },
+        )?;
         if let Some(alias) = alias {
             columns.retain(|column| column.is_in(None));
-            columns.iter_mut().for_each(|column| (column.table, column.reach) = (alias.clone(), Reach::Always));
+            columns
+                .iter_mut()
+                .for_each(|column| (column.table, column.reach) = (alias.clone(), Reach::Always));
         }
         Ok(Joinable { source: Source::Joins(steps), slots, columns })
     }
 
-    fn named_table(&mut self, name: &ast::QualifiedName, alias: Option<String>, env: &Env<'a>) -> Result<Joinable> {
+    fn named_table(
+        &mut self,
+        name: &ast::QualifiedName,
+        alias: Option<String>,
+        env: &Env<'a>,
+    ) -> Result<Joinable> {
         let table = parse::name(&name.name);
         let label = alias.unwrap_or_else(|| table.clone());
         if name.db_name.is_none()
@@ -209,7 +256,10 @@ impl<'a> Binder<'a> {
             return Ok(self.derived(source, &outputs, &label));
         }
         let database = name.db_name.as_ref().map(parse::name);
-        self.stored_table(self.catalog.find(database.as_deref().or(env.database.as_deref()), &table)?, &label)
+        self.stored_table(
+            self.catalog.find(database.as_deref().or(env.database.as_deref()), &table)?,
+            &label,
+        )
     }
 
     pub(super) fn stored_table(&mut self, at: usize, label: &str) -> Result<Joinable> {
@@ -226,22 +276,32 @@ impl<'a> Binder<'a> {
             }
             Object::View(view) => {
                 let query = self.view(entry, &view.sql).map_err(|fault| match self.depth {
-                    ..=6 => fault.within(format_args!("in the view {}", entry.name)).near(&entry.name),
+                    ..=6 => {
+                        fault.within(format_args!("in the view {}", entry.name)).near(&entry.name)
+                    }
                     _ => fault,
                 })?;
                 Ok(self.derived(Source::Query(query.query), &query.outputs, label))
             }
-            Object::Unreadable(fault) if fault.place == Place::Unknown => Err(fault.clone().near(&entry.name)),
+            Object::Unreadable(fault) if fault.place == Place::Unknown => {
+                Err(fault.clone().near(&entry.name))
+            }
             Object::Unreadable(fault) => Err(fault.clone()),
         }
     }
 
     fn view(&mut self, entry: &Entry, sql: &str) -> Result<BoundQuery> {
-        let ast::Stmt::CreateView { columns, select, .. } = parse::statement(self.arena, sql)? else {
+        let ast::Stmt::CreateView { columns, select, .. } = parse::statement(self.arena, sql)?
+        else {
             return Err(Fault::new("its definition is not CREATE VIEW"));
         };
-        let mut query = self
-            .query(select, &Env { database: entry.file.as_deref().map(|file| stem(file).into()), ..Env::default() })?;
+        let mut query = self.query(
+            select,
+            &Env {
+                database: entry.file.as_deref().map(|file| stem(file).into()),
+                ..Env::default()
+            },
+        )?;
         rename(&mut query.outputs, *columns, &entry.name)?;
         Ok(query)
     }
@@ -250,29 +310,45 @@ impl<'a> Binder<'a> {
         let slot = self.new_slot(None);
         let mut columns: Vec<ScopeColumn> = Vec::new();
         for (column, output) in outputs.iter().enumerate() {
-            let repeats =
-                outputs[..column].iter().filter(|earlier| earlier.name.eq_ignore_ascii_case(&output.name)).count();
+            let repeats = outputs[..column]
+                .iter()
+                .filter(|earlier| earlier.name.eq_ignore_ascii_case(&output.name))
+                .count();
             let collation = output.collation.or(Some(Collation::Binary));
             columns.push(ScopeColumn {
                 table: label.to_owned(),
-                name: if repeats == 0 { output.name.clone() } else { format!("{}:{repeats}", output.name) },
+                name: if repeats == 0 {
+                    output.name.clone()
+                } else {
+                    format!("{}:{repeats}", output.name)
+                },
                 alias: output.alias.clone().filter(|_| repeats == 0),
                 reach: Reach::Always,
-                value: Ok(Bound::from(Expr::Column { slot, column }).typed(output.affinity, collation)),
+                value: Ok(
+                    Bound::from(Expr::Column { slot, column }).typed(output.affinity, collation)
+                ),
             });
         }
         Joinable { source, slots: vec![slot], columns }
     }
 
     /// A table's columns as they are read through `slot`.
-    pub(super) fn table_columns(&mut self, schema: &Schema, slot: Slot, label: &str) -> Vec<ScopeColumn> {
+    pub(super) fn table_columns(
+        &mut self,
+        schema: &Schema,
+        slot: Slot,
+        label: &str,
+    ) -> Vec<ScopeColumn> {
         let stored = |column: usize, affinity, collation| {
             Bound::from(Expr::Column { slot, column }).typed(Some(affinity), Some(collation))
         };
         let mut columns: Vec<ScopeColumn> = Vec::new();
         for (at, column) in schema.columns.iter().enumerate() {
             let value = match column.is_virtual() {
-                true => Err(Fault::new(format!("the generated column {} depends on itself", column.name))),
+                true => Err(Fault::new(format!(
+                    "the generated column {} depends on itself",
+                    column.name
+                ))),
                 false => Ok(stored(at, column.affinity, column.collation)),
             };
             columns.push(ScopeColumn {
@@ -299,17 +375,23 @@ impl<'a> Binder<'a> {
 
     /// One generated column may use another, so this goes round until no more can be bound.
     fn bind_virtual_columns(&mut self, schema: &Schema, slot: Slot, columns: &mut [ScopeColumn]) {
-        let unbound =
-            |columns: &[ScopeColumn]| (0..columns.len()).filter(|at| columns[*at].value.is_err()).collect::<Vec<_>>();
+        let unbound = |columns: &[ScopeColumn]| {
+            (0..columns.len()).filter(|at| columns[*at].value.is_err()).collect::<Vec<_>>()
+        };
         let mut pending = unbound(columns);
         while !pending.is_empty() {
-            let env =
-                Env { scope: Some(Rc::new(Scope { columns: columns.to_vec(), ..Scope::default() })), ..Env::default() };
+            let env = Env {
+                scope: Some(Rc::new(Scope { columns: columns.to_vec(), ..Scope::default() })),
+                ..Env::default()
+            };
             for &at in &pending {
                 let column = &schema.columns[at];
                 let sql = column.generated.as_ref().map_or("", |generated| &generated.sql);
                 columns[at].value = parse::expression(self.arena, sql).and_then(|expr| {
-                    let value = Bound::apply(Operator::Convert(column.affinity), vec![self.expr(expr, &env)?])?;
+                    let value = Bound::apply(
+                        Operator::Convert(column.affinity),
+                        vec![self.expr(expr, &env)?],
+                    )?;
                     // An outer join's missing row is NULL in this column too.
                     let exists = compare(
                         Relation::IsNot,

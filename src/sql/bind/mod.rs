@@ -107,7 +107,9 @@ impl<'a> Binder<'a> {
     pub fn constant(&mut self, sql: &str) -> Result<Expr> {
         match parse::expression(self.arena, sql)? {
             // SQLite takes a bare word here as text.
-            ast::Expr::Id(word) if !["true", "false"].iter().any(|truth| word.0.eq_ignore_ascii_case(truth)) => {
+            ast::Expr::Id(word)
+                if !["true", "false"].iter().any(|truth| word.0.eq_ignore_ascii_case(truth)) =>
+            {
                 Ok(Expr::Literal(crate::value::Value::text(super::tokens::unquote(word.0))))
             }
             expr => Ok(self.expr(expr, &Env::default())?.expr),
@@ -118,7 +120,9 @@ impl<'a> Binder<'a> {
     pub fn finish(self) -> Result<Needs> {
         for entry in self.slot_entries.iter().flatten().collect::<BTreeSet<_>>() {
             if let Object::Table(table) = &self.catalog.entries[*entry].object {
-                table.load(self.read_columns.range((*entry, 0)..(entry + 1, 0)).map(|(_, column)| *column))?;
+                table.load(
+                    self.read_columns.range((*entry, 0)..(entry + 1, 0)).map(|(_, column)| *column),
+                )?;
             }
         }
         Ok(Needs { slots: self.slot_entries.len(), remarks: self.remarks })

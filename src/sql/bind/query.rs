@@ -30,9 +30,11 @@ pub(super) fn merge_outputs(outputs: &mut [Output], next: &[Output]) -> Result<(
     let kind = |affinity: Affinity| Affinity::for_comparison(Some(affinity), None);
     for (output, next) in outputs.iter_mut().zip(next) {
         output.affinity = match (output.affinity, next.affinity) {
-            (Some(a), Some(b)) if kind(a) != kind(b) => Some(Affinity::for_comparison(Some(a), Some(b)))
-                .filter(|merged| matches!(merged, Affinity::Cells { .. }))
-                .or(Some(Affinity::Blob)),
+            (Some(a), Some(b)) if kind(a) != kind(b) => {
+                Some(Affinity::for_comparison(Some(a), Some(b)))
+                    .filter(|merged| matches!(merged, Affinity::Cells { .. }))
+                    .or(Some(Affinity::Blob))
+            }
             (a, b) => a.or(b),
         };
         output.operand_affinity = next.affinity;
@@ -42,7 +44,11 @@ pub(super) fn merge_outputs(outputs: &mut [Output], next: &[Output]) -> Result<(
 }
 
 impl<'a> Binder<'a> {
-    pub(super) fn query(&mut self, select: &'a ast::Select<'a>, env: &Env<'a>) -> Result<BoundQuery> {
+    pub(super) fn query(
+        &mut self,
+        select: &'a ast::Select<'a>,
+        env: &Env<'a>,
+    ) -> Result<BoundQuery> {
         self.query_with(select, env, |binder, env| {
             let compounds = select.body.compounds.as_deref().unwrap_or_default();
             let order_by = select.order_by.unwrap_or_default();
@@ -72,8 +78,20 @@ impl<'a> Binder<'a> {
             };
             let limit = amount(select.limit.map(|limit| &limit.expr))?;
             let offset = amount(select.limit.and_then(|limit| limit.offset.as_ref()))?;
-            let outer = binder.read_slots[first_read..].iter().copied().filter(|slot| *slot < first_slot).collect();
-            let query = Query { body, width: outputs.len(), order, limit, offset, outer, memo: RefCell::default() };
+            let outer = binder.read_slots[first_read..]
+                .iter()
+                .copied()
+                .filter(|slot| *slot < first_slot)
+                .collect();
+            let query = Query {
+                body,
+                width: outputs.len(),
+                order,
+                limit,
+                offset,
+                outer,
+                memo: RefCell::default(),
+            };
             Ok(BoundQuery { query: Rc::new(query), outputs })
         })
     }
@@ -111,7 +129,9 @@ pub(super) fn compound_order(select: &ast::Select, outputs: &[Output]) -> Result
     let others = select.body.compounds.iter().flatten().map(|compound| &compound.select);
     let lists: Vec<&[ast::ResultColumn]> = std::iter::once(&select.body.select)
         .chain(others)
-        .filter_map(|select| if let ast::OneSelect::Select { columns, .. } = select { Some(*columns) } else { None })
+        .filter_map(|select| {
+            if let ast::OneSelect::Select { columns, .. } = select { Some(*columns) } else { None }
+        })
         .filter(|columns| columns.len() == outputs.len())
         .collect();
     let key = |term: &ast::SortedColumn| {
@@ -119,7 +139,10 @@ pub(super) fn compound_order(select: &ast::Select, outputs: &[Output]) -> Result
         let name = column_name(bare);
         let is_name = |other: &str| name.as_ref().is_some_and(|name| same_name(name, other));
         let find = |matches: &dyn Fn(&ast::Expr, Option<&ast::As>) -> bool| {
-            let is_match = |column: &ast::ResultColumn| matches!(column, ast::ResultColumn::Expr(expr, alias) if matches(expr, alias.as_ref()));
+            let is_match = |column: &ast::ResultColumn| match column {
+                ast::ResultColumn::Expr(expr, alias) => matches(expr, alias.as_ref()),
+                _ => false,
+            };
             lists.iter().find_map(|columns| columns.iter().position(is_match))
         };
         let is_bare_name = matches!(bare, ast::Expr::Id(_));
@@ -127,16 +150,23 @@ pub(super) fn compound_order(select: &ast::Select, outputs: &[Output]) -> Result
             .or_else(|| outputs.iter().position(|output| is_bare_name && is_name(&output.name)))
             .or_else(|| {
                 find(&|expr, alias| {
-                    expr == bare || (is_bare_name && alias.is_some_and(|alias| is_name(&alias_name(alias))))
+                    expr == bare
+                        || (is_bare_name && alias.is_some_and(|alias| is_name(&alias_name(alias))))
                 })
             })
             .or_else(|| find(&|expr, _| column_name(expr).is_some_and(|other| is_name(&other))))
             .ok_or_else(|| {
-                Fault::new("after UNION, INTERSECT or EXCEPT, ORDER BY can only take result columns")
-                    .hint("give the column a name with AS, or use its number")
-                    .near("order")
+                Fault::new(
+                    "after UNION, INTERSECT or EXCEPT, ORDER BY can only take result columns",
+                )
+                .hint("give the column a name with AS, or use its number")
+                .near("order")
             })?;
-        Ok(SortKey { column, collation: explicit.or(outputs[column].collation).unwrap_or_default(), ..direction(term) })
+        Ok(SortKey {
+            column,
+            collation: explicit.or(outputs[column].collation).unwrap_or_default(),
+            ..direction(term)
+        })
     };
     select.order_by.unwrap_or_default().iter().map(key).collect()
 }

@@ -30,7 +30,8 @@ pub(super) struct ScopeColumn {
 
 impl ScopeColumn {
     pub fn is_called(&self, name: &str) -> bool {
-        same_name(&self.name, name) || self.alias.as_ref().is_some_and(|alias| same_name(alias, name))
+        same_name(&self.name, name)
+            || self.alias.as_ref().is_some_and(|alias| same_name(alias, name))
     }
 
     /// Whether it is part of `table.*`, or of `*`.
@@ -79,23 +80,30 @@ impl Scope {
                 _ => {}
             }
         }
-        let alias = self.aliases.iter().find(|(alias, _)| table.is_none() && same_name(alias, name));
+        let alias =
+            self.aliases.iter().find(|(alias, _)| table.is_none() && same_name(alias, name));
         Ok(alias.map(|(_, bound)| bound.clone()))
     }
 
     /// The names that could have been meant, as they can be typed.
     pub fn known_names(&self, table: Option<&str>) -> Vec<String> {
-        let columns = self.chain().flat_map(|scope| &scope.columns).filter(|column| column.is_in(table));
+        let columns =
+            self.chain().flat_map(|scope| &scope.columns).filter(|column| column.is_in(table));
         let typed = columns.map(|column| match &column.alias {
             Some(alias) => alias.clone(),
-            None if column.name.chars().all(crate::sql::tokens::is_word_char) => column.name.clone(),
+            None if column.name.chars().all(crate::sql::tokens::is_word_char) => {
+                column.name.clone()
+            }
             None => format!("\"{}\"", column.name),
         });
-        typed.chain(self.aliases.iter().filter(|_| table.is_none()).map(|(alias, _)| alias.clone())).collect()
+        typed
+            .chain(self.aliases.iter().filter(|_| table.is_none()).map(|(alias, _)| alias.clone()))
+            .collect()
     }
 
     pub fn unknown_table(&self, table: &str) -> Fault {
-        let tables = self.chain().flat_map(|scope| &scope.columns).map(|column| column.table.as_str());
+        let tables =
+            self.chain().flat_map(|scope| &scope.columns).map(|column| column.table.as_str());
         Fault::new(format!("no table or alias {table} in this query"))
             .suggest(table, tables.filter(|name| !name.is_empty()))
             .near(table)
@@ -103,7 +111,12 @@ impl Scope {
 }
 
 impl Binder<'_> {
-    pub(super) fn find_column(&mut self, table: Option<&str>, name: &str, env: &Env) -> Result<Option<Bound>> {
+    pub(super) fn find_column(
+        &mut self,
+        table: Option<&str>,
+        name: &str,
+        env: &Env,
+    ) -> Result<Option<Bound>> {
         for scope in env.scope.iter().flat_map(|scope| scope.chain()) {
             if let Some(bound) = scope.find_here(table, name)? {
                 self.note(&bound.expr);
@@ -122,5 +135,7 @@ pub(super) fn unknown_column(table: Option<&str>, name: &str, env: &Env) -> Faul
         Some(table) => format!("{table}.{name}"),
         None => name.to_owned(),
     };
-    Fault::new(format!("no column {full_name}")).suggest(name, known.iter().map(String::as_str)).near(&full_name)
+    Fault::new(format!("no column {full_name}"))
+        .suggest(name, known.iter().map(String::as_str))
+        .near(&full_name)
 }

@@ -31,11 +31,19 @@ struct Selected {
 }
 
 fn output(value: &Bound, name: String, alias: Option<String>) -> Output {
-    Output { name, alias, affinity: value.affinity, operand_affinity: value.affinity, collation: value.collation }
+    Output {
+        name,
+        alias,
+        affinity: value.affinity,
+        operand_affinity: value.affinity,
+        collation: value.collation,
+    }
 }
 
 /// A term of `ORDER BY` or `GROUP BY` without its brackets and `COLLATE`.
-pub(super) fn bare_term<'a>(term: &'a ast::Expr<'a>) -> Result<(&'a ast::Expr<'a>, Option<Collation>)> {
+pub(super) fn bare_term<'a>(
+    term: &'a ast::Expr<'a>,
+) -> Result<(&'a ast::Expr<'a>, Option<Collation>)> {
     let (mut term, mut collation) = (term, None);
     loop {
         term = match term {
@@ -59,7 +67,10 @@ pub(super) fn ordinal(term: &ast::Expr, width: usize, clause: &str) -> Result<Op
     let ast::Expr::Literal(ast::Literal::Numeric(text)) = term else { return Ok(None) };
     match text.parse::<i32>().map(|number| usize::try_from(sign * number).unwrap_or(0)) {
         Ok(number) if (1..=width).contains(&number) => Ok(Some(number - 1)),
-        Ok(_) => Err(Fault::new(format!("{clause} {text}: the query has {}", count(width, "column"))).near(text)),
+        Ok(_) => {
+            Err(Fault::new(format!("{clause} {text}: the query has {}", count(width, "column")))
+                .near(text))
+        }
         Err(_) => Ok(None),
     }
 }
@@ -81,7 +92,9 @@ impl<'a> Binder<'a> {
         order: &'a [ast::SortedColumn<'a>],
         env: &Env<'a>,
     ) -> Result<BoundSelect> {
-        let ast::OneSelect::Select { window_clause, .. } = select else { return self.values(select, env) };
+        let ast::OneSelect::Select { window_clause, .. } = select else {
+            return self.values(select, env);
+        };
         let (aggregate_slot, window_slot) = (self.new_slot(None), self.new_slot(None));
         let named_windows = window_clause.unwrap_or_default();
         self.selects.push(Collected {
@@ -103,10 +116,14 @@ impl<'a> Binder<'a> {
         for list in lists {
             let row = self.exprs(list, &env)?;
             if rows.is_empty() {
-                outputs =
-                    (1..).zip(&row).map(|(number, value)| output(value, format!("column{number}"), None)).collect();
+                outputs = (1..)
+                    .zip(&row)
+                    .map(|(number, value)| output(value, format!("column{number}"), None))
+                    .collect();
             } else if row.len() != outputs.len() {
-                return Err(Fault::new("all rows of VALUES need the same number of terms").near("values"));
+                return Err(
+                    Fault::new("all rows of VALUES need the same number of terms").near("values")
+                );
             }
             rows.push(row.into_iter().map(|value| value.expr).collect());
         }
@@ -119,7 +136,16 @@ impl<'a> Binder<'a> {
         order_by: &'a [ast::SortedColumn<'a>],
         outer: &Env<'a>,
     ) -> Result<BoundSelect> {
-        let ast::OneSelect::Select { distinctness, columns, from, where_clause, group_by, having, .. } = select else {
+        let ast::OneSelect::Select {
+            distinctness,
+            columns,
+            from,
+            where_clause,
+            group_by,
+            having,
+            ..
+        } = select
+        else {
             return Err(Fault::new("not SELECT"));
         };
         let current = self.selects.len() - 1;
@@ -128,7 +154,8 @@ impl<'a> Binder<'a> {
             self.add_sources(&mut sources, from, outer)?;
         }
         let with_aliases = |aliases: Vec<(String, Bound)>| {
-            let scope = Scope { columns: sources.columns.clone(), aliases, parent: outer.scope.clone() };
+            let scope =
+                Scope { columns: sources.columns.clone(), aliases, parent: outer.scope.clone() };
             Env { scope: Some(Rc::new(scope)), select: Some(current), ..outer.clone() }
         };
         let selected = self.result_columns(columns, &with_aliases(Vec::new()))?;
@@ -146,35 +173,55 @@ impl<'a> Binder<'a> {
         if let Some(having) = having {
             let condition = self.expr(having, &env)?.expr;
             if !is_grouped || condition.slots().contains(&self.selects[current].window_slot) {
-                return Err(Fault::new("HAVING needs GROUP BY, and cannot take a window function").near("having"));
+                return Err(Fault::new("HAVING needs GROUP BY, and cannot take a window function")
+                    .near("having"));
             }
             condition.split_conjuncts(&mut having_conditions);
         }
-        let mut exprs: Vec<Expr> = selected.iter().map(|column| column.value.expr.clone()).collect();
+        let mut exprs: Vec<Expr> =
+            selected.iter().map(|column| column.value.expr.clone()).collect();
         let mut order = self.order_keys(order_by, &selected, &mut exprs, &env)?;
 
         let collected = &mut self.selects[current];
-        let (aggregates, windows) = (std::mem::take(&mut collected.aggregates), std::mem::take(&mut collected.windows));
+        let (aggregates, windows) =
+            (std::mem::take(&mut collected.aggregates), std::mem::take(&mut collected.windows));
         let (slot, window_slot) = (collected.aggregate_slot, collected.window_slot);
         if !is_grouped && !aggregates.is_empty() {
-            return Err(Fault::new("ORDER BY can take an aggregate only in a query with GROUP BY").near("order"));
+            return Err(Fault::new("ORDER BY can take an aggregate only in a query with GROUP BY")
+                .near("order"));
         }
         if !is_grouped && windows.is_empty() && self.is_scan_order(&steps, &order, &exprs) {
             order.clear();
             exprs.truncate(selected.len());
         }
-        let grouping = is_grouped.then(|| Grouping { by, aggregates, slot, having: plan::filters(having_conditions) });
+        let grouping = is_grouped.then(|| Grouping {
+            by,
+            aggregates,
+            slot,
+            having: plan::filters(having_conditions),
+        });
         let outputs: Vec<Output> = selected.into_iter().map(|column| column.output).collect();
         let distinct = (*distinctness == Some(ast::Distinctness::Distinct))
             .then(|| outputs.iter().map(|output| output.collation.unwrap_or_default()).collect());
         Ok(BoundSelect {
-            body: Body::Select(Box::new(Select { steps, grouping, windows, window_slot, columns: exprs, distinct })),
+            body: Body::Select(Box::new(Select {
+                steps,
+                grouping,
+                windows,
+                window_slot,
+                columns: exprs,
+                distinct,
+            })),
             outputs,
             order,
         })
     }
 
-    fn result_columns(&mut self, columns: &'a [ast::ResultColumn<'a>], env: &Env<'a>) -> Result<Vec<Selected>> {
+    fn result_columns(
+        &mut self,
+        columns: &'a [ast::ResultColumn<'a>],
+        env: &Env<'a>,
+    ) -> Result<Vec<Selected>> {
         let scope = env.scope.clone().unwrap_or_default();
         let mut selected = Vec::new();
         for column in columns {
@@ -185,7 +232,10 @@ impl<'a> Binder<'a> {
                     let value = self.expr(expr, env)?;
                     let typed = column_name(bare_term(expr)?.0);
                     let source = typed.as_ref().and_then(|name| {
-                        scope.columns.iter().find(|column| column.alias.is_some() && column.is_called(name))
+                        scope
+                            .columns
+                            .iter()
+                            .find(|column| column.alias.is_some() && column.is_called(name))
                     });
                     let (name, second_name) = match (alias, source) {
                         (Some(alias), _) => (alias_name(alias), None),
@@ -211,9 +261,10 @@ impl<'a> Binder<'a> {
                 });
             }
             if selected.len() == before {
-                return Err(
-                    table.map_or_else(|| Fault::new("* needs a table after FROM"), |table| scope.unknown_table(&table))
-                );
+                return Err(table.map_or_else(
+                    || Fault::new("* needs a table after FROM"),
+                    |table| scope.unknown_table(&table),
+                ));
             }
         }
         Ok(selected)
@@ -232,7 +283,12 @@ impl<'a> Binder<'a> {
     }
 
     /// Binds a condition that is tested before rows are grouped.
-    pub(super) fn row_condition(&mut self, condition: &'a ast::Expr<'a>, clause: &str, env: &Env<'a>) -> Result<Expr> {
+    pub(super) fn row_condition(
+        &mut self,
+        condition: &'a ast::Expr<'a>,
+        clause: &str,
+        env: &Env<'a>,
+    ) -> Result<Expr> {
         let bound = self.expr(condition, env)?;
         self.refuse_aggregates(&bound.expr, clause, env)?;
         Ok(bound.expr)
@@ -241,7 +297,10 @@ impl<'a> Binder<'a> {
     fn refuse_aggregates(&self, expr: &Expr, clause: &str, env: &Env) -> Result<()> {
         let slots = expr.slots();
         match env.select.map(|select| &self.selects[select]) {
-            Some(select) if slots.contains(&select.aggregate_slot) || slots.contains(&select.window_slot) => {
+            Some(select)
+                if slots.contains(&select.aggregate_slot)
+                    || slots.contains(&select.window_slot) =>
+            {
                 Err(Fault::new(format!("{clause} cannot take an aggregate or a window function"))
                     .hint("test an aggregate in HAVING, and a window function in an outer query")
                     .near(clause.split(' ').next().unwrap_or(clause)))
@@ -261,13 +320,15 @@ impl<'a> Binder<'a> {
         for (at, term) in terms.iter().enumerate() {
             let (bare, collation) = bare_term(term)?;
             let key = match ordinal(bare, selected.len(), "GROUP BY")? {
-                Some(at) => {
-                    Bound { collation: collation.or(selected[at].value.collation), ..selected[at].value.clone() }
-                }
+                Some(at) => Bound {
+                    collation: collation.or(selected[at].value.collation),
+                    ..selected[at].value.clone()
+                },
                 None => self.expr(term, env)?,
             };
             self.refuse_aggregates(&key.expr, "GROUP BY", env)?;
-            // SQLite makes its groups in the direction of an ORDER BY of the same length, which shows in ties.
+            // SQLite makes its groups in the direction of an ORDER BY of the same length, which
+            // shows in ties.
             let descending = order_by.len() == terms.len() && direction(&order_by[at]).descending;
             sorting.push(key, SortKey { descending, nulls_last: descending, ..SortKey::default() });
         }
@@ -286,7 +347,9 @@ impl<'a> Binder<'a> {
         for term in terms {
             let (bare, explicit) = bare_term(&term.expr)?;
             let name = column_name(bare).filter(|_| matches!(bare, ast::Expr::Id(_)));
-            let has_name = |column: &Selected| name.as_ref().is_some_and(|name| same_name(&column.output.name, name));
+            let has_name = |column: &Selected| {
+                name.as_ref().is_some_and(|name| same_name(&column.output.name, name))
+            };
             let aliased = selected.iter().position(|column| column.is_aliased && has_name(column));
             let (column, collation) = match aliased.or(ordinal(bare, selected.len(), "ORDER BY")?) {
                 Some(at) => (at, selected[at].value.collation),
@@ -300,18 +363,23 @@ impl<'a> Binder<'a> {
                     (Err(fault), None) => return Err(fault),
                 },
             };
-            keys.push(SortKey { column, collation: explicit.or(collation).unwrap_or_default(), ..direction(term) });
+            keys.push(SortKey {
+                column,
+                collation: explicit.or(collation).unwrap_or_default(),
+                ..direction(term)
+            });
         }
         Ok(keys)
     }
 
     /// Whether the order is that of the one table's rowid, in which it is scanned anyway.
     fn is_scan_order(&self, steps: &[plan::Step], order: &[SortKey], exprs: &[Expr]) -> bool {
-        let ([plan::Step { source: Source::Table(entry), slots, .. }], [key, ..]) = (steps, order) else {
+        let ([plan::Step { source: Source::Table(entry), slots, .. }], [key, ..]) = (steps, order)
+        else {
             return false;
         };
         let Object::Table(table) = &self.catalog.entries[*entry].object else { return false };
-        !key.descending
-            && matches!(exprs[key.column], Expr::Column { slot, column } if slot == slots[0] && column == table.schema.rowid_column())
+        let Expr::Column { slot, column } = exprs[key.column] else { return false };
+        !key.descending && slot == slots[0] && column == table.schema.rowid_column()
     }
 }

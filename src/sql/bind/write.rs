@@ -68,7 +68,9 @@ fn writable_column(schema: &Schema, name: &ast::Name) -> Result<usize> {
             Err(Fault::new(format!("the column {name} is generated")).near(&name))
         }
         Some(at) => Ok(at),
-        None if name.eq_ignore_ascii_case("rowid") && schema.clustered_key.is_none() => Ok(schema.rowid_column()),
+        None if name.eq_ignore_ascii_case("rowid") && schema.clustered_key.is_none() => {
+            Ok(schema.rowid_column())
+        }
         None => Err(Fault::new(format!("no column {name} in {}", schema.name))
             .suggest(&name, schema.columns.iter().map(|column| column.name.as_str()))
             .near(&name)),
@@ -77,14 +79,19 @@ fn writable_column(schema: &Schema, name: &ast::Name) -> Result<usize> {
 
 impl<'a> Binder<'a> {
     /// `None` if the statement is of another kind.
-    pub(in crate::sql) fn write(&mut self, statement: &'a ast::Stmt<'a>) -> Result<Option<(Target, Change)>> {
+    pub(in crate::sql) fn write(
+        &mut self,
+        statement: &'a ast::Stmt<'a>,
+    ) -> Result<Option<(Target, Change)>> {
         use ast::Stmt as S;
         let (with, name, or_conflict, returning) = match statement {
             S::Update { limit: Some(_), .. } | S::Delete { limit: Some(_), .. } => {
                 return Err(Fault::unsupported("LIMIT in UPDATE and DELETE").near("limit"));
             }
             S::Insert { with, tbl_name, or_conflict, returning, .. }
-            | S::Update { with, tbl_name, or_conflict, returning, .. } => (with, tbl_name, *or_conflict, returning),
+            | S::Update { with, tbl_name, or_conflict, returning, .. } => {
+                (with, tbl_name, *or_conflict, returning)
+            }
             S::Delete { with, tbl_name, returning, .. } => (with, tbl_name, None, returning),
             _ => return Ok(None),
         };
@@ -101,13 +108,19 @@ impl<'a> Binder<'a> {
                 self.insert(&target, &label, columns.as_ref().map(|names| &names[..]), body, &env)?
             }
             S::Update { sets, from, where_clause, .. } => {
-                let (rows, slot, assignments) =
-                    self.chosen_rows(&target, &label, sets, from.as_ref(), where_clause.as_ref(), &env)?;
+                let (rows, slot, assignments) = self.chosen_rows(
+                    &target,
+                    &label,
+                    sets,
+                    from.as_ref(),
+                    where_clause.as_ref(),
+                    &env,
+                )?;
                 Change::Update { rows, slot, assignments }
             }
-            S::Delete { where_clause, .. } => {
-                Change::Delete { rows: self.chosen_rows(&target, &label, &[], None, where_clause.as_ref(), &env)?.0 }
-            }
+            S::Delete { where_clause, .. } => Change::Delete {
+                rows: self.chosen_rows(&target, &label, &[], None, where_clause.as_ref(), &env)?.0,
+            },
             _ => return Ok(None),
         };
         Ok(Some((target, change)))
@@ -115,17 +128,21 @@ impl<'a> Binder<'a> {
 
     fn target(&mut self, name: &ast::QualifiedName, conflict: Option<Conflict>) -> Result<Target> {
         let table_name = parse::name(&name.name);
-        let at = self.catalog.find(name.db_name.as_ref().map(parse::name).as_deref(), &table_name)?;
+        let at =
+            self.catalog.find(name.db_name.as_ref().map(parse::name).as_deref(), &table_name)?;
         let entry = &self.catalog.entries[at];
         if let Some((kind, obstacle)) = entry.obstacles.first() {
-            return Err(Fault::unsupported(format!("writing to a table with a {kind} ({obstacle})"))
-                .hint("drop it first, or copy the rows with CREATE TABLE … AS SELECT")
-                .near(&table_name));
+            return Err(Fault::unsupported(format!(
+                "writing to a table with a {kind} ({obstacle})"
+            ))
+            .hint("drop it first, or copy the rows with CREATE TABLE … AS SELECT")
+            .near(&table_name));
         }
         let schema = match &entry.object {
             Object::Table(table) => Rc::clone(&table.schema),
             Object::View(_) => {
-                return Err(Fault::new(format!("{table_name} is a view, and cannot be written")).near(&table_name));
+                return Err(Fault::new(format!("{table_name} is a view, and cannot be written"))
+                    .near(&table_name));
             }
             Object::Unreadable(fault) => return Err(fault.clone()),
         };
@@ -140,15 +157,25 @@ impl<'a> Binder<'a> {
             generated: Vec::new(),
             checks: Vec::new(),
         };
-        let needs_row = !schema.checks.is_empty() || schema.columns.iter().any(|column| column.generated.is_some());
+        let needs_row = !schema.checks.is_empty()
+            || schema.columns.iter().any(|column| column.generated.is_some());
         let env = scoped(
-            if needs_row { self.table_columns(&schema, candidate, &schema.name) } else { Vec::new() },
+            if needs_row {
+                self.table_columns(&schema, candidate, &schema.name)
+            } else {
+                Vec::new()
+            },
             &Env::default(),
         );
         for (at, column) in schema.columns.iter().enumerate() {
-            target.defaults.push(column.default.as_ref().map(|sql| self.constant(sql)).transpose()?);
+            target
+                .defaults
+                .push(column.default.as_ref().map(|sql| self.constant(sql)).transpose()?);
             if let Some(generated) = &column.generated {
-                target.generated.push((at, self.expr(parse::expression(self.arena, &generated.sql)?, &env)?.expr));
+                target.generated.push((
+                    at,
+                    self.expr(parse::expression(self.arena, &generated.sql)?, &env)?.expr,
+                ));
             }
         }
         for check in &schema.checks {
@@ -170,8 +197,12 @@ impl<'a> Binder<'a> {
         };
         let schema = &target.schema;
         let columns: Vec<usize> = match names {
-            Some(names) => names.iter().map(|name| writable_column(schema, name)).collect::<Result<_>>()?,
-            None => (0..schema.columns.len()).filter(|at| schema.columns[*at].generated.is_none()).collect(),
+            Some(names) => {
+                names.iter().map(|name| writable_column(schema, name)).collect::<Result<_>>()?
+            }
+            None => (0..schema.columns.len())
+                .filter(|at| schema.columns[*at].generated.is_none())
+                .collect(),
         };
         let rows = self.query(select, env)?.query;
         if rows.width != columns.len() {
@@ -186,20 +217,30 @@ impl<'a> Binder<'a> {
         Ok(Change::Insert { columns, rows: Some(rows), upsert })
     }
 
-    fn upsert(&mut self, target: &Target, label: &str, upsert: &'a ast::Upsert<'a>, env: &Env<'a>) -> Result<Upsert> {
+    fn upsert(
+        &mut self,
+        target: &Target,
+        label: &str,
+        upsert: &'a ast::Upsert<'a>,
+        env: &Env<'a>,
+    ) -> Result<Upsert> {
         let schema = &target.schema;
         let key_column = |term: &ast::SortedColumn| {
             super::select::column_name(&term.expr).and_then(|name| schema.find_column(&name))
         };
-        let key: Option<BTreeSet<usize>> = upsert
-            .index
-            .as_ref()
-            .map(|index| index.targets.iter().map(|term| key_column(term).unwrap_or(usize::MAX)).collect());
-        let mut unique_keys =
-            schema.unique_keys.iter().map(|key| key.columns.iter().map(|(column, _)| *column).collect::<BTreeSet<_>>());
-        if upsert.next.is_some() || key.as_ref().is_some_and(|key| !unique_keys.any(|unique| unique == *key)) {
+        let key: Option<BTreeSet<usize>> = upsert.index.as_ref().map(|index| {
+            index.targets.iter().map(|term| key_column(term).unwrap_or(usize::MAX)).collect()
+        });
+        let mut unique_keys = schema
+            .unique_keys
+            .iter()
+            .map(|key| key.columns.iter().map(|(column, _)| *column).collect::<BTreeSet<_>>());
+        if upsert.next.is_some()
+            || key.as_ref().is_some_and(|key| !unique_keys.any(|unique| unique == *key))
+        {
             return Err(Fault::new(
-                "ON CONFLICT can stand once, with the columns of a PRIMARY KEY or UNIQUE constraint",
+                "ON CONFLICT can stand once, with the columns of a PRIMARY KEY or UNIQUE \
+                 constraint",
             )
             .near("conflict"));
         }
@@ -212,12 +253,19 @@ impl<'a> Binder<'a> {
         columns.iter_mut().for_each(|column| column.reach = Reach::QualifiedOnly);
         columns.extend(self.table_columns(schema, existing, label));
         let env = scoped(columns, env);
-        let condition =
-            where_clause.as_ref().map(|condition| self.row_condition(condition, "WHERE", &env)).transpose()?;
+        let condition = where_clause
+            .as_ref()
+            .map(|condition| self.row_condition(condition, "WHERE", &env))
+            .transpose()?;
         Ok(Upsert { key, existing, assignments: self.assignments(schema, sets, &env)?, condition })
     }
 
-    fn assignments(&mut self, schema: &Schema, sets: &'a [ast::Set<'a>], env: &Env<'a>) -> Result<Assignments> {
+    fn assignments(
+        &mut self,
+        schema: &Schema,
+        sets: &'a [ast::Set<'a>],
+        env: &Env<'a>,
+    ) -> Result<Assignments> {
         let mut assignments = Vec::new();
         for set in sets {
             let values = self.row(&set.expr, env)?;
@@ -259,8 +307,14 @@ impl<'a> Binder<'a> {
         let values = assignments.iter().filter(|_| from.is_some()).map(|(_, value)| value.clone());
         let columns: Vec<Expr> = std::iter::once(Expr::Position(slot)).chain(values).collect();
         let width = columns.len();
-        let select =
-            Select { steps, grouping: None, windows: Vec::new(), window_slot: VARYING, columns, distinct: None };
+        let select = Select {
+            steps,
+            grouping: None,
+            windows: Vec::new(),
+            window_slot: VARYING,
+            columns,
+            distinct: None,
+        };
         let body = Body::Select(Box::new(select));
         let rows = Query {
             body,

@@ -35,15 +35,23 @@ const UNIT: f64 = (1u64 << FRACTION_BITS) as f64;
 impl Sum {
     #[inline]
     pub fn of(value: &Value) -> Result<Self> {
-        let is_integer = || value.is_number() || (matches!(value, Value::Text(_)) && parse_number(&value.as_text()).1);
+        let is_integer = || {
+            value.is_number()
+                || (matches!(value, Value::Text(_)) && parse_number(&value.as_text()).1)
+        };
         let (units, rest) = match value.as_number()? {
             None => return Ok(Self::default()),
-            Some(Number::Int(number)) if is_integer() => (i128::from(number) << FRACTION_BITS, None),
+            Some(Number::Int(number)) if is_integer() => {
+                (i128::from(number) << FRACTION_BITS, None)
+            }
             Some(number) if number.real().abs() < i64::MAX as f64 => {
                 let whole = number.real() as i64;
                 let fraction = number.real() - whole as f64;
                 let units = (fraction * UNIT) as i64;
-                ((i128::from(whole) << FRACTION_BITS) + i128::from(units), Some(fraction - units as f64 / UNIT))
+                (
+                    (i128::from(whole) << FRACTION_BITS) + i128::from(units),
+                    Some(fraction - units as f64 / UNIT),
+                )
             }
             Some(number) => (0, Some(number.real())),
         };
@@ -66,9 +74,13 @@ impl Sum {
     pub fn sum(self) -> Result<Value> {
         match (self.units, self.rest) {
             (None, _) => Ok(Value::Null),
-            (Some(units), None) => i64::try_from(units >> FRACTION_BITS).map(Value::Int).map_err(|_| {
-                Fault::new("integer overflow in sum").hint("total() gives the sum as a real number").near("sum")
-            }),
+            (Some(units), None) => {
+                i64::try_from(units >> FRACTION_BITS).map(Value::Int).map_err(|_| {
+                    Fault::new("integer overflow in sum")
+                        .hint("total() gives the sum as a real number")
+                        .near("sum")
+                })
+            }
             _ => Ok(Value::real(self.total())),
         }
     }
@@ -92,7 +104,15 @@ pub(in crate::sql) struct Accumulator {
 impl Accumulator {
     pub fn new(kind: AggregateKind, collation: Collation, distinct: bool) -> Self {
         let seen = distinct.then(HashSet::default);
-        Self { kind, collation, seen, count: 0, sum: Sum::default(), extreme: Value::Null, text: String::new() }
+        Self {
+            kind,
+            collation,
+            seen,
+            count: 0,
+            sum: Sum::default(),
+            extreme: Value::Null,
+            text: String::new(),
+        }
     }
 
     /// Says whether `value` is the new minimum or maximum.
@@ -110,9 +130,15 @@ impl Accumulator {
         self.count += 1;
         match self.kind {
             AggregateKind::Count => {}
-            AggregateKind::Sum | AggregateKind::Total | AggregateKind::Average => self.sum.add(Sum::of(&value)?),
+            AggregateKind::Sum | AggregateKind::Total | AggregateKind::Average => {
+                self.sum.add(Sum::of(&value)?)
+            }
             AggregateKind::Min | AggregateKind::Max => {
-                let better = if self.kind == AggregateKind::Min { Ordering::Less } else { Ordering::Greater };
+                let better = if self.kind == AggregateKind::Min {
+                    Ordering::Less
+                } else {
+                    Ordering::Greater
+                };
                 if self.count == 1 || value.compare(&self.extreme, self.collation)? == better {
                     self.extreme = value;
                     return Ok(true);
@@ -136,7 +162,9 @@ impl Accumulator {
             AggregateKind::Total => Value::real(self.sum.total()),
             AggregateKind::Average => self.sum.average(self.count),
             AggregateKind::Min | AggregateKind::Max => self.extreme.clone(),
-            AggregateKind::Concat => (self.count > 0).then(|| Value::text(self.text.as_str())).into(),
+            AggregateKind::Concat => {
+                (self.count > 0).then(|| Value::text(self.text.as_str())).into()
+            }
         })
     }
 }

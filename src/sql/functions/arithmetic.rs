@@ -20,8 +20,11 @@ impl Arithmetic {
     /// Integers stay integers until they overflow. Dividing by zero gives NULL.
     #[inline]
     pub fn apply(self, left: &Value, right: &Value) -> Result<Value> {
-        let (Some(a), Some(b)) = (left.as_number()?, right.as_number()?) else { return Ok(Value::Null) };
-        let either = |integer: fn(i64, i64) -> Option<i64>, real: fn(f64, f64) -> f64| match (a, b) {
+        let (Some(a), Some(b)) = (left.as_number()?, right.as_number()?) else {
+            return Ok(Value::Null);
+        };
+        let either = |integer: fn(i64, i64) -> Option<i64>, real: fn(f64, f64) -> f64| match (a, b)
+        {
             (Number::Int(a), Number::Int(b)) => {
                 integer(a, b).map_or_else(|| Value::real(real(a as f64, b as f64)), Value::Int)
             }
@@ -36,13 +39,17 @@ impl Arithmetic {
             Self::Divide => either(i64::checked_div, |a, b| a / b),
             Self::Remainder => match (integers()?, a, b) {
                 ((_, 0), ..) => Value::Null,
-                ((dividend, divisor), Number::Int(_), Number::Int(_)) => Value::Int(dividend.wrapping_rem(divisor)),
+                ((dividend, divisor), Number::Int(_), Number::Int(_)) => {
+                    Value::Int(dividend.wrapping_rem(divisor))
+                }
                 ((dividend, divisor), ..) => Value::Real(dividend.wrapping_rem(divisor) as f64),
             },
             Self::BitAnd => Value::Int(integers().map(|(a, b)| a & b)?),
             Self::BitOr => Value::Int(integers().map(|(a, b)| a | b)?),
             Self::ShiftLeft => Value::Int(integers().map(|(a, b)| shift_left(a, b))?),
-            Self::ShiftRight => Value::Int(integers().map(|(a, b)| shift_left(a, b.saturating_neg()))?),
+            Self::ShiftRight => {
+                Value::Int(integers().map(|(a, b)| shift_left(a, b.saturating_neg()))?)
+            }
         })
     }
 }

@@ -12,10 +12,16 @@ use crate::value::{Value, parse_number};
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::strict("date", 0..=MANY, |call| formatted(call, call.values, "%F", "%F")),
     Function::strict("time", 0..=MANY, |call| formatted(call, call.values, "%T", "%R:%f")),
-    Function::strict("datetime", 0..=MANY, |call| formatted(call, call.values, "%F %T", "%F %R:%f")),
-    Function::strict("strftime", 1..=MANY, |call| formatted(call, &call.values[1..], &call.text(0), &call.text(0))),
+    Function::strict("datetime", 0..=MANY, |call| {
+        formatted(call, call.values, "%F %T", "%F %R:%f")
+    }),
+    Function::strict("strftime", 1..=MANY, |call| {
+        formatted(call, &call.values[1..], &call.text(0), &call.text(0))
+    }),
     Function::strict("julianday", 0..=MANY, |call| {
-        Ok(resolve(call.values, call.host)?.map(|(moment, _)| Value::Real(moment.julian_day())).into())
+        Ok(resolve(call.values, call.host)?
+            .map(|(moment, _)| Value::Real(moment.julian_day()))
+            .into())
     }),
     Function::strict("unixepoch", 0..=MANY, |call| {
         Ok(match resolve(call.values, call.host)? {
@@ -42,8 +48,9 @@ fn local(call: &Call, format: &str) -> Result<Value> {
 }
 
 fn formatted(call: &Call, values: &[Value], format: &str, subsecond_format: &str) -> Result<Value> {
-    let text = resolve(values, call.host)?
-        .and_then(|(moment, subsecond)| strftime(if subsecond { subsecond_format } else { format }, moment, subsecond));
+    let text = resolve(values, call.host)?.and_then(|(moment, subsecond)| {
+        strftime(if subsecond { subsecond_format } else { format }, moment, subsecond)
+    });
     Ok(text.map(Value::text).into())
 }
 
@@ -51,7 +58,8 @@ fn formatted(call: &Call, values: &[Value], format: &str, subsecond_format: &str
 fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
     let now = Value::text("now");
     let (value, modifiers) = values.split_first().unwrap_or((&now, &[]));
-    let modifiers: Vec<String> = modifiers.iter().map(|modifier| modifier.as_text().to_ascii_lowercase()).collect();
+    let modifiers: Vec<String> =
+        modifiers.iter().map(|modifier| modifier.as_text().to_ascii_lowercase()).collect();
     let mut modifiers = modifiers.iter().map(String::as_str).peekable();
     let text = value.certain()?.as_text();
     let is_now = text.eq_ignore_ascii_case("now");
@@ -62,7 +70,9 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
     } {
         (number, true) => {
             let as_unix = Moment::from_unix_milliseconds(number * 1000.0);
-            match modifiers.next_if(|modifier| ["unixepoch", "julianday", "auto"].contains(modifier)) {
+            match modifiers
+                .next_if(|modifier| ["unixepoch", "julianday", "auto"].contains(modifier))
+            {
                 Some("unixepoch") => as_unix,
                 Some("auto") => Moment::from_julian_day(number).or(as_unix),
                 _ => Moment::from_julian_day(number),
@@ -75,8 +85,10 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
         }
     };
     if moment.is_none() && matches!(value, Value::Text(text) if text.origin().is_some()) {
-        return Err(Fault::new(format!("{} is not a date", value.described()))
-            .hint("spell the column's dates alike, leave the row out with WHERE, or choose their order with Dates="));
+        return Err(Fault::new(format!("{} is not a date", value.described())).hint(
+            "spell the column's dates alike, leave the row out with WHERE, or choose their order \
+             with Dates=",
+        ));
     }
     let mut subsecond = false;
     for modifier in modifiers {
@@ -86,7 +98,9 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
                 subsecond = true;
                 moment
             }
-            "localtime" if is_now => current.plus(i64::from(host.clock()?.utc_offset_seconds) * 1000),
+            "localtime" if is_now => {
+                current.plus(i64::from(host.clock()?.utc_offset_seconds) * 1000)
+            }
             // Only today's offset is known, and another day's may differ by an hour.
             "localtime" | "utc" => {
                 return Err(Fault::unsupported(format!("'{modifier}' on a time other than 'now'"))

@@ -10,7 +10,11 @@ use crate::value::decimal::{Digits, sql_text};
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::lenient("typeof", 1..=1, |call| Ok(Value::text(call.values[0].type_name()))),
     Function::lenient("nullif", 2..=2, |call| {
-        Ok(if call.values[0].equals(&call.values[1], call.collation)? { Value::Null } else { call.values[0].clone() })
+        Ok(if call.values[0].equals(&call.values[1], call.collation)? {
+            Value::Null
+        } else {
+            call.values[0].clone()
+        })
     }),
     Function::strict("min", 2..=MANY, |call| extreme(call, Ordering::is_le)),
     Function::strict("max", 2..=MANY, |call| extreme(call, Ordering::is_gt)),
@@ -28,7 +32,10 @@ pub(super) static FUNCTIONS: &[Function] = &[
         let ignored = call.values.get(1).map(Value::as_text).unwrap_or_default();
         let text = call.text(0);
         let pieces = text.split(|c: char| !c.is_ascii_hexdigit() && ignored.contains(c)).map(unhex);
-        Ok(pieces.collect::<Option<Vec<_>>>().map(|pieces| Value::Blob(pieces.concat().into())).into())
+        Ok(pieces
+            .collect::<Option<Vec<_>>>()
+            .map(|pieces| Value::Blob(pieces.concat().into()))
+            .into())
     }),
     Function::lenient("zeroblob", 1..=1, |call| Ok(Value::Blob(vec![0; blob_size(call)?].into()))),
     Function::varying("randomblob", 1..=1, |call| {
@@ -36,8 +43,12 @@ pub(super) static FUNCTIONS: &[Function] = &[
         call.host.random.borrow_mut().fill(&mut bytes);
         Ok(Value::Blob(bytes.into()))
     }),
-    Function::varying("random", 0..=0, |call| Ok(Value::Int(call.host.random.borrow_mut().i64(-i64::MAX..)))),
-    Function::varying("last_insert_rowid", 0..=0, |call| Ok(Value::Int(call.host.last_rowid.get()))),
+    Function::varying("random", 0..=0, |call| {
+        Ok(Value::Int(call.host.random.borrow_mut().i64(-i64::MAX..)))
+    }),
+    Function::varying("last_insert_rowid", 0..=0, |call| {
+        Ok(Value::Int(call.host.last_rowid.get()))
+    }),
     Function::varying("changes", 0..=0, |call| Ok(Value::Int(call.host.changes.get()))),
     Function::varying("total_changes", 0..=0, |call| Ok(Value::Int(call.host.total_changes.get()))),
 ];
@@ -67,7 +78,10 @@ fn hex(bytes: &[u8]) -> String {
 
 pub(in crate::sql) fn unhex(text: &str) -> Option<Vec<u8>> {
     let digit = |byte: Option<&u8>| char::from(*byte?).to_digit(16);
-    text.as_bytes().chunks(2).map(|pair| Some((digit(pair.first())? * 16 + digit(pair.get(1))?) as u8)).collect()
+    text.as_bytes()
+        .chunks(2)
+        .map(|pair| Some((digit(pair.first())? * 16 + digit(pair.get(1))?) as u8))
+        .collect()
 }
 
 /// `value` as an SQL literal.
@@ -75,7 +89,9 @@ pub(super) fn quote(value: &Value) -> String {
     match value.meaning() {
         Value::Null => "NULL".to_owned(),
         Value::Int(number) => number.to_string(),
-        Value::Real(number) if number.is_finite() && Digits::of_real(*number).to_real() != *number => {
+        Value::Real(number)
+            if number.is_finite() && Digits::of_real(*number).to_real() != *number =>
+        {
             format!("{number:e}")
         }
         Value::Real(number) => sql_text(*number),

@@ -9,7 +9,9 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::strict("abs", 1..=1, abs),
     Function::strict("round", 1..=2, round),
     Function::strict("sign", 1..=1, |call| {
-        Ok(number(&call.values[0])?.map(|x| Value::Int(i64::from(x.real() > 0.0) - i64::from(x.real() < 0.0))).into())
+        Ok(number(&call.values[0])?
+            .map(|x| Value::Int(i64::from(x.real() > 0.0) - i64::from(x.real() < 0.0)))
+            .into())
     }),
     Function::strict("ceil", 1..=1, |call| whole(call, f64::ceil)),
     Function::strict("ceiling", 1..=1, |call| whole(call, f64::ceil)),
@@ -48,7 +50,9 @@ pub(super) static FUNCTIONS: &[Function] = &[
 /// Unlike arithmetic, these functions give NULL for text that is not wholly a number.
 fn number(value: &Value) -> Result<Option<Number>> {
     let number = value.as_number()?;
-    Ok(number.filter(|_| value.is_number() || matches!(value, Value::Text(text) if parse_number(text).1)))
+    Ok(number.filter(|_| {
+        value.is_number() || matches!(value, Value::Text(text) if parse_number(text).1)
+    }))
 }
 
 fn positive(x: f64) -> f64 {
@@ -73,9 +77,10 @@ fn whole(call: &Call, function: fn(f64) -> f64) -> Result<Value> {
 
 fn abs(call: &Call) -> Result<Value> {
     match call.values[0].certain()? {
-        Value::Int(x) => {
-            x.checked_abs().map(Value::Int).ok_or_else(|| Fault::new("integer overflow in abs").near("abs"))
-        }
+        Value::Int(x) => x
+            .checked_abs()
+            .map(Value::Int)
+            .ok_or_else(|| Fault::new("integer overflow in abs").near("abs")),
         _ => Ok(call.values[0].as_real()?.map(|x| Value::Real(x.abs())).into()),
     }
 }

@@ -52,11 +52,17 @@ impl Function {
     }
 
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        [general::FUNCTIONS, strings::FUNCTIONS, math::FUNCTIONS, dates::FUNCTIONS].into_iter().flatten()
+        [general::FUNCTIONS, strings::FUNCTIONS, math::FUNCTIONS, dates::FUNCTIONS]
+            .into_iter()
+            .flatten()
     }
 
     pub fn call(&self, call: &Call) -> Result<Value> {
-        if self.strict && call.values.iter().any(Value::is_null) { Ok(Value::Null) } else { (self.body)(call) }
+        if self.strict && call.values.iter().any(Value::is_null) {
+            Ok(Value::Null)
+        } else {
+            (self.body)(call)
+        }
     }
 }
 

@@ -34,18 +34,30 @@ impl Moment {
 
     /// A day beyond the end of the month runs into the next.
     fn from_civil(year: i64, month: u32, day: u32, milliseconds: i64) -> Option<Self> {
-        let first = NaiveDate::from_ymd_opt(i32::try_from(year).ok()?, month, 1)?.and_hms_opt(0, 0, 0)?;
-        Self::new(first.and_utc().timestamp_millis() + UNIX_EPOCH + (i64::from(day) - 1) * DAY + milliseconds)
+        let first =
+            NaiveDate::from_ymd_opt(i32::try_from(year).ok()?, month, 1)?.and_hms_opt(0, 0, 0)?;
+        Self::new(
+            first.and_utc().timestamp_millis()
+                + UNIX_EPOCH
+                + (i64::from(day) - 1) * DAY
+                + milliseconds,
+        )
     }
 
     /// `YYYY-MM-DD`, `HH:MM[:SS[.fff]]` or both, with an optional zone that is taken off.
     pub fn parse(text: &str) -> Option<Self> {
         let mut rest = text;
         let date = (|| {
-            Some((digits(&mut rest, "", 4, 9999)?, digits(&mut rest, "-", 2, 12)?, digits(&mut rest, "-", 2, 31)?))
+            Some((
+                digits(&mut rest, "", 4, 9999)?,
+                digits(&mut rest, "-", 2, 12)?,
+                digits(&mut rest, "-", 2, 31)?,
+            ))
         })();
         let ((year, month, day), time) = match date {
-            Some(date) => (date, rest.trim_start_matches(|c: char| c == 'T' || c.is_ascii_whitespace())),
+            Some(date) => {
+                (date, rest.trim_start_matches(|c: char| c == 'T' || c.is_ascii_whitespace()))
+            }
             None => ((2000, 1, 1), text),
         };
         let milliseconds = if time.is_empty() && date.is_some() { 0 } else { parse_time(time)? };
@@ -72,21 +84,26 @@ impl Moment {
         let civil = self.civil();
         let month = i64::from(civil.year()) * 12 + i64::from(civil.month0()) + months;
         let time = self.unix_milliseconds().rem_euclid(DAY);
-        let moved = Self::from_civil(month.div_euclid(12), month.rem_euclid(12) as u32 + 1, civil.day(), time)?;
+        let moved = Self::from_civil(
+            month.div_euclid(12),
+            month.rem_euclid(12) as u32 + 1,
+            civil.day(),
+            time,
+        )?;
         let day = moved.civil().day();
         Some(Self { overflow_days: if day == civil.day() { 0 } else { day.into() }, ..moved })
     }
 
-    /// Applies a modifier, in lower case. SQLite gives NULL for one that it does not know, and so does this.
+    /// Applies a modifier, in lower case. SQLite gives NULL for one that it does not know, and so
+    /// does this.
     pub fn modified(self, modifier: &str) -> Result<Option<Self>> {
         let civil = self.civil();
         let year = i64::from(civil.year());
         if modifier.starts_with(['+', '-'])
             && modifier.split(' ').next().is_some_and(|date| date[1..].matches('-').count() == 2)
         {
-            return Err(
-                Fault::unsupported("a date modifier of the form ±YYYY-MM-DD").hint("write '+1 year', '+2 months'")
-            );
+            return Err(Fault::unsupported("a date modifier of the form ±YYYY-MM-DD")
+                .hint("write '+1 year', '+2 months'"));
         }
         Ok(match modifier {
             "start of day" => Self::from_civil(year, civil.month(), civil.day(), 0),
@@ -96,7 +113,11 @@ impl Moment {
             "floor" => self.plus(-self.overflow_days * DAY),
             _ => match modifier.strip_prefix("weekday ").map(parse_number) {
                 Some((weekday, true)) if (0..7).any(|day| f64::from(day) == weekday.real()) => self
-                    .plus((weekday.integer() - i64::from(civil.weekday().num_days_from_sunday())).rem_euclid(7) * DAY),
+                    .plus(
+                        (weekday.integer() - i64::from(civil.weekday().num_days_from_sunday()))
+                            .rem_euclid(7)
+                            * DAY,
+                    ),
                 _ => self.shifted(modifier),
             },
         })
@@ -105,12 +126,15 @@ impl Moment {
     /// `+3 days`, `-1.5 hours`, `+02:30`.
     fn shifted(self, modifier: &str) -> Option<Self> {
         if modifier.contains(':') {
-            let time = parse_time(modifier.strip_prefix(['+', '-']).unwrap_or(modifier))?.rem_euclid(DAY);
+            let time =
+                parse_time(modifier.strip_prefix(['+', '-']).unwrap_or(modifier))?.rem_euclid(DAY);
             return self.plus(if modifier.starts_with('-') { -time } else { time });
         }
         let (amount, unit) = modifier.split_once(' ')?;
-        let amount =
-            Some(parse_number(amount)).filter(|(amount, whole)| *whole && amount.real().abs() < 1e15)?.0.real();
+        let amount = Some(parse_number(amount))
+            .filter(|(amount, whole)| *whole && amount.real().abs() < 1e15)?
+            .0
+            .real();
         let unit = unit.trim_start();
         let (start, amount, length) = match unit.strip_suffix('s').unwrap_or(unit) {
             "second" => (self, amount, 1000),
@@ -129,7 +153,8 @@ impl Moment {
 /// Takes `prefix` and `count` digits off `text`.
 fn digits(text: &mut &str, prefix: &str, count: usize, most: u32) -> Option<u32> {
     let (number, rest) = text.strip_prefix(prefix)?.split_at_checked(count)?;
-    let number = number.bytes().all(|byte| byte.is_ascii_digit()).then(|| number.parse().ok())??;
+    let number =
+        number.bytes().all(|byte| byte.is_ascii_digit()).then(|| number.parse().ok())??;
     *text = rest;
     (number <= most).then_some(number)
 }
@@ -140,9 +165,12 @@ fn parse_time(mut text: &str) -> Option<i64> {
     let mut milliseconds = i64::from(minutes) * 60_000;
     if text.starts_with(':') {
         milliseconds += i64::from(digits(&mut text, ":", 2, 59)?) * 1000;
-        let length = text.strip_prefix('.').map_or(0, |rest| rest.bytes().take_while(u8::is_ascii_digit).count());
+        let length = text
+            .strip_prefix('.')
+            .map_or(0, |rest| rest.bytes().take_while(u8::is_ascii_digit).count());
         if length > 0 {
-            milliseconds += (parse_number(&text[..=length]).0.real().min(0.999) * 1000.0).round() as i64;
+            milliseconds +=
+                (parse_number(&text[..=length]).0.real().min(0.999) * 1000.0).round() as i64;
             text = &text[length + 1..];
         }
     }

@@ -7,8 +7,9 @@ enum Element {
     One(bool),
 }
 
-/// Matches with one step of backtracking, to the last wildcard; that is enough, and takes no more than quadratic time.
-/// `next` splits the first element off a pattern, or gives `None` if the pattern is malformed.
+/// Matches with one step of backtracking, to the last wildcard; that is enough, and takes no more
+/// than quadratic time. `next` splits the first element off a pattern, or gives `None` if the
+/// pattern is malformed.
 fn matches<'a>(
     mut pattern: &'a str,
     mut text: &str,
@@ -42,7 +43,9 @@ fn split_first(text: &str) -> Option<(char, &str)> {
 
 pub(super) fn like(pattern: &str, text: &str, escape: Option<char>) -> bool {
     matches(pattern, text, |pattern, character| {
-        let literal = |(wanted, rest): (char, _)| (Element::One(wanted.eq_ignore_ascii_case(&character)), rest);
+        let literal = |(wanted, rest): (char, _)| {
+            (Element::One(wanted.eq_ignore_ascii_case(&character)), rest)
+        };
         match split_first(pattern)? {
             (first, rest) if Some(first) == escape => split_first(rest).map(literal),
             ('%', rest) => Some((Element::AnyText, rest)),
@@ -59,7 +62,10 @@ pub(super) fn glob(pattern: &str, text: &str) -> bool {
         ('[', rest) => {
             let set = rest.strip_prefix('^').unwrap_or(rest);
             let end = set.char_indices().skip(1).find(|(_, c)| *c == ']')?.0;
-            Some((Element::One(is_in_set(&set[..end], character) == (set.len() == rest.len())), &set[end + 1..]))
+            Some((
+                Element::One(is_in_set(&set[..end], character) == (set.len() == rest.len())),
+                &set[end + 1..],
+            ))
         }
         (wanted, rest) => Some((Element::One(wanted == character), rest)),
     })

@@ -20,7 +20,9 @@ struct Field {
 }
 
 pub(super) fn printf(call: &Call) -> Result<Value> {
-    let Some((format, arguments)) = call.values.split_first().filter(|(format, _)| !format.is_null()) else {
+    let Some((format, arguments)) =
+        call.values.split_first().filter(|(format, _)| !format.is_null())
+    else {
         return Ok(Value::Null);
     };
     let mut arguments = arguments.iter();
@@ -39,10 +41,13 @@ pub(super) fn printf(call: &Call) -> Result<Value> {
             letter @ ('d' | 'i' | 'u' | 'x' | 'X' | 'o') => {
                 field.integer(letter, next_argument().as_integer()?.unwrap_or(0))
             }
-            letter @ ('f' | 'e' | 'E' | 'g' | 'G') => field.real(letter, next_argument().as_real()?.unwrap_or(0.0)),
+            letter @ ('f' | 'e' | 'E' | 'g' | 'G') => {
+                field.real(letter, next_argument().as_real()?.unwrap_or(0.0))
+            }
             letter @ ('s' | 'z' | 'q' | 'Q' | 'w' | 'c') => field.text(letter, &next_argument()),
             letter => {
-                return Err(Fault::unsupported(format!("%{letter} in printf")).hint("a percent sign is written %%"));
+                return Err(Fault::unsupported(format!("%{letter} in printf"))
+                    .hint("a percent sign is written %%"));
             }
         };
         out += &field.padded(&text);
@@ -52,17 +57,24 @@ pub(super) fn printf(call: &Call) -> Result<Value> {
 }
 
 impl Field {
-    fn parse(chars: &mut Peekable<Chars>, next_argument: &mut impl FnMut() -> Value) -> Result<Self> {
+    fn parse(
+        chars: &mut Peekable<Chars>,
+        next_argument: &mut impl FnMut() -> Value,
+    ) -> Result<Self> {
         let mut field = Self::default();
         field.flags.extend(std::iter::from_fn(|| chars.next_if(|c| "-+ #!0,".contains(*c))));
         let mut amount = |chars: &mut Peekable<Chars>| match chars.next_if_eq(&'*') {
             Some(_) => Ok(next_argument().as_integer()?.unwrap_or(0)),
             None => Ok(std::iter::from_fn(|| chars.next_if(char::is_ascii_digit)?.to_digit(10))
-                .fold(0i64, |number, digit| number.saturating_mul(10).saturating_add(digit.into()))),
+                .fold(0i64, |number, digit| {
+                    number.saturating_mul(10).saturating_add(digit.into())
+                })),
         };
         let size = |amount: i64| match usize::try_from(amount.unsigned_abs()) {
             Ok(size @ ..=LARGEST_FIELD) => Ok(size),
-            _ => Err(Fault::unsupported(format!("a printf field of more than {LARGEST_FIELD} characters"))),
+            _ => Err(Fault::unsupported(format!(
+                "a printf field of more than {LARGEST_FIELD} characters"
+            ))),
         };
         let width: i64 = amount(chars)?;
         field.flags.extend((width < 0).then_some('-'));
@@ -89,13 +101,17 @@ impl Field {
 
     /// Widths count bytes, unless the flag `!` makes them count characters.
     fn padded(&self, text: &str) -> String {
-        let padding =
-            " ".repeat(self.width.saturating_sub(if self.has('!') { text.chars().count() } else { text.len() }));
+        let padding = " ".repeat(self.width.saturating_sub(if self.has('!') {
+            text.chars().count()
+        } else {
+            text.len()
+        }));
         if self.has('-') { [text, &padding].concat() } else { padding + text }
     }
 
     fn integer(&self, letter: char, number: i64) -> String {
-        let alternate = |prefix: &'static str| if self.has('#') && number != 0 { prefix } else { "" };
+        let alternate =
+            |prefix: &'static str| if self.has('#') && number != 0 { prefix } else { "" };
         let (sign, prefix, digits) = match letter {
             'x' => ("", alternate("0x"), format!("{number:x}")),
             'X' => ("", alternate("0X"), format!("{number:X}")),
@@ -103,10 +119,18 @@ impl Field {
             'u' => ("", "", (number as u64).to_string()),
             _ => (self.sign(number < 0), "", number.unsigned_abs().to_string()),
         };
-        let least =
-            self.precision.unwrap_or(0).max(if self.has('0') { self.width.saturating_sub(sign.len()) } else { 0 });
+        let least = self.precision.unwrap_or(0).max(if self.has('0') {
+            self.width.saturating_sub(sign.len())
+        } else {
+            0
+        });
         let digits = "0".repeat(least.saturating_sub(digits.len())) + &digits;
-        [sign, prefix, &if self.has(',') && "diu".contains(letter) { grouped(&digits, ",") } else { digits }].concat()
+        [
+            sign,
+            prefix,
+            &if self.has(',') && "diu".contains(letter) { grouped(&digits, ",") } else { digits },
+        ]
+        .concat()
     }
 
     fn real(&self, letter: char, number: f64) -> String {
@@ -116,18 +140,23 @@ impl Field {
         }
         let general = letter.eq_ignore_ascii_case(&'g');
         let precision = self.precision.unwrap_or(6).saturating_sub(usize::from(general));
-        let rounded_at =
-            if letter == 'f' { precision as i32 } else { precision as i32 - Digits::of_real(number).exponent() };
+        let rounded_at = if letter == 'f' {
+            precision as i32
+        } else {
+            precision as i32 - Digits::of_real(number).exponent()
+        };
         let digits = Digits::rounded_real(number, rounded_at);
         let exponent = digits.exponent();
-        let scientific = letter != 'f' && (!general || exponent < -4 || exponent > precision as i32);
+        let scientific =
+            letter != 'f' && (!general || exponent < -4 || exponent > precision as i32);
         let (digits, decimals) = match (scientific, general) {
             (true, _) => (digits.mantissa(), precision),
             (false, true) => (digits, (precision as i32 - exponent) as usize),
             (false, false) => (digits, precision),
         };
         let drops_zeros = if general { !self.has('#') } else { self.has('!') };
-        let decimals = if drops_zeros { digits.decimals().max(usize::from(self.has('!'))) } else { decimals };
+        let decimals =
+            if drops_zeros { digits.decimals().max(usize::from(self.has('!'))) } else { decimals };
         let mut text = if self.has(',') { grouped(&digits.whole(), ",") } else { digits.whole() };
         if decimals > 0 || self.has('#') {
             text = format!("{text}.{}", digits.fraction(decimals));
@@ -135,21 +164,30 @@ impl Field {
         if scientific {
             text += &format!("{}{exponent:+03}", if letter.is_uppercase() { 'E' } else { 'e' });
         }
-        let zeros =
-            if self.has('0') && !self.has('-') { self.width.saturating_sub(sign.len() + text.len()) } else { 0 };
+        let zeros = if self.has('0') && !self.has('-') {
+            self.width.saturating_sub(sign.len() + text.len())
+        } else {
+            0
+        };
         [sign, &"0".repeat(zeros), &text].concat()
     }
 
     fn text(&self, letter: char, value: &Value) -> String {
         let whole = value.as_text();
         let end = match self.precision {
-            Some(count) if self.has('!') => whole.char_indices().nth(count).map_or(whole.len(), |(at, _)| at),
-            Some(count) => (0..=count.min(whole.len())).rfind(|at| whole.is_char_boundary(*at)).unwrap_or(0),
+            Some(count) if self.has('!') => {
+                whole.char_indices().nth(count).map_or(whole.len(), |(at, _)| at)
+            }
+            Some(count) => {
+                (0..=count.min(whole.len())).rfind(|at| whole.is_char_boundary(*at)).unwrap_or(0)
+            }
             None => whole.len(),
         };
         let text = &whole[..end];
         match letter {
-            'c' => whole.chars().take(1).collect::<String>().repeat(self.precision.unwrap_or(1).max(1)),
+            'c' => {
+                whole.chars().take(1).collect::<String>().repeat(self.precision.unwrap_or(1).max(1))
+            }
             'Q' if value.is_null() => "NULL".to_owned(),
             'q' | 'w' if value.is_null() => "(NULL)".to_owned(),
             'q' => text.replace('\'', "''"),

@@ -7,7 +7,9 @@ use crate::value::Value;
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::strict("length", 1..=1, length),
     Function::strict("char_length", 1..=1, length),
-    Function::strict("octet_length", 1..=1, |call| Ok(Value::Int(call.values[0].as_bytes().len() as i64))),
+    Function::strict("octet_length", 1..=1, |call| {
+        Ok(Value::Int(call.values[0].as_bytes().len() as i64))
+    }),
     Function::strict("lower", 1..=1, |call| Ok(Value::text(call.text(0).to_ascii_lowercase()))),
     Function::strict("upper", 1..=1, |call| Ok(Value::text(call.text(0).to_ascii_uppercase()))),
     Function::strict("trim", 1..=2, |call| Ok(trim(call, true, true))),
@@ -21,10 +23,13 @@ pub(super) static FUNCTIONS: &[Function] = &[
         Ok(call.text(0).chars().next().map(|c| Value::Int(u32::from(c).into())).into())
     }),
     Function::lenient("char", 0..=MANY, |call| {
-        let character =
-            |code: i64| u32::try_from(code).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER);
+        let character = |code: i64| {
+            u32::try_from(code).ok().and_then(char::from_u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+        };
         Ok(Value::text(
-            (0..call.values.len()).map(|index| call.integer(index).map(character)).collect::<Result<String>>()?,
+            (0..call.values.len())
+                .map(|index| call.integer(index).map(character))
+                .collect::<Result<String>>()?,
         ))
     }),
     Function::lenient("concat", 1..=MANY, |call| join(call, call.values, "")),
@@ -71,7 +76,8 @@ fn substr(call: &Call) -> Result<Value> {
     let length = if call.values.len() > 2 { call.integer(2)? } else { i64::MAX };
     let range = |count: usize| {
         let from = if position < 0 { count as i128 + position } else { position - 1 };
-        let [a, b] = [from, from + i128::from(length)].map(|at| at.clamp(0, count as i128) as usize);
+        let [a, b] =
+            [from, from + i128::from(length)].map(|at| at.clamp(0, count as i128) as usize);
         a.min(b)..a.max(b)
     };
     Ok(match &call.values[0] {
@@ -96,7 +102,8 @@ fn instr(call: &Call) -> Result<Value> {
 
 fn replace(call: &Call) -> Result<Value> {
     let (text, old, new) = (call.text(0), call.text(1), call.text(2));
-    if call.values[..2].iter().any(Value::is_null) || (call.values[2].is_null() && !old.is_empty()) {
+    if call.values[..2].iter().any(Value::is_null) || (call.values[2].is_null() && !old.is_empty())
+    {
         return Ok(Value::Null);
     }
     if old.is_empty() {
@@ -107,7 +114,10 @@ fn replace(call: &Call) -> Result<Value> {
 }
 
 fn join(call: &Call, values: &[Value], separator: &str) -> Result<Value> {
-    let parts: Vec<_> = values.iter().filter(|value| !value.is_null()).map(Value::as_text).collect();
-    call.check_size(parts.iter().fold(0, |size: usize, part| size.saturating_add(part.len() + separator.len())))?;
+    let parts: Vec<_> =
+        values.iter().filter(|value| !value.is_null()).map(Value::as_text).collect();
+    call.check_size(
+        parts.iter().fold(0, |size: usize, part| size.saturating_add(part.len() + separator.len())),
+    )?;
     Ok(Value::text(parts.join(separator)))
 }

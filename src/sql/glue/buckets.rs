@@ -1,4 +1,5 @@
-//! The rows of a join's larger side by their key, so that GlueSQL meets each key once instead of each row.
+//! The rows of a join's larger side by their key, so that GlueSQL meets each key once instead of
+//! each row.
 
 use foldhash::HashMap;
 use gluesql::core::data::Value as GlueValue;
@@ -18,13 +19,18 @@ const TRIAL_ROWS: usize = 200_000;
 
 impl Buckets {
     /// `None` if nearly every row has a key of its own.
-    pub fn of(count: usize, mut key: impl FnMut(usize) -> Result<GlueValue>) -> Result<Option<Self>> {
+    pub fn of(
+        count: usize,
+        mut key: impl FnMut(usize) -> Result<GlueValue>,
+    ) -> Result<Option<Self>> {
         let mut buckets = Self { firsts: Vec::new(), next: vec![NO_ROW; count] };
         let mut lasts: HashMap<GlueValue, RowId> = HashMap::default();
         for row in 0..count {
             match lasts.insert(key(row)?, row as RowId) {
                 Some(last) => buckets.next[last as usize] = row as RowId,
-                None if row >= TRIAL_ROWS && buckets.firsts.len() * 10 > row * 9 => return Ok(None),
+                None if row >= TRIAL_ROWS && buckets.firsts.len() * 10 > row * 9 => {
+                    return Ok(None);
+                }
                 None => buckets.firsts.push(row as RowId),
             }
         }

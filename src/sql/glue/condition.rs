@@ -21,7 +21,8 @@ pub(in crate::sql) enum Operand {
 impl Operand {
     #[inline]
     pub fn key(&self, evaluate: impl Fn(&Expr) -> Result<Value>) -> Result<GlueValue> {
-        let converted = |expr: &Expr, rules: &Rules| evaluate(expr).map(|value| rules.affinity.apply(value));
+        let converted =
+            |expr: &Expr, rules: &Rules| evaluate(expr).map(|value| rules.affinity.apply(value));
         match self {
             Self::Truth(expr) => Ok(GlueValue::Bool(evaluate(expr)?.truth()? == Some(true))),
             Self::Comparable(expr, rules) => {
@@ -29,13 +30,17 @@ impl Operand {
             }
             Self::Hashable(parts) => {
                 if let [(expr, rules)] = parts.as_slice() {
-                    return Ok(keys::hashable(converted(expr, rules)?.certain_identity(rules.collation)?));
+                    return Ok(keys::hashable(
+                        converted(expr, rules)?.certain_identity(rules.collation)?,
+                    ));
                 }
                 let mut bytes = Vec::new();
                 for (expr, rules) in parts {
                     match converted(expr, rules)? {
                         Value::Null => return Ok(GlueValue::Null),
-                        value => value.certain_identity(rules.collation)?.write_sortable(&mut bytes),
+                        value => {
+                            value.certain_identity(rules.collation)?.write_sortable(&mut bytes)
+                        }
                     }
                 }
                 Ok(GlueValue::Bytea(bytes))
@@ -72,10 +77,14 @@ impl Lowering<'_> {
     pub fn lower(&mut self, condition: &Expr) -> Option<ExprPlan> {
         let before = self.operands.each_ref().map(Vec::len);
         let lowered = self.lower_operator(condition).or_else(|| {
-            self.operands.iter_mut().zip(before).for_each(|(operands, length)| operands.truncate(length));
+            self.operands
+                .iter_mut()
+                .zip(before)
+                .for_each(|(operands, length)| operands.truncate(length));
             None
         });
-        lowered.or_else(|| Some(self.add(self.side_of(condition)?, Operand::Truth(condition.clone()))))
+        lowered
+            .or_else(|| Some(self.add(self.side_of(condition)?, Operand::Truth(condition.clone()))))
     }
 
     fn lower_operator(&mut self, condition: &Expr) -> Option<ExprPlan> {

@@ -2,8 +2,8 @@
 
 use gluesql::core::data::Value as GlueValue;
 use gluesql::core::plan::{
-    AggregateExprPlan, AggregateFunctionPlan as Function, AggregationInputPlan, AggregationPlan, CountArgExprPlan,
-    ExprPlan, ProjectInputPlan,
+    AggregateExprPlan, AggregateFunctionPlan as Function, AggregationInputPlan, AggregationPlan,
+    CountArgExprPlan, ExprPlan, ProjectInputPlan,
 };
 
 use super::keys;
@@ -76,8 +76,16 @@ impl Group {
     }
 
     pub fn sum(&mut self) -> Sum {
-        let units = if let Some(GlueValue::I128(units)) = self.results.next() { Some(units) } else { None };
-        Sum { units, rest: if let Some(GlueValue::F64(rest)) = self.results.next() { Some(rest) } else { None } }
+        let units =
+            if let Some(GlueValue::I128(units)) = self.results.next() { Some(units) } else { None };
+        Sum {
+            units,
+            rest: if let Some(GlueValue::F64(rest)) = self.results.next() {
+                Some(rest)
+            } else {
+                None
+            },
+        }
     }
 
     /// The row that `Least` or `Greatest` found.
@@ -88,15 +96,19 @@ impl Group {
 }
 
 /// The groups of `count` rows, in the order they first appear. Without keys there is always one.
-/// `value(row, n)` gives a row's keys, then its value for each measure, and is called in that order.
+/// `value(row, n)` gives a row's keys, then its value for each measure, and is called in that
+/// order.
 pub(in crate::sql) fn group(
     count: usize,
     by: &[Collation],
     measures: &[Measure],
     value: impl Fn(usize, usize) -> Result<Value>,
 ) -> Result<Vec<Group>> {
-    let mut slots =
-        vec![AggregateExprPlan { func: Function::Min(Side::Left.row_number()), distinct: false, slot: Some(0) }];
+    let mut slots = vec![AggregateExprPlan {
+        func: Function::Min(Side::Left.row_number()),
+        distinct: false,
+        slot: Some(0),
+    }];
     for measure in measures {
         for function in measure.functions() {
             let func = function(Side::Left.key(by.len() + slots.len() - 1));
@@ -108,7 +120,8 @@ pub(in crate::sql) fn group(
         }
     }
     let keys = by.len() + slots.len() - 1;
-    let columns: Vec<ExprPlan> = slots.iter().map(|slot| ExprPlan::Aggregate(Box::new(slot.clone()))).collect();
+    let columns: Vec<ExprPlan> =
+        slots.iter().map(|slot| ExprPlan::Aggregate(Box::new(slot.clone()))).collect();
     let aggregation = ProjectInputPlan::Aggregation(AggregationPlan {
         input: AggregationInputPlan::Source(Side::Left.source()),
         group_by: (0..by.len()).map(|index| Side::Left.key(index)).collect(),
@@ -127,15 +140,16 @@ pub(in crate::sql) fn group(
         &store::statement(store::select(columns, aggregation)),
         &[Input { rows: 0..count, keys, fill: &fill }],
     )?;
-    let groups = rows
-        .into_iter()
-        .map(Vec::into_iter)
-        .map(|mut results| Group { first_row: results.next().as_ref().and_then(store::row_number), results });
+    let groups = rows.into_iter().map(Vec::into_iter).map(|mut results| Group {
+        first_row: results.next().as_ref().and_then(store::row_number),
+        results,
+    });
     Ok(groups.collect())
 }
 
 /// The first of each set of rows that are equal in as many columns as there are `collations`.
 pub(in crate::sql) fn distinct(rows: &Rows, collations: &[Collation]) -> Result<Vec<RowId>> {
-    let groups = group(rows.len(), collations, &[], |row, column| Ok(rows.row(row)[column].clone()))?;
+    let groups =
+        group(rows.len(), collations, &[], |row, column| Ok(rows.row(row)[column].clone()))?;
     Ok(groups.iter().filter_map(|group| group.first_row).collect())
 }

@@ -1,10 +1,11 @@
-//! `SELECT left_row, right_row FROM left JOIN right ON conditions`: a hash join if there is an equality.
+//! `SELECT left_row, right_row FROM left JOIN right ON conditions`: a hash join if there is an
+//! equality.
 
 use gluesql::core::data::Value as GlueValue;
 use gluesql::core::plan::{
-    ExprPlan, HashJoinInputPlan, HashJoinPlan, InnerJoinInputPlan, InnerJoinPlan, JoinConditionInputPlan,
-    JoinConditionPlan, LimitInputPlan, LimitPlan, NestedLoopJoinInputPlan, NestedLoopJoinPlan, ProjectInputPlan,
-    QueryPlan, StatementPlan,
+    ExprPlan, HashJoinInputPlan, HashJoinPlan, InnerJoinInputPlan, InnerJoinPlan,
+    JoinConditionInputPlan, JoinConditionPlan, LimitInputPlan, LimitPlan, NestedLoopJoinInputPlan,
+    NestedLoopJoinPlan, ProjectInputPlan, QueryPlan, StatementPlan,
 };
 
 use super::buckets::Buckets;
@@ -15,7 +16,8 @@ use crate::sql::plan::equality;
 use crate::sql::tree::{Expr, Slot};
 use crate::storage::RowId;
 
-/// GlueSQL collects a result before it returns it. A batch that makes this many pairs is split and run again.
+/// GlueSQL collects a result before it returns it. A batch that makes this many pairs is split and
+/// run again.
 const MOST_PAIRS: usize = 1 << 20;
 
 /// Up to so many rows are not worth sorting into buckets.
@@ -33,7 +35,8 @@ impl Join {
     /// Also gives back the conditions that need both rows at once.
     pub fn new(conditions: Vec<Expr>, left: &[Slot], right: &[Slot]) -> (Self, Vec<Expr>) {
         let mut lowering = Lowering { slots: [left, right], ..Lowering::default() };
-        let (mut left_keys, mut right_keys, mut lowered, mut rest) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut left_keys, mut right_keys, mut lowered, mut rest) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for condition in conditions {
             if let Some((right_key, left_key, rules)) = equality(&condition, right, left) {
                 left_keys.push((left_key.clone(), rules));
@@ -74,9 +77,11 @@ impl Join {
         let larger = usize::from(counts[0] < counts[1]);
         let mut scanned = Scanned::new();
         let key = |row: usize| {
-            fill(larger, row, &self.operands[larger], &mut scanned).map(|()| scanned.pop().unwrap_or(GlueValue::Null))
+            fill(larger, row, &self.operands[larger], &mut scanned)
+                .map(|()| scanned.pop().unwrap_or(GlueValue::Null))
         };
-        // With a further condition on this side, two rows with one key could still have different partners.
+        // With a further condition on this side, two rows with one key could still have different
+        // partners.
         let is_by_key_alone = matches!(self.operands[larger][..], [Operand::Hashable(_)]);
         let buckets = if is_by_key_alone && counts[larger] > FEW_ROWS && !counts.contains(&0) {
             Buckets::of(counts[larger], key)?
@@ -87,10 +92,17 @@ impl Join {
         let mut counts = counts;
         counts[larger] = buckets.firsts.len();
         let fill = |side: usize, row: usize, operands: &[Operand], keys: &mut Scanned| {
-            fill(side, if side == larger { buckets.firsts[row] as usize } else { row }, operands, keys)
+            fill(
+                side,
+                if side == larger { buckets.firsts[row] as usize } else { row },
+                operands,
+                keys,
+            )
         };
         self.run_in_batches(counts, &fill, &mut |pairs| {
-            let with_row = |pair: [RowId; 2], row: RowId| if larger == 0 { [row, pair[1]] } else { [pair[0], row] };
+            let with_row = |pair: [RowId; 2], row: RowId| {
+                if larger == 0 { [row, pair[1]] } else { [pair[0], row] }
+            };
             let mut expanded = pairs
                 .into_iter()
                 .flat_map(|pair| buckets.rows(pair[larger]).map(move |row| with_row(pair, row)))
@@ -116,7 +128,11 @@ impl Join {
         ];
         let (scanned, held) = if counts[0] >= counts[1] { (0, 1) } else { (1, 0) };
         // The hash table is built anew for each batch, so a batch should outweigh it.
-        let mut batch = if self.is_hashed() { (4 * counts[held]).max(4096) } else { 65_536 / counts[held].max(1) + 1 };
+        let mut batch = if self.is_hashed() {
+            (4 * counts[held]).max(4096)
+        } else {
+            65_536 / counts[held].max(1) + 1
+        };
         let mut start = 0;
         while start < counts[scanned] && counts[held] > 0 {
             inputs[scanned].rows = start..counts[scanned].min(start + batch);
@@ -125,7 +141,9 @@ impl Join {
                 start += batch;
                 take(
                     rows.into_iter()
-                        .filter_map(|row| Some([store::row_number(&row[0])?, store::row_number(&row[1])?]))
+                        .filter_map(|row| {
+                            Some([store::row_number(&row[0])?, store::row_number(&row[1])?])
+                        })
                         .collect(),
                 )?;
             } else if batch > 1 {
@@ -140,7 +158,12 @@ impl Join {
     }
 }
 
-fn plan(scanned: Side, held: Side, keys: Option<&[ExprPlan; 2]>, condition: Option<ExprPlan>) -> StatementPlan {
+fn plan(
+    scanned: Side,
+    held: Side,
+    keys: Option<&[ExprPlan; 2]>,
+    condition: Option<ExprPlan>,
+) -> StatementPlan {
     let pairs = match keys {
         Some(keys) => JoinConditionInputPlan::Hash(HashJoinPlan {
             input: HashJoinInputPlan::Source(scanned.source()),
@@ -161,7 +184,10 @@ fn plan(scanned: Side, held: Side, keys: Option<&[ExprPlan; 2]>, condition: Opti
     };
     let joined = ProjectInputPlan::InnerJoin(Box::new(InnerJoinPlan { input }));
     StatementPlan::Query(QueryPlan::Limit(LimitPlan {
-        input: LimitInputPlan::Project(store::select([Side::Left.row_number(), Side::Right.row_number()], joined)),
+        input: LimitInputPlan::Project(store::select(
+            [Side::Left.row_number(), Side::Right.row_number()],
+            joined,
+        )),
         count: ExprPlan::Value(GlueValue::I64(MOST_PAIRS as i64)),
     }))
 }

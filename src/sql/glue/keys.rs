@@ -11,7 +11,9 @@ use crate::value::{Identity, Value};
 pub(super) fn hashable(identity: Identity) -> GlueValue {
     match identity {
         Identity::Null => GlueValue::Null,
-        Identity::Integer(number) => i64::try_from(number).map_or(GlueValue::I128(number), GlueValue::I64),
+        Identity::Integer(number) => {
+            i64::try_from(number).map_or(GlueValue::I128(number), GlueValue::I64)
+        }
         Identity::Real(bits) => GlueValue::U64(bits),
         Identity::Text(text) => GlueValue::Str(text.into_owned()),
         Identity::Blob(bytes) => GlueValue::Bytea(bytes.to_vec()),

@@ -1,7 +1,8 @@
 //! The steps that GlueSQL runs: scan and filter, join, group, sort.
 //!
-//! GlueSQL's own rules for values differ from SQLite's, so it never sees a user's value. It scans row numbers,
-//! each with keys that are made so that its `=`, `<` and `SUM` give SQLite's answer, and it returns row numbers.
+//! GlueSQL's own rules for values differ from SQLite's, so it never sees a user's value. It scans
+//! row numbers, each with keys that are made so that its `=`, `<` and `SUM` give SQLite's answer,
+//! and it returns row numbers.
 
 mod buckets;
 mod condition;

@@ -1,7 +1,9 @@
 //! `SELECT row FROM rows ORDER BY keys`.
 
 use gluesql::core::data::Value as GlueValue;
-use gluesql::core::plan::{OrderByExprPlan, ProjectInputPlan, QueryPlan, SelectOrderByPlan, StatementPlan};
+use gluesql::core::plan::{
+    OrderByExprPlan, ProjectInputPlan, QueryPlan, SelectOrderByPlan, StatementPlan,
+};
 
 use super::keys;
 use super::store::{self, Input, Scanned, Side};
@@ -11,12 +13,19 @@ use crate::sql::tree::SortKey;
 use crate::storage::RowId;
 
 /// `positions` in the order of their rows. Equal rows keep their order.
-pub(in crate::sql) fn sort(rows: &Rows, positions: Vec<RowId>, by: &[SortKey]) -> Result<Vec<RowId>> {
+pub(in crate::sql) fn sort(
+    rows: &Rows,
+    positions: Vec<RowId>,
+    by: &[SortKey],
+) -> Result<Vec<RowId>> {
     if is_sorted(rows, &positions, by)? {
         return Ok(positions);
     }
     let plan = StatementPlan::Query(QueryPlan::SelectOrderBy(SelectOrderByPlan {
-        input: store::select([Side::Left.row_number()], ProjectInputPlan::Source(Side::Left.source())),
+        input: store::select(
+            [Side::Left.row_number()],
+            ProjectInputPlan::Source(Side::Left.source()),
+        ),
         exprs: vec![OrderByExprPlan { expr: Side::Left.key(0), asc: None }],
     }));
     let fill = |at: usize, scanned: &mut Scanned| {
@@ -24,7 +33,11 @@ pub(in crate::sql) fn sort(rows: &Rows, positions: Vec<RowId>, by: &[SortKey]) -
         Ok(())
     };
     let sorted = store::run(&plan, &[Input { rows: 0..positions.len(), keys: 1, fill: &fill }])?;
-    Ok(sorted.iter().filter_map(|row| store::row_number(&row[0])).map(|at| positions[at as usize]).collect())
+    Ok(sorted
+        .iter()
+        .filter_map(|row| store::row_number(&row[0]))
+        .map(|at| positions[at as usize])
+        .collect())
 }
 
 /// Files are often in the wanted order already. For others this gives up within a few rows.

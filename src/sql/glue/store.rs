@@ -1,4 +1,5 @@
-//! Our tables behind GlueSQL's store traits. A scan makes each row as it is asked for; nothing is cloned ahead.
+//! Our tables behind GlueSQL's store traits. A scan makes each row as it is asked for; nothing is
+//! cloned ahead.
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -8,11 +9,12 @@ use gluesql::core::data::{Key, Schema, Value as GlueValue};
 use gluesql::core::error::{Error, Result as GlueResult};
 use gluesql::core::executor::{Payload, execute};
 use gluesql::core::plan::{
-    ExprPlan, ProjectInputPlan, ProjectPlan, ProjectionPlan, QueryPlan, SelectItemPlan, SourcePlan, StatementPlan,
-    TableAccessPlan, TableSourcePlan,
+    ExprPlan, ProjectInputPlan, ProjectPlan, ProjectionPlan, QueryPlan, SelectItemPlan, SourcePlan,
+    StatementPlan, TableAccessPlan, TableSourcePlan,
 };
 use gluesql::core::store::{
-    AlterTable, CustomFunction, CustomFunctionMut, Index, IndexMut, Metadata, RowIter, Store, StoreMut, Transaction,
+    AlterTable, CustomFunction, CustomFunctionMut, Index, IndexMut, Metadata, RowIter, Store,
+    StoreMut, Transaction,
 };
 
 use crate::fault::{Fault, Result};
@@ -72,7 +74,9 @@ struct Inputs<'a> {
 impl Inputs<'_> {
     fn side(&self, name: &str) -> GlueResult<(Side, &Input<'_>)> {
         let mut sides = [Side::Left, Side::Right].into_iter().zip(self.sides);
-        sides.find(|(side, _)| side.name() == name).ok_or_else(|| Error::StorageMsg(format!("no input {name}")))
+        sides
+            .find(|(side, _)| side.name() == name)
+            .ok_or_else(|| Error::StorageMsg(format!("no input {name}")))
     }
 
     #[inline]
@@ -81,7 +85,9 @@ impl Inputs<'_> {
         values.push(GlueValue::I64(row as i64));
         match (input.fill)(row, &mut values) {
             Ok(()) => Ok(values),
-            Err(fault) => Err(Error::StorageMsg(self.fault.borrow_mut().insert(fault).message.clone())),
+            Err(fault) => {
+                Err(Error::StorageMsg(self.fault.borrow_mut().insert(fault).message.clone()))
+            }
         }
     }
 }
@@ -121,11 +127,14 @@ impl Store for Inputs<'_> {
 
     fn scan_data<'a>(&'a self, name: &str) -> GlueResult<RowIter<'a>> {
         let input = self.side(name)?.1;
-        Ok(Box::new(input.rows.clone().map(move |row| Ok((Key::I64(row as i64), self.row(input, row)?)))))
+        Ok(Box::new(
+            input.rows.clone().map(move |row| Ok((Key::I64(row as i64), self.row(input, row)?))),
+        ))
     }
 }
 
-// GlueSQL's executor asks for all of these. Their defaults refuse, which suits a store that is only read.
+// GlueSQL's executor asks for all of these. Their defaults refuse, which suits a store that is only
+// read.
 impl Index for Inputs<'_> {}
 impl Metadata for Inputs<'_> {}
 impl CustomFunction for Inputs<'_> {}
@@ -135,7 +144,10 @@ impl AlterTable for Inputs<'_> {}
 impl Transaction for Inputs<'_> {}
 impl CustomFunctionMut for Inputs<'_> {}
 
-pub(super) fn select(columns: impl IntoIterator<Item = ExprPlan>, input: ProjectInputPlan) -> ProjectPlan {
+pub(super) fn select(
+    columns: impl IntoIterator<Item = ExprPlan>,
+    input: ProjectInputPlan,
+) -> ProjectPlan {
     let items = columns.into_iter().map(|expr| SelectItemPlan::Expr { expr, label: String::new() });
     ProjectPlan { input, projection: ProjectionPlan::SelectItems(items.collect()) }
 }
@@ -149,7 +161,10 @@ pub(super) fn run(plan: &StatementPlan, sides: &[Input]) -> Result<Vec<Vec<GlueV
     match execute(&mut inputs, plan) {
         Ok(Payload::Select { rows, .. }) => Ok(rows),
         Ok(_) => Err(Fault::new("GlueSQL gave no rows for a query")),
-        Err(error) => Err(inputs.fault.take().unwrap_or_else(|| Fault::new(format!("GlueSQL failed: {error}")))),
+        Err(error) => Err(inputs
+            .fault
+            .take()
+            .unwrap_or_else(|| Fault::new(format!("GlueSQL failed: {error}")))),
     }
 }
 

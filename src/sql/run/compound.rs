@@ -46,16 +46,25 @@ impl Run<'_> {
                 Some(_) => Value::Null,
             })
         })?;
-        let kept = groups.into_iter().filter_map(|mut group| match (operator, group.row(last), group.row(last)) {
-            (SetOperator::Intersect, left, right) => right.and(left),
-            (SetOperator::Except, left, right) => left.filter(|_| right.is_none()),
-            (_, left, right) => right.or(left),
+        let kept = groups.into_iter().filter_map(|mut group| {
+            match (operator, group.row(last), group.row(last)) {
+                (SetOperator::Intersect, left, right) => right.and(left),
+                (SetOperator::Except, left, right) => left.filter(|_| right.is_none()),
+                (_, left, right) => right.or(left),
+            }
         });
-        Ok(rows.picked(&glue::sort(&rows, kept.collect(), &ascending(collations))?, collations.len()))
+        Ok(rows
+            .picked(&glue::sort(&rows, kept.collect(), &ascending(collations))?, collations.len()))
     }
 
-    /// Takes one row at a time from a queue, which `ORDER BY` keeps in order, until there are `wanted`.
-    pub(super) fn recurse(&self, recursion: &Recursion, query: &Query, wanted: usize) -> Result<Rows> {
+    /// Takes one row at a time from a queue, which `ORDER BY` keeps in order, until there are
+    /// `wanted`.
+    pub(super) fn recurse(
+        &self,
+        recursion: &Recursion,
+        query: &Query,
+        wanted: usize,
+    ) -> Result<Rows> {
         let identifying = recursion.distinct.as_deref().map(ascending);
         let mut seen: HashSet<Vec<u8>> = HashSet::default();
         let mut made = Rows::with_capacity(query.width, 0);
@@ -64,10 +73,9 @@ impl Run<'_> {
         let mut fresh = self.body(&recursion.initial, query.width, ALL)?;
         loop {
             for row in fresh.iter() {
-                if identifying
-                    .as_ref()
-                    .map_or(Ok(true), |keys| glue::sortable(row, keys).map(|key| seen.insert(key)))?
-                {
+                if identifying.as_ref().map_or(Ok(true), |keys| {
+                    glue::sortable(row, keys).map(|key| seen.insert(key))
+                })? {
                     queue.push(Reverse((glue::sortable(row, &query.order)?, made.len() as RowId)));
                     made.push(row);
                 }

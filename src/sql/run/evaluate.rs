@@ -14,12 +14,18 @@ pub(super) fn and(a: Option<bool>, b: Option<bool>) -> Option<bool> {
     if a == Some(false) || b == Some(false) { Some(false) } else { a.and(b) }
 }
 
-pub(super) fn compare(relation: Relation, rules: Rules, mut a: Value, mut b: Value) -> Result<Option<bool>> {
+pub(super) fn compare(
+    relation: Relation,
+    rules: Rules,
+    mut a: Value,
+    mut b: Value,
+) -> Result<Option<bool>> {
     if (a.is_null() || b.is_null()) && !matches!(relation, Relation::Is | Relation::IsNot) {
         return Ok(None);
     }
     if rules.pairwise && relation.is_ordering() {
-        // To SQLite any text is greater than any number; for a CSV cell such as "n/a" that would be a wrong answer.
+        // To SQLite any text is greater than any number; for a CSV cell such as "n/a" that would be
+        // a wrong answer.
         let is_cell = |value: &Value| matches!(value, Value::Text(text) if text.origin().is_some());
         if (is_cell(&a) && b.is_number()) || (is_cell(&b) && a.is_number()) {
             return compare(
@@ -47,7 +53,11 @@ impl Run<'_> {
         match expr {
             Expr::Column { slot, column } => {
                 let cursor = &self.cursors[*slot];
-                Ok(cursor.table.borrow().as_ref().map_or(Value::Null, |table| table.get(cursor.row.get(), *column)))
+                Ok(cursor
+                    .table
+                    .borrow()
+                    .as_ref()
+                    .map_or(Value::Null, |table| table.get(cursor.row.get(), *column)))
             }
             Expr::Literal(value) => Ok(value.clone()),
             Expr::Parameter(index) => Ok(self.parameters.get(*index).cloned().unwrap_or_default()),
@@ -69,7 +79,9 @@ impl Run<'_> {
         Ok(match operator {
             Operator::Arithmetic(arithmetic) => arithmetic.apply(&operand(0)?, &operand(1)?)?,
             Operator::Concat => self.concatenate(&operand(0)?, &operand(1)?)?,
-            Operator::Compare(relation, rules) => compare(relation, rules, operand(0)?, operand(1)?)?.into(),
+            Operator::Compare(relation, rules) => {
+                compare(relation, rules, operand(0)?, operand(1)?)?.into()
+            }
             Operator::And => match operand(0)?.truth()? {
                 Some(false) => false.into(),
                 first => and(first, operand(1)?.truth()?).into(),
@@ -85,12 +97,16 @@ impl Run<'_> {
             Operator::Case => return self.choose(operands),
             Operator::Coalesce => {
                 let mut values = operands.iter().map(|operand| self.evaluate(operand));
-                return values.find(|value| !matches!(value, Ok(Value::Null))).unwrap_or(Ok(Value::Null));
+                return values
+                    .find(|value| !matches!(value, Ok(Value::Null)))
+                    .unwrap_or(Ok(Value::Null));
             }
             Operator::InList(rules) => self.is_among(&operand(0)?, &operands[1..], rules)?.into(),
             Operator::Call(function, collation) => {
-                let values =
-                    operands.iter().map(|operand| self.evaluate(operand)).collect::<Result<SmallVec<[Value; 3]>>>()?;
+                let values = operands
+                    .iter()
+                    .map(|operand| self.evaluate(operand))
+                    .collect::<Result<SmallVec<[Value; 3]>>>()?;
                 return function.call(&Call { values: &values, collation, host: self.host });
             }
         })

@@ -33,7 +33,11 @@ fn measures(aggregate: &Aggregate) -> Option<Vec<Measure>> {
 }
 
 /// Splits sorted `positions` where the values of `keys` change.
-pub(super) fn runs<'a>(rows: &Rows, positions: &'a [RowId], keys: &[SortKey]) -> Result<Vec<&'a [RowId]>> {
+pub(super) fn runs<'a>(
+    rows: &Rows,
+    positions: &'a [RowId],
+    keys: &[SortKey],
+) -> Result<Vec<&'a [RowId]>> {
     let mut runs = Vec::new();
     let (mut start, mut previous) = (0, Vec::new());
     for (at, position) in positions.iter().enumerate() {
@@ -72,12 +76,22 @@ impl Run<'_> {
     }
 
     /// Adds the current tuple. Says whether it is the new minimum or maximum.
-    pub(super) fn accumulate(&self, aggregate: &Aggregate, accumulator: &mut Accumulator) -> Result<bool> {
-        let separator = aggregate.arguments.get(1).map(|separator| self.evaluate(separator)).transpose()?;
+    pub(super) fn accumulate(
+        &self,
+        aggregate: &Aggregate,
+        accumulator: &mut Accumulator,
+    ) -> Result<bool> {
+        let separator =
+            aggregate.arguments.get(1).map(|separator| self.evaluate(separator)).transpose()?;
         accumulator.add(self.argument(aggregate)?, separator, &self.host.limits)
     }
 
-    fn hash_groups(&self, tuples: &Tuples, grouping: &Grouping, measures: &[Vec<Measure>]) -> Result<Groups> {
+    fn hash_groups(
+        &self,
+        tuples: &Tuples,
+        grouping: &Grouping,
+        measures: &[Vec<Measure>],
+    ) -> Result<Groups> {
         let Grouping { by, aggregates, .. } = grouping;
         let collations: Vec<Collation> = by.keys.iter().map(|key| key.collation).collect();
         let measured: Vec<&Aggregate> = aggregates
@@ -94,7 +108,10 @@ impl Run<'_> {
                 None => self.argument(measured[index - by.exprs.len()]),
             }
         })?;
-        let mut groups = Groups { values: Rows::with_capacity(aggregates.len(), found.len()), tuples: Vec::new() };
+        let mut groups = Groups {
+            values: Rows::with_capacity(aggregates.len(), found.len()),
+            tuples: Vec::new(),
+        };
         for mut group in found {
             let mut source = group.first_row.unwrap_or(NO_ROW);
             groups.values.try_push(aggregates.iter().zip(measures).map(
@@ -102,11 +119,13 @@ impl Run<'_> {
                     AggregateKind::Sum => group.sum().sum(),
                     AggregateKind::Total => Ok(Value::real(group.sum().total())),
                     AggregateKind::Average => Ok(group.sum().average(group.count())),
-                    AggregateKind::Min | AggregateKind::Max => group.row(measures[0]).map_or(Ok(Value::Null), |row| {
-                        source = row;
-                        self.seek(tuples, row as usize);
-                        self.argument(aggregate)
-                    }),
+                    AggregateKind::Min | AggregateKind::Max => {
+                        group.row(measures[0]).map_or(Ok(Value::Null), |row| {
+                            source = row;
+                            self.seek(tuples, row as usize);
+                            self.argument(aggregate)
+                        })
+                    }
                     AggregateKind::Count | AggregateKind::Concat => Ok(Value::Int(group.count())),
                 },
             ))?;
@@ -115,7 +134,8 @@ impl Run<'_> {
         Ok(groups)
     }
 
-    /// For aggregates that GlueSQL lacks: it sorts the tuples into groups, and they are added up here.
+    /// For aggregates that GlueSQL lacks: it sorts the tuples into groups, and they are added up
+    /// here.
     fn sort_groups(&self, tuples: &Tuples, grouping: &Grouping) -> Result<Groups> {
         let keys = self.project(tuples, &grouping.by.exprs, tuples.len())?;
         let sorted = glue::sort(&keys, positions(keys.len()), &grouping.by.keys)?;
@@ -124,15 +144,19 @@ impl Run<'_> {
         } else {
             runs(&keys, &sorted, &grouping.by.keys)?
         };
-        let mut groups =
-            Groups { values: Rows::with_capacity(grouping.aggregates.len(), members.len()), tuples: Vec::new() };
+        let mut groups = Groups {
+            values: Rows::with_capacity(grouping.aggregates.len(), members.len()),
+            tuples: Vec::new(),
+        };
         for members in members {
             let mut source = members.first().copied().unwrap_or(NO_ROW);
             let group = tuples.picked(members);
             groups.values.try_push(grouping.aggregates.iter().map(|aggregate| {
                 let order = self.project(&group, &aggregate.order.exprs, group.len())?;
-                let mut accumulator = Accumulator::new(aggregate.kind, aggregate.collation, aggregate.distinct);
-                for index in sort_certainly(&order, positions(order.len()), &aggregate.order.keys)? {
+                let mut accumulator =
+                    Accumulator::new(aggregate.kind, aggregate.collation, aggregate.distinct);
+                for index in sort_certainly(&order, positions(order.len()), &aggregate.order.keys)?
+                {
                     self.seek(&group, index as usize);
                     if self.accumulate(aggregate, &mut accumulator)? {
                         source = members[index as usize];

@@ -10,7 +10,8 @@ use crate::sql::plan::{JoinStep, Lookup, Step};
 use crate::sql::tree::Source;
 use crate::storage::{NO_ROW, Object, RowId, Table};
 
-/// An index finds the partners of the rows so far only if the table has this many times as many rows.
+/// An index finds the partners of the rows so far only if the table has this many times as many
+/// rows.
 const PROBE_ADVANTAGE: usize = 4;
 
 impl Run<'_> {
@@ -35,7 +36,11 @@ impl Run<'_> {
     fn read(&self, step: &Step, left: Option<&Tuples>, wanted: usize) -> Result<Tuples> {
         let table = match &step.source {
             Source::Joins(steps) => {
-                return self.filtered(self.scan_lookup(self.joined(steps, ALL)?, step)?, &step.filters, wanted);
+                return self.filtered(
+                    self.scan_lookup(self.joined(steps, ALL)?, step)?,
+                    &step.filters,
+                    wanted,
+                );
             }
             Source::Nothing => Rc::new(Table::of_row(&[])),
             Source::Working(slot) => self.cursors[*slot].table.borrow().clone().unwrap_or_default(),
@@ -52,13 +57,15 @@ impl Run<'_> {
         self.place(slot, Rc::clone(&table), NO_ROW);
         let probe = step.join.as_ref().and_then(|join| join.probe.as_ref()).zip(left);
         let mut found = Vec::new();
-        let tuples = if let Some(lookup) = step.lookup.as_ref().filter(|lookup| table.wants_index(&lookup.parts)) {
+        let tuples = if let Some(lookup) =
+            step.lookup.as_ref().filter(|lookup| table.wants_index(&lookup.parts))
+        {
             self.look_up(&table, lookup, &mut found)?;
             table.put_in_order(&mut found);
             Tuples::single(slot, found)
-        } else if let Some((probe, left)) =
-            probe.filter(|(probe, left)| left.len() * PROBE_ADVANTAGE < table.size() && table.wants_index(&probe.parts))
-        {
+        } else if let Some((probe, left)) = probe.filter(|(probe, left)| {
+            left.len() * PROBE_ADVANTAGE < table.size() && table.wants_index(&probe.parts)
+        }) {
             for index in 0..left.len() {
                 self.seek(left, index);
                 self.look_up(&table, probe, &mut found)?;
@@ -77,7 +84,11 @@ impl Run<'_> {
     }
 
     fn scan_lookup(&self, tuples: Tuples, step: &Step) -> Result<Tuples> {
-        self.filtered(tuples, step.lookup.as_ref().map_or(&[], |lookup| std::slice::from_ref(&lookup.scan)), ALL)
+        self.filtered(
+            tuples,
+            step.lookup.as_ref().map_or(&[], |lookup| std::slice::from_ref(&lookup.scan)),
+            ALL,
+        )
     }
 
     fn look_up(&self, table: &Table, lookup: &Lookup, found: &mut Vec<RowId>) -> Result<()> {
@@ -90,7 +101,8 @@ impl Run<'_> {
         table.look_up(&lookup.parts, &key, found)
     }
 
-    /// In the order of `left`; then, for a RIGHT or FULL join, the rows of `right` that have no partner.
+    /// In the order of `left`; then, for a RIGHT or FULL join, the rows of `right` that have no
+    /// partner.
     fn join(&self, left: &Tuples, right: &Tuples, step: &JoinStep) -> Result<Tuples> {
         let sides = [left, right];
         let mut pairs: Vec<[RowId; 2]> = Vec::new();
@@ -109,9 +121,16 @@ impl Run<'_> {
         for (side, keeps) in [step.kind.keeps_left, step.kind.keeps_right].into_iter().enumerate() {
             if keeps {
                 let mut is_alone = vec![true; sides[side].len()];
-                pairs.iter().filter(|pair| pair[side] != NO_ROW).for_each(|pair| is_alone[pair[side] as usize] = false);
+                pairs
+                    .iter()
+                    .filter(|pair| pair[side] != NO_ROW)
+                    .for_each(|pair| is_alone[pair[side] as usize] = false);
                 let alone = (0..).zip(is_alone).filter(|(_, alone)| *alone);
-                pairs.extend(alone.map(|(index, _)| if side == 0 { [index, NO_ROW] } else { [NO_ROW, index] }));
+                pairs.extend(
+                    alone.map(
+                        |(index, _)| if side == 0 { [index, NO_ROW] } else { [NO_ROW, index] },
+                    ),
+                );
             }
         }
         pairs.sort_unstable_by_key(|[left, right]| u64::from(*left) << 32 | u64::from(*right));

@@ -45,8 +45,16 @@ pub(super) struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(catalog: &'a Catalog, host: &'a Host, parameters: &'a [Value], stamps: Stamps, slots: usize) -> Self {
-        let cursors = (0..slots).map(|_| Cursor { table: RefCell::default(), row: Cell::new(NO_ROW) }).collect();
+    pub fn new(
+        catalog: &'a Catalog,
+        host: &'a Host,
+        parameters: &'a [Value],
+        stamps: Stamps,
+        slots: usize,
+    ) -> Self {
+        let cursors = (0..slots)
+            .map(|_| Cursor { table: RefCell::default(), row: Cell::new(NO_ROW) })
+            .collect();
         Self { catalog, host, parameters, stamps, cursors }
     }
 

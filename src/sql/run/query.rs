@@ -12,7 +12,11 @@ pub(super) fn positions(count: usize) -> Vec<RowId> {
 }
 
 /// Sorts in an order that the user asked for, and so refuses cells that have two readings.
-pub(super) fn sort_certainly(rows: &Rows, positions: Vec<RowId>, keys: &[SortKey]) -> Result<Vec<RowId>> {
+pub(super) fn sort_certainly(
+    rows: &Rows,
+    positions: Vec<RowId>,
+    keys: &[SortKey],
+) -> Result<Vec<RowId>> {
     for row in rows.iter().filter(|_| rows.len() > 1) {
         keys.iter().try_for_each(|key| row[key.column].certain().map(drop))?;
     }
@@ -44,7 +48,10 @@ impl Run<'_> {
         let value = self.evaluate(expr)?;
         match Affinity::Integer.apply(value.certain()?.clone()) {
             Value::Int(amount) => Ok((amount >= 0).then(|| usize::try_from(amount).unwrap_or(ALL))),
-            _ => Err(Fault::new(format!("{clause} needs a whole number, not {}", value.described())).near(clause)),
+            _ => {
+                Err(Fault::new(format!("{clause} needs a whole number, not {}", value.described()))
+                    .near(clause))
+            }
         }
     }
 
@@ -54,13 +61,16 @@ impl Run<'_> {
             Body::Select(select) => self.select(select, wanted),
             Body::Values(lists) => {
                 let mut rows = Rows::with_capacity(width, lists.len());
-                lists.iter().try_for_each(|list| rows.try_push(list.iter().map(|expr| self.evaluate(expr))))?;
+                lists.iter().try_for_each(|list| {
+                    rows.try_push(list.iter().map(|expr| self.evaluate(expr)))
+                })?;
                 Ok(rows)
             }
             Body::Compound { first, rest, collations } => {
                 let mut rows = self.body(first, width, ALL)?;
                 for (operator, body) in rest {
-                    rows = self.combine(rows, *operator, self.body(body, width, ALL)?, collations)?;
+                    rows =
+                        self.combine(rows, *operator, self.body(body, width, ALL)?, collations)?;
                 }
                 Ok(rows)
             }
@@ -80,7 +90,9 @@ impl Run<'_> {
         }
         let rows = self.project(&tuples, &select.columns, wanted)?;
         match &select.distinct {
-            Some(collations) => Ok(rows.picked(&glue::distinct(&rows, collations)?, select.columns.len())),
+            Some(collations) => {
+                Ok(rows.picked(&glue::distinct(&rows, collations)?, select.columns.len()))
+            }
             None => Ok(rows),
         }
     }

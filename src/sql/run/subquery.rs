@@ -1,4 +1,5 @@
-//! Subqueries. One that reads no outer row runs once; without parameters too, once until the next write.
+//! Subqueries. One that reads no outer row runs once; without parameters too, once until the next
+//! write.
 
 use std::rc::Rc;
 
@@ -18,7 +19,11 @@ impl Run<'_> {
             return Ok(memo.clone());
         }
         let rows = self.query(query, wanted)?;
-        let memo = Memo { stamp, table: Rc::new(rows.to_table()), has_null: rows.iter().flatten().any(Value::is_null) };
+        let memo = Memo {
+            stamp,
+            table: Rc::new(rows.to_table()),
+            has_null: rows.iter().flatten().any(Value::is_null),
+        };
         if !is_correlated {
             query.memo.replace(Some(memo.clone()));
         }
@@ -28,27 +33,45 @@ impl Run<'_> {
     /// The rows of a subquery in `FROM`. A recursive one may rely on an outer `LIMIT` to end.
     pub(super) fn source_table(&self, query: &Query, wanted: usize) -> Result<Rc<Table>> {
         match query.body {
-            Body::Recursive(_) if wanted != ALL => Ok(Rc::new(self.query(query, wanted)?.to_table())),
+            Body::Recursive(_) if wanted != ALL => {
+                Ok(Rc::new(self.query(query, wanted)?.to_table()))
+            }
             _ => Ok(self.memo(query, ALL)?.table),
         }
     }
 
-    pub(super) fn subquery(&self, usage: &SubqueryUse, query: &Query, operands: &[Expr]) -> Result<Value> {
+    pub(super) fn subquery(
+        &self,
+        usage: &SubqueryUse,
+        query: &Query,
+        operands: &[Expr],
+    ) -> Result<Value> {
         match usage {
             SubqueryUse::Value(column) => Ok(self.memo(query, 1)?.table.get(0, *column)),
             SubqueryUse::Exists => Ok((self.memo(query, 1)?.table.size() > 0).into()),
             SubqueryUse::In(rules) => {
-                let values = operands.iter().map(|operand| self.evaluate(operand)).collect::<Result<Vec<Value>>>()?;
+                let values = operands
+                    .iter()
+                    .map(|operand| self.evaluate(operand))
+                    .collect::<Result<Vec<Value>>>()?;
                 Ok(contains(&self.memo(query, ALL)?, &values, rules)?.into())
             }
         }
     }
 }
 
-fn contains(Memo { table, has_null, .. }: &Memo, values: &[Value], rules: &[Rules]) -> Result<Option<bool>> {
+fn contains(
+    Memo { table, has_null, .. }: &Memo,
+    values: &[Value],
+    rules: &[Rules],
+) -> Result<Option<bool>> {
     let parts: Vec<KeyPart> = (0..)
         .zip(rules)
-        .map(|(column, rules)| KeyPart { column, affinity: rules.affinity, collation: rules.collation })
+        .map(|(column, rules)| KeyPart {
+            column,
+            affinity: rules.affinity,
+            collation: rules.collation,
+        })
         .collect();
     let is_doubtful = values
         .iter()
@@ -68,7 +91,10 @@ fn contains(Memo { table, has_null, .. }: &Memo, values: &[Value], rules: &[Rule
     for row in table.rows() {
         let mut equal = Some(true);
         for (column, (value, rules)) in values.iter().zip(rules).enumerate() {
-            equal = and(equal, compare(Relation::Equal, *rules, value.clone(), table.get(row, column))?);
+            equal = and(
+                equal,
+                compare(Relation::Equal, *rules, value.clone(), table.get(row, column))?,
+            );
         }
         match equal {
             Some(true) => return Ok(equal),

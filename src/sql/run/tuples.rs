@@ -69,7 +69,13 @@ impl Run<'_> {
     }
 
     #[inline]
-    pub(super) fn fill(&self, tuples: &Tuples, index: usize, operands: &[Operand], keys: &mut Scanned) -> Result<()> {
+    pub(super) fn fill(
+        &self,
+        tuples: &Tuples,
+        index: usize,
+        operands: &[Operand],
+        keys: &mut Scanned,
+    ) -> Result<()> {
         if !operands.is_empty() {
             self.seek(tuples, index);
         }
@@ -79,12 +85,24 @@ impl Run<'_> {
         Ok(())
     }
 
-    pub(super) fn passing(&self, tuples: &Tuples, filter: &Filter, wanted: usize) -> Result<Vec<RowId>> {
-        filter.run(tuples.len(), wanted, |index, operands, keys| self.fill(tuples, index, operands, keys))
+    pub(super) fn passing(
+        &self,
+        tuples: &Tuples,
+        filter: &Filter,
+        wanted: usize,
+    ) -> Result<Vec<RowId>> {
+        filter.run(tuples.len(), wanted, |index, operands, keys| {
+            self.fill(tuples, index, operands, keys)
+        })
     }
 
     /// The tuples that pass all `filters`; it may stop once it has `wanted`.
-    pub(super) fn filtered(&self, mut tuples: Tuples, filters: &[Filter], wanted: usize) -> Result<Tuples> {
+    pub(super) fn filtered(
+        &self,
+        mut tuples: Tuples,
+        filters: &[Filter],
+        wanted: usize,
+    ) -> Result<Tuples> {
         for (index, filter) in filters.iter().enumerate() {
             let wanted = if index + 1 == filters.len() { wanted } else { ALL };
             tuples = tuples.picked(&self.passing(&tuples, filter, wanted)?);

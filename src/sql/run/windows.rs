@@ -24,8 +24,14 @@ struct Partition<'a> {
 }
 
 impl Run<'_> {
-    /// The tuples with their windows' values in `slot`. As in SQLite, they end up in the first window's order.
-    pub(super) fn windowed(&self, tuples: &Tuples, windows: &[Window], slot: Slot) -> Result<Tuples> {
+    /// The tuples with their windows' values in `slot`. As in SQLite, they end up in the first
+    /// window's order.
+    pub(super) fn windowed(
+        &self,
+        tuples: &Tuples,
+        windows: &[Window],
+        slot: Slot,
+    ) -> Result<Tuples> {
         let mut order = positions(tuples.len());
         let mut columns: Vec<Column> = Vec::new();
         for window in windows.iter().rev() {
@@ -51,8 +57,14 @@ impl Run<'_> {
         Ok(tuples.numbered(slot).picked(&order))
     }
 
-    fn fill_partition(&self, window: &Window, partition: &Partition, values: &mut [Value]) -> Result<()> {
-        // While a frame only grows at its end, its aggregate is carried on instead of started again.
+    fn fill_partition(
+        &self,
+        window: &Window,
+        partition: &Partition,
+        values: &mut [Value],
+    ) -> Result<()> {
+        // While a frame only grows at its end, its aggregate is carried on instead of started
+        // again.
         let mut running: Option<(Range<usize>, Accumulator)> = None;
         for (group, peers) in partition.peers.iter().enumerate() {
             for at in peers.clone() {
@@ -63,9 +75,14 @@ impl Run<'_> {
                         self.positional(*kind, arguments, partition, at, group, frame)?
                     }
                     WindowFunction::Aggregate(aggregate) => {
-                        running.take_if(|(covered, _)| covered.start != frame.start || covered.end > frame.end);
+                        running.take_if(|(covered, _)| {
+                            covered.start != frame.start || covered.end > frame.end
+                        });
                         let (covered, accumulator) = running.get_or_insert_with(|| {
-                            (start..start, Accumulator::new(aggregate.kind, aggregate.collation, false))
+                            (
+                                start..start,
+                                Accumulator::new(aggregate.kind, aggregate.collation, false),
+                            )
                         });
                         for member in &partition.members[covered.end..frame.end] {
                             self.seek(partition.tuples, *member as usize);
@@ -81,7 +98,14 @@ impl Run<'_> {
     }
 
     /// Where the frame of member `at` starts, or ends (exclusive).
-    fn edge(&self, window: &Window, partition: &Partition, at: usize, group: usize, is_end: bool) -> Result<usize> {
+    fn edge(
+        &self,
+        window: &Window,
+        partition: &Partition,
+        at: usize,
+        group: usize,
+        is_end: bool,
+    ) -> Result<usize> {
         let count = partition.members.len();
         let of_peers = |peers: &Range<usize>| if is_end { peers.end } else { peers.start };
         let distance = match if is_end { &window.frame.end } else { &window.frame.start } {
@@ -94,20 +118,31 @@ impl Run<'_> {
             FrameEdge::Following(expr) => self.distance(expr, window.frame.unit)?,
         };
         Ok(match window.frame.unit {
-            FrameUnit::Rows => ((at as f64 + distance + f64::from(u8::from(is_end))) as usize).min(count),
+            FrameUnit::Rows => {
+                ((at as f64 + distance + f64::from(u8::from(is_end))) as usize).min(count)
+            }
             FrameUnit::Groups if group as f64 + distance < 0.0 => 0,
-            FrameUnit::Groups => partition.peers.get((group as f64 + distance) as usize).map_or(count, of_peers),
+            FrameUnit::Groups => {
+                partition.peers.get((group as f64 + distance) as usize).map_or(count, of_peers)
+            }
             FrameUnit::Range => {
                 let key = window.sorting.keys[window.partition_keys];
                 let value = |member: &RowId| &partition.keys.row(*member as usize)[key.column];
                 let number = |member: &RowId| {
-                    value(member).is_number().then(|| value(member).as_real().ok().flatten()).flatten()
+                    value(member)
+                        .is_number()
+                        .then(|| value(member).as_real().ok().flatten())
+                        .flatten()
                 };
-                let Some(own) = number(&partition.members[at]) else { return Ok(of_peers(&partition.peers[group])) };
+                let Some(own) = number(&partition.members[at]) else {
+                    return Ok(of_peers(&partition.peers[group]));
+                };
                 let direction = if key.descending { -1.0 } else { 1.0 };
                 let bound = own * direction + distance;
                 partition.members.partition_point(|member| match number(member) {
-                    Some(other) => other * direction < bound || (is_end && other * direction == bound),
+                    Some(other) => {
+                        other * direction < bound || (is_end && other * direction == bound)
+                    }
                     None if value(member).is_null() => !key.nulls_last,
                     None => key.descending,
                 })
@@ -119,7 +154,10 @@ impl Run<'_> {
         match Affinity::Numeric.apply(self.evaluate(expr)?.certain()?.clone()) {
             Value::Int(distance @ 0..) => Ok(distance as f64),
             Value::Real(distance @ 0.0..) if unit == FrameUnit::Range => Ok(distance),
-            other => Err(Fault::new(format!("{} is not a distance that a window frame can have", other.described()))),
+            other => Err(Fault::new(format!(
+                "{} is not a distance that a window frame can have",
+                other.described()
+            ))),
         }
     }
 
@@ -137,8 +175,13 @@ impl Run<'_> {
             self.seek(partition.tuples, partition.members[at] as usize);
             arguments.get(index).map(|expr| self.evaluate(expr)).transpose()
         };
-        let value_at = |at: Option<usize>| Ok(at.map(|at| argument(0, at)).transpose()?.flatten().unwrap_or_default());
-        let positive = |index: usize, name: &str| match argument(index, at)?.unwrap_or_default().as_integer()? {
+        let value_at = |at: Option<usize>| {
+            Ok(at.map(|at| argument(0, at)).transpose()?.flatten().unwrap_or_default())
+        };
+        let positive = |index: usize, name: &str| match argument(index, at)?
+            .unwrap_or_default()
+            .as_integer()?
+        {
             Some(number @ 1..) => Ok(usize::try_from(number).unwrap_or(usize::MAX)),
             _ => Err(Fault::new(format!("{name} needs a whole number above 0")).near(name)),
         };
@@ -147,19 +190,28 @@ impl Run<'_> {
             Positional::RowNumber => rank(at),
             Positional::Rank => rank(peers.start),
             Positional::DenseRank => rank(group),
-            Positional::PercentRank => Ok(Value::Real(peers.start as f64 / (count - 1).max(1) as f64)),
+            Positional::PercentRank => {
+                Ok(Value::Real(peers.start as f64 / (count - 1).max(1) as f64))
+            }
             Positional::CumeDist => Ok(Value::Real(peers.end as f64 / count as f64)),
             Positional::Ntile => {
                 let tiles = positive(0, "ntile")?;
                 let (size, larger) = (count / tiles, count % tiles);
                 let in_larger = larger * (size + 1);
-                rank(if at < in_larger { at / (size + 1) } else { larger + (at - in_larger) / size })
+                rank(if at < in_larger {
+                    at / (size + 1)
+                } else {
+                    larger + (at - in_larger) / size
+                })
             }
             Positional::Lag | Positional::Lead => {
                 let offset = argument(1, at)?.unwrap_or(Value::Int(1)).as_integer()?;
-                let offset =
-                    offset.map(|offset| if kind == Positional::Lag { offset.saturating_neg() } else { offset });
-                match offset.and_then(|offset| usize::try_from(offset.saturating_add(at as i64)).ok()) {
+                let offset = offset.map(|offset| {
+                    if kind == Positional::Lag { offset.saturating_neg() } else { offset }
+                });
+                match offset
+                    .and_then(|offset| usize::try_from(offset.saturating_add(at as i64)).ok())
+                {
                     Some(other) if other < count => value_at(Some(other)),
                     _ => Ok(argument(2, at)?.unwrap_or_default()),
                 }

@@ -17,8 +17,11 @@ pub(super) struct Clash {
 
 impl Clash {
     pub fn fault(&self, schema: &Schema) -> Fault {
-        let names: Vec<&str> =
-            self.columns.iter().map(|at| schema.columns.get(*at).map_or("rowid", |column| &column.name)).collect();
+        let names: Vec<&str> = self
+            .columns
+            .iter()
+            .map(|at| schema.columns.get(*at).map_or("rowid", |column| &column.name))
+            .collect();
         Fault::new(format!(
             "UNIQUE constraint failed: another row of {} has the same {}",
             schema.name,
@@ -52,7 +55,8 @@ fn fits_strictly(column: &ColumnSchema, value: &Value) -> bool {
 }
 
 impl Writer<'_> {
-    /// Converts and completes a row, and checks all but its keys. Says whether to go on and write it.
+    /// Converts and completes a row, and checks all but its keys. Says whether to go on and write
+    /// it.
     pub(super) fn prepare_row(&self, values: &mut [Value]) -> Result<bool> {
         let (target, schema) = (self.target, &self.target.schema);
         for (value, column) in values.iter_mut().zip(&schema.columns) {
@@ -79,10 +83,17 @@ impl Writer<'_> {
         for (at, column) in schema.columns.iter().enumerate() {
             let name = || format!("{}.{}", schema.name, column.name);
             if schema.strict && !fits_strictly(column, &values[at]) {
-                return Err(Fault::new(format!("{} does not fit the type of {}", values[at].described(), name())));
+                return Err(Fault::new(format!(
+                    "{} does not fit the type of {}",
+                    values[at].described(),
+                    name()
+                )));
             }
             match (
-                column.not_null.filter(|_| values[at].is_null()).map(|own| target.conflict.unwrap_or(own)),
+                column
+                    .not_null
+                    .filter(|_| values[at].is_null())
+                    .map(|own| target.conflict.unwrap_or(own)),
                 &target.defaults[at],
             ) {
                 (None, _) => {}
@@ -96,7 +107,12 @@ impl Writer<'_> {
         for (check, sql) in target.checks.iter().zip(&schema.checks) {
             match with_row(values).evaluate(check)?.truth()? {
                 Some(false) if target.conflict == Some(Conflict::Ignore) => return Ok(false),
-                Some(false) => return Err(Fault::new(format!("CHECK constraint failed in {}: {sql}", schema.name))),
+                Some(false) => {
+                    return Err(Fault::new(format!(
+                        "CHECK constraint failed in {}: {sql}",
+                        schema.name
+                    )));
+                }
                 _ => {}
             }
         }
@@ -104,13 +120,21 @@ impl Writer<'_> {
     }
 
     /// `names_rowid` is whether the statement chose the rowid, which can then be in use.
-    pub(super) fn clashes(&self, values: &[Value], own: Option<RowId>, names_rowid: bool) -> Result<Vec<Clash>> {
+    pub(super) fn clashes(
+        &self,
+        values: &[Value],
+        own: Option<RowId>,
+        names_rowid: bool,
+    ) -> Result<Vec<Clash>> {
         let (table, schema) = (self.table()?, &self.target.schema);
         let rowid = vec![(schema.rowid_column(), Collation::Binary)];
         let hidden = UniqueKey { index: None, columns: rowid.clone(), conflict: Conflict::Abort };
-        let is_beyond_all = matches!(values[schema.rowid_column()], Value::Int(new) if new > table.top_rowid());
+        let is_beyond_all =
+            matches!(values[schema.rowid_column()], Value::Int(new) if new > table.top_rowid());
         let mut clashes = Vec::new();
-        for key in schema.rowid_alias.is_none().then_some(&hidden).into_iter().chain(&schema.unique_keys) {
+        for key in
+            schema.rowid_alias.is_none().then_some(&hidden).into_iter().chain(&schema.unique_keys)
+        {
             if key.columns != rowid || (names_rowid && !is_beyond_all) {
                 let clash = |row: RowId| Clash {
                     row,

@@ -39,19 +39,29 @@ impl Database {
         parameters: &[Value],
         slots: usize,
     ) -> Result<()> {
-        let is_referenced = |entry: &crate::storage::Entry| matches!(&entry.object, Object::Table(table) if table.schema.references.iter().any(|name| same_name(name, &target.schema.name)));
-        let only_adds =
-            matches!(change, Change::Insert { upsert: None, .. }) && target.conflict != Some(Conflict::Replace);
+        let is_referenced = |entry: &crate::storage::Entry| match &entry.object {
+            Object::Table(table) => {
+                table.schema.references.iter().any(|name| same_name(name, &target.schema.name))
+            }
+            _ => false,
+        };
+        let only_adds = matches!(change, Change::Insert { upsert: None, .. })
+            && target.conflict != Some(Conflict::Replace);
         if self.foreign_keys && !only_adds && self.catalog.entries.iter().any(is_referenced) {
             return Err(Fault::unsupported(
                 "changing rows that foreign keys point to, after PRAGMA foreign_keys = ON,",
             ));
         }
-        let mut writer = Writer { database: self, target, parameters, slots, undo: Vec::new(), changes: 0 };
+        let mut writer =
+            Writer { database: self, target, parameters, slots, undo: Vec::new(), changes: 0 };
         writer.table()?.load_all()?;
         let outcome = match change {
-            Change::Insert { columns, rows, upsert } => writer.insert_all(columns, rows.as_deref(), upsert.as_ref()),
-            Change::Update { rows, slot, assignments } => writer.update_all(rows, *slot, assignments),
+            Change::Insert { columns, rows, upsert } => {
+                writer.insert_all(columns, rows.as_deref(), upsert.as_ref())
+            }
+            Change::Update { rows, slot, assignments } => {
+                writer.update_all(rows, *slot, assignments)
+            }
             Change::Delete { rows } => writer.delete_all(rows),
         };
         if outcome.is_err() {
@@ -76,7 +86,8 @@ impl Writer<'_> {
         self.database.table_mut(self.target.entry)
     }
 
-    /// A run holds on to tables, so it must be dropped before the next write, or that would copy them.
+    /// A run holds on to tables, so it must be dropped before the next write, or that would copy
+    /// them.
     pub fn run(&self) -> Run<'_> {
         self.database.run(self.parameters, self.slots)
     }
@@ -108,18 +119,30 @@ impl Writer<'_> {
         rows.iter().try_for_each(|row| self.delete(position(row)))
     }
 
-    fn insert_all(&mut self, columns: &[usize], rows: Option<&Query>, upsert: Option<&Upsert>) -> Result<()> {
+    fn insert_all(
+        &mut self,
+        columns: &[usize],
+        rows: Option<&Query>,
+        upsert: Option<&Upsert>,
+    ) -> Result<()> {
         let Some(rows) = rows else { return self.insert(&[], &[], None) };
         let rows = self.run().query(rows, ALL)?;
         self.database.host.limits.check(Limit::Rows, self.table()?.size() + rows.len())?;
         rows.iter().try_for_each(|row| self.insert(columns, row, upsert))
     }
 
-    fn insert(&mut self, columns: &[usize], given: &[Value], upsert: Option<&Upsert>) -> Result<()> {
+    fn insert(
+        &mut self,
+        columns: &[usize],
+        given: &[Value],
+        upsert: Option<&Upsert>,
+    ) -> Result<()> {
         let schema = &self.target.schema;
         let mut values = vec![Value::Null; schema.stored_width()];
         for (at, default) in self.target.defaults.iter().enumerate() {
-            if let Some(default) = default.as_ref().filter(|_| !columns.contains(&at) && schema.rowid_alias != Some(at))
+            if let Some(default) = default
+                .as_ref()
+                .filter(|_| !columns.contains(&at) && schema.rowid_alias != Some(at))
             {
                 values[at] = self.run().evaluate(default)?;
             }
@@ -135,15 +158,17 @@ impl Writer<'_> {
         }
         let clashes = self.clashes(&values, None, names_rowid)?;
         if let Some(upsert) = upsert
-            && let Some(clash) =
-                clashes.iter().find(|clash| upsert.key.as_ref().is_none_or(|key| *key == clash.columns))
+            && let Some(clash) = clashes
+                .iter()
+                .find(|clash| upsert.key.as_ref().is_none_or(|key| *key == clash.columns))
         {
             // SQLite finds a clash of rowids before it converts the row, and `excluded` shows that.
             let is_early = clash.columns.iter().eq([&schema.rowid_column()])
                 && self.target.checks.is_empty()
                 && self.target.generated.is_empty();
             for (at, value) in unconverted.into_iter().flatten().enumerate().filter(|_| is_early) {
-                if at != schema.rowid_column() && !(schema.columns[at].affinity == Affinity::Real && value.is_number())
+                if at != schema.rowid_column()
+                    && !(schema.columns[at].affinity == Affinity::Real && value.is_number())
                 {
                     values[at] = value;
                 }
@@ -151,7 +176,9 @@ impl Writer<'_> {
             return self.upsert(upsert, clash.row, &values);
         }
         if self.make_room(&clashes)? {
-            if let (Value::Int(rowid), None) = (&values[schema.rowid_column()], &schema.clustered_key) {
+            if let (Value::Int(rowid), None) =
+                (&values[schema.rowid_column()], &schema.clustered_key)
+            {
                 self.database.host.last_rowid.set(*rowid);
             }
             let row = self.table_mut()?.insert(values);
@@ -163,7 +190,11 @@ impl Writer<'_> {
 
     fn next_rowid(&self) -> Result<i64> {
         let table = self.table()?;
-        let top = if table.schema.autoincrement { table.top_rowid().max(table.sequence) } else { table.top_rowid() };
+        let top = if table.schema.autoincrement {
+            table.top_rowid().max(table.sequence)
+        } else {
+            table.top_rowid()
+        };
         top.checked_add(1).ok_or_else(|| Fault::new("the table has used its largest rowid"))
     }
 
@@ -186,7 +217,8 @@ impl Writer<'_> {
             if !self.table()?.is_live(position(row)) {
                 continue;
             }
-            // Without FROM, a subquery sees the rows that were updated before, as it does in SQLite.
+            // Without FROM, a subquery sees the rows that were updated before, as it does in
+            // SQLite.
             let mut values = row[1..].to_vec();
             if values.is_empty() {
                 let run = self.run();
@@ -202,8 +234,11 @@ impl Writer<'_> {
         let old = self.table()?.row(row);
         let mut values = old.clone();
         assignments.iter().zip(given).for_each(|((at, _), value)| values[*at] = value.clone());
-        let names_rowid = assignments.iter().any(|(at, _)| *at == self.target.schema.rowid_column());
-        if self.prepare_row(&mut values)? && self.make_room(&self.clashes(&values, Some(row), names_rowid)?)? {
+        let names_rowid =
+            assignments.iter().any(|(at, _)| *at == self.target.schema.rowid_column());
+        if self.prepare_row(&mut values)?
+            && self.make_room(&self.clashes(&values, Some(row), names_rowid)?)?
+        {
             self.table_mut()?.update(row, values);
             self.undo.push(Undo::Updated(row, old));
             self.changes += 1;

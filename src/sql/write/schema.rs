@@ -31,7 +31,11 @@ impl Entry {
 }
 
 fn already_there(name: &str, if_not_exists: bool) -> Result<()> {
-    if if_not_exists { Ok(()) } else { Err(Fault::new(format!("{name} already exists")).near(name)) }
+    if if_not_exists {
+        Ok(())
+    } else {
+        Err(Fault::new(format!("{name} already exists")).near(name))
+    }
 }
 
 impl Database {
@@ -44,9 +48,12 @@ impl Database {
         parameters: &[Value],
     ) -> Result<bool> {
         use ast::Stmt as S;
-        let takes_values = matches!(statement, S::CreateTable { body: ast::CreateTableBody::AsSelect(_), .. });
+        let takes_values =
+            matches!(statement, S::CreateTable { body: ast::CreateTableBody::AsSelect(_), .. });
         if !parameters.is_empty() && !takes_values {
-            return Err(Fault::new("a variable cannot be part of a table's, view's or index's definition"));
+            return Err(Fault::new(
+                "a variable cannot be part of a table's, view's or index's definition",
+            ));
         }
         match statement {
             S::CreateTable { temporary, if_not_exists, tbl_name, body } => {
@@ -55,9 +62,16 @@ impl Database {
                         ast::CreateTableBody::AsSelect(select) => {
                             database.table_from_query(arena, name, select, parameters)?
                         }
-                        ast::CreateTableBody::ColumnsAndConstraints { columns, constraints, flags } => {
-                            Table::empty(define::table(name, columns, constraints.unwrap_or_default(), *flags)?)
-                        }
+                        ast::CreateTableBody::ColumnsAndConstraints {
+                            columns,
+                            constraints,
+                            flags,
+                        } => Table::empty(define::table(
+                            name,
+                            columns,
+                            constraints.unwrap_or_default(),
+                            *flags,
+                        )?),
                     })))
                 })
             }
@@ -70,22 +84,30 @@ impl Database {
                 self.create_index(parse::name(&idx_name.name), tbl_name, *if_not_exists, sql)
             }
             S::CreateTrigger { trigger_name, tbl_name, .. } => self.find(tbl_name).map(|at| {
-                self.catalog.entries[at].obstacles.push(("trigger", parse::name(&trigger_name.name)));
+                self.catalog.entries[at]
+                    .obstacles
+                    .push(("trigger", parse::name(&trigger_name.name)));
             }),
             S::DropTable { if_exists, tbl_name: name } => self.drop_entry(name, false, *if_exists),
             S::DropView { if_exists, view_name: name } => self.drop_entry(name, true, *if_exists),
-            S::DropIndex { if_exists, idx_name: name } | S::DropTrigger { if_exists, trigger_name: name } => {
+            S::DropIndex { if_exists, idx_name: name }
+            | S::DropTrigger { if_exists, trigger_name: name } => {
                 self.drop_attachment(&parse::name(&name.name), *if_exists)
             }
-            S::AlterTable(name, ast::AlterTableBody::AddColumn(column)) => self.add_column(self.find(name)?, column),
-            S::AlterTable(name, ast::AlterTableBody::RenameTo(new)) => self.rename(self.find(name)?, parse::name(new)),
+            S::AlterTable(name, ast::AlterTableBody::AddColumn(column)) => {
+                self.add_column(self.find(name)?, column)
+            }
+            S::AlterTable(name, ast::AlterTableBody::RenameTo(new)) => {
+                self.rename(self.find(name)?, parse::name(new))
+            }
             _ => return Ok(false),
         }
         .map(|()| true)
     }
 
     fn find(&self, name: &ast::QualifiedName) -> Result<usize> {
-        self.catalog.find(name.db_name.as_ref().map(parse::name).as_deref(), &parse::name(&name.name))
+        self.catalog
+            .find(name.db_name.as_ref().map(parse::name).as_deref(), &parse::name(&name.name))
     }
 
     /// Copies the table first if a transaction or the loaded file still has it.
@@ -93,7 +115,9 @@ impl Database {
         let entry = &mut self.catalog.entries[at];
         match &mut entry.object {
             Object::Table(table) => table.load_all().map(|()| Rc::make_mut(table)),
-            Object::View(_) => Err(Fault::new(format!("{} is a view, not a table", entry.name)).near(&entry.name)),
+            Object::View(_) => {
+                Err(Fault::new(format!("{} is a view, not a table", entry.name)).near(&entry.name))
+            }
             Object::Unreadable(fault) => Err(fault.clone()),
         }
     }
@@ -105,17 +129,29 @@ impl Database {
         if_not_exists: bool,
         make: impl FnOnce(&Self, String) -> Result<Object>,
     ) -> Result<()> {
-        let temporary = temporary || name.db_name.as_ref().is_some_and(|database| *database == "temp");
+        let temporary =
+            temporary || name.db_name.as_ref().is_some_and(|database| *database == "temp");
         let name = parse::name(&name.name);
-        if self.catalog.entries.iter().any(|entry| entry.temporary == temporary && same_name(&entry.name, &name)) {
+        if self
+            .catalog
+            .entries
+            .iter()
+            .any(|entry| entry.temporary == temporary && same_name(&entry.name, &name))
+        {
             return already_there(&name, if_not_exists);
         }
-        let has_sequence = |object: &Object| matches!(object, Object::Table(table) if table.schema.autoincrement);
+        let has_sequence =
+            |object: &Object| matches!(object, Object::Table(table) if table.schema.autoincrement);
         let object = make(self, name.clone())?;
         // A dump of such a table goes on to fill this one.
         if has_sequence(&object) && !self.catalog.contains("sqlite_sequence") {
-            let table = Table::empty(define::table_from_sql("create table sqlite_sequence (name, seq)")?);
-            self.catalog.entries.push(Entry::new("sqlite_sequence".to_owned(), None, Object::Table(Rc::new(table))));
+            let table =
+                Table::empty(define::table_from_sql("create table sqlite_sequence (name, seq)")?);
+            self.catalog.entries.push(Entry::new(
+                "sqlite_sequence".to_owned(),
+                None,
+                Object::Table(Rc::new(table)),
+            ));
         }
         self.catalog.entries.push(Entry { temporary, ..Entry::new(name, None, object) });
         Ok(())
@@ -133,27 +169,53 @@ impl Database {
         let rows = self.run(parameters, binder.finish()?.slots).query(&bound.query, ALL)?;
         let mut columns: Vec<ColumnSchema> = Vec::new();
         for (at, output) in bound.outputs.iter().enumerate() {
-            let repeats =
-                bound.outputs[..at].iter().filter(|earlier| earlier.name.eq_ignore_ascii_case(&output.name)).count();
-            let name = if repeats == 0 { output.name.clone() } else { format!("{}:{repeats}", output.name) };
-            let column = ColumnSchema::new(name, String::new(), output.affinity.unwrap_or(Affinity::Blob));
-            columns.push(ColumnSchema { alias: output.alias.clone().filter(|_| repeats == 0), ..column });
+            let repeats = bound.outputs[..at]
+                .iter()
+                .filter(|earlier| earlier.name.eq_ignore_ascii_case(&output.name))
+                .count();
+            let name = if repeats == 0 {
+                output.name.clone()
+            } else {
+                format!("{}:{repeats}", output.name)
+            };
+            let column =
+                ColumnSchema::new(name, String::new(), output.affinity.unwrap_or(Affinity::Blob));
+            columns.push(ColumnSchema {
+                alias: output.alias.clone().filter(|_| repeats == 0),
+                ..column
+            });
         }
         let mut table = Table::empty(Schema { name, columns, ..Schema::default() });
         for (rowid, row) in (1..).zip(rows.iter()) {
-            let values =
-                row.iter().zip(&table.schema.columns).map(|(value, column)| column.affinity.apply(value.clone()));
+            let values = row
+                .iter()
+                .zip(&table.schema.columns)
+                .map(|(value, column)| column.affinity.apply(value.clone()));
             table.insert(values.chain([Value::Int(rowid)]).collect());
         }
         Ok(table)
     }
 
-    fn create_index(&mut self, name: String, table: &ast::Name, if_not_exists: bool, sql: &str) -> Result<()> {
-        if self.catalog.entries.iter().flat_map(|entry| &entry.indexes).any(|index| same_name(index, &name)) {
+    fn create_index(
+        &mut self,
+        name: String,
+        table: &ast::Name,
+        if_not_exists: bool,
+        sql: &str,
+    ) -> Result<()> {
+        if self
+            .catalog
+            .entries
+            .iter()
+            .flat_map(|entry| &entry.indexes)
+            .any(|index| same_name(index, &name))
+        {
             return already_there(&name, if_not_exists);
         }
         let at = self.catalog.find(None, &parse::name(table))?;
-        let Object::Table(table) = &self.catalog.entries[at].object else { return self.table_mut(at).map(drop) };
+        let Object::Table(table) = &self.catalog.entries[at].object else {
+            return self.table_mut(at).map(drop);
+        };
         let rule = define::index_from_sql(sql, &table.schema)?;
         if let IndexRule::Unique(key) = &rule {
             table.load_all()?;
@@ -170,9 +232,16 @@ impl Database {
         Ok(())
     }
 
-    fn drop_entry(&mut self, name: &ast::QualifiedName, is_view: bool, if_exists: bool) -> Result<()> {
+    fn drop_entry(
+        &mut self,
+        name: &ast::QualifiedName,
+        is_view: bool,
+        if_exists: bool,
+    ) -> Result<()> {
         let at = match self.find(name) {
-            Err(_) if if_exists && !self.catalog.contains(&parse::name(&name.name)) => return Ok(()),
+            Err(_) if if_exists && !self.catalog.contains(&parse::name(&name.name)) => {
+                return Ok(());
+            }
             found => found?,
         };
         if matches!(self.catalog.entries[at].object, Object::View(_)) != is_view {
@@ -189,10 +258,18 @@ impl Database {
     /// Drops an index or a trigger.
     fn drop_attachment(&mut self, name: &str, if_exists: bool) -> Result<()> {
         let has_it = |entry: &&mut Entry| {
-            entry.indexes.iter().chain(entry.obstacles.iter().map(|(_, name)| name)).any(|known| same_name(known, name))
+            entry
+                .indexes
+                .iter()
+                .chain(entry.obstacles.iter().map(|(_, name)| name))
+                .any(|known| same_name(known, name))
         };
         let Some(entry) = self.catalog.entries.iter_mut().find(has_it) else {
-            return if if_exists { Ok(()) } else { Err(Fault::new(format!("no index or trigger {name}")).near(name)) };
+            return if if_exists {
+                Ok(())
+            } else {
+                Err(Fault::new(format!("no index or trigger {name}")).near(name))
+            };
         };
         entry.indexes.retain(|index| !same_name(index, name));
         entry.obstacles.retain(|(_, obstacle)| !same_name(obstacle, name));
@@ -207,9 +284,9 @@ impl Database {
         let mut schema = Schema::clone(&self.table_mut(at)?.schema);
         define::add_plain_column(&mut schema, definition)?;
         let column = &schema.columns[schema.columns.len() - 1];
-        let value = column
-            .affinity
-            .apply(column.default.as_ref().map(|sql| self.constant(sql)).transpose()?.unwrap_or_default());
+        let value = column.affinity.apply(
+            column.default.as_ref().map(|sql| self.constant(sql)).transpose()?.unwrap_or_default(),
+        );
         if value.is_null() && column.not_null.is_some() && column.generated.is_none() {
             return Err(Fault::new("an added column that is NOT NULL needs a DEFAULT"));
         }
@@ -219,9 +296,17 @@ impl Database {
 
     fn rename(&mut self, at: usize, name: String) -> Result<()> {
         let old = &self.catalog.entries[at].name;
-        let mentions_it = |entry: &&Entry| matches!(&entry.object, Object::View(view) if tokens::tokens(&view.sql).any(|token| same_name(&tokens::unquote(token.text), old)));
+        let mentions_it = |entry: &&Entry| match &entry.object {
+            Object::View(view) => {
+                tokens::tokens(&view.sql).any(|token| same_name(&tokens::unquote(token.text), old))
+            }
+            _ => false,
+        };
         if let Some(view) = self.catalog.entries.iter().find(mentions_it) {
-            return Err(Fault::unsupported(format!("renaming a table that a view ({}) uses", view.name)));
+            return Err(Fault::unsupported(format!(
+                "renaming a table that a view ({}) uses",
+                view.name
+            )));
         }
         if self.catalog.contains(&name) {
             return already_there(&name, false);

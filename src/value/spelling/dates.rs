@@ -32,7 +32,8 @@ pub(crate) fn date_readings(text: &str) -> Option<DateReadings> {
         return None;
     }
     let (date, time) = split_time(text)?;
-    let parts: Vec<&str> = date.split(['-', '/', '.', ',', ' ']).filter(|part| !["", "de"].contains(part)).collect();
+    let parts: Vec<&str> =
+        date.split(['-', '/', '.', ',', ' ']).filter(|part| !["", "de"].contains(part)).collect();
     let &[a, b, c] = parts.as_slice() else { return None };
     let iso = |year: &str, month: Option<u32>, day: &str| {
         let (year, month, day) = (full_year(year)?, month?, day_number(day)?);
@@ -61,11 +62,17 @@ pub(crate) fn date_readings(text: &str) -> Option<DateReadings> {
 }
 
 fn small_number(text: &str) -> Option<u32> {
-    (text.len() <= 2 && text.bytes().all(|byte| byte.is_ascii_digit())).then(|| text.parse().ok())?
+    (text.len() <= 2 && text.bytes().all(|byte| byte.is_ascii_digit()))
+        .then(|| text.parse().ok())?
 }
 
 fn day_number(text: &str) -> Option<u32> {
-    small_number(["st", "nd", "rd", "th", "er"].iter().find_map(|ending| text.strip_suffix(ending)).unwrap_or(text))
+    small_number(
+        ["st", "nd", "rd", "th", "er"]
+            .iter()
+            .find_map(|ending| text.strip_suffix(ending))
+            .unwrap_or(text),
+    )
 }
 
 /// Two digits stand for 1930 to 2029, as in spreadsheets.
@@ -83,39 +90,49 @@ fn split_time(text: &str) -> Option<(&str, String)> {
     let Some(colon) = text.find(':') else { return Some((text, String::new())) };
     let start = text[..colon].rfind([' ', 'T'])?;
     let (date, time) = (text[..start].trim_end_matches([' ', ',']), &text[start + 1..]);
-    let (clock, suffix) =
-        time.split_at(time.find(|c: char| !c.is_ascii_digit() && !":.".contains(c)).unwrap_or(time.len()));
+    let (clock, suffix) = time.split_at(
+        time.find(|c: char| !c.is_ascii_digit() && !":.".contains(c)).unwrap_or(time.len()),
+    );
     let (hour, rest) = clock.split_once(':')?;
     let suffix = suffix.trim().to_ascii_uppercase();
     let (hour, zone) = match (small_number(hour)?, suffix.as_str()) {
         (hour @ 1..=12, "AM") => (hour % 12, ""),
         (hour @ 1..=12, "PM") => (hour % 12 + 12, ""),
-        (hour @ 0..=23, zone) if zone.is_empty() || zone == "Z" || zone.starts_with(['+', '-']) => (hour, zone),
+        (hour @ 0..=23, zone) if zone.is_empty() || zone == "Z" || zone.starts_with(['+', '-']) => {
+            (hour, zone)
+        }
         _ => return None,
     };
     let seconds = if rest.contains(':') { "" } else { ":00" };
-    (small_number(rest.get(..2)?)? < 60).then(|| (date, format!(" {hour:02}:{rest}{seconds}{zone}")))
+    (small_number(rest.get(..2)?)? < 60)
+        .then(|| (date, format!(" {hour:02}:{rest}{seconds}{zone}")))
 }
 
-/// A cell of a column of dates. Without an `order`, a cell that could start with day or month is doubtful.
+/// A cell of a column of dates. Without an `order`, a cell that could start with day or month is
+/// doubtful.
 pub(crate) fn read_date(typed: Text, order: Option<DateOrder>) -> Value {
     let is_iso = typed.len() >= 10
-        && typed
-            .bytes()
-            .take(10)
-            .enumerate()
-            .all(|(at, byte)| if at == 4 || at == 7 { byte == b'-' } else { byte.is_ascii_digit() })
-        && (typed.len() == 10 || (typed.as_bytes().get(13) == Some(&b':') && !typed.ends_with(['M', 'm', ' '])));
-    let Some(readings) = (!is_iso).then(|| date_readings(&typed)).flatten() else { return Value::Text(typed) };
+        && typed.bytes().take(10).enumerate().all(|(at, byte)| {
+            if at == 4 || at == 7 { byte == b'-' } else { byte.is_ascii_digit() }
+        })
+        && (typed.len() == 10
+            || (typed.as_bytes().get(13) == Some(&b':') && !typed.ends_with(['M', 'm', ' '])));
+    let Some(readings) = (!is_iso).then(|| date_readings(&typed)).flatten() else {
+        return Value::Text(typed);
+    };
     let (day_first, month_first) = (readings.get(DateOrder::Dmy), readings.get(DateOrder::Mdy));
     let meaning = match order {
         Some(order) => readings.get(order),
         None => day_first.or(month_first),
     };
-    // In a column of unknown order even 05/05/2024 is doubtful, so that it can be compared with its neighbours.
-    let doubtful = order.is_none() && typed.trim_start().bytes().take_while(u8::is_ascii_digit).count() < 4;
+    // In a column of unknown order even 05/05/2024 is doubtful, so that it can be compared with its
+    // neighbours.
+    let doubtful =
+        order.is_none() && typed.trim_start().bytes().take_while(u8::is_ascii_digit).count() < 4;
     match meaning {
-        Some(iso) => Value::Cell(Rc::new(Cell { meaning: Value::text(iso), typed, wide: None, doubtful })),
+        Some(iso) => {
+            Value::Cell(Rc::new(Cell { meaning: Value::text(iso), typed, wide: None, doubtful }))
+        }
         None => Value::Text(typed),
     }
 }
@@ -139,7 +156,11 @@ mod tests {
             ("1.2.10", DateOrder::Dmy, None),
             ("1 2 2024", DateOrder::Dmy, None),
         ] {
-            assert_eq!(date_readings(text).as_ref().and_then(|readings| readings.get(order)), want, "{text}");
+            assert_eq!(
+                date_readings(text).as_ref().and_then(|readings| readings.get(order)),
+                want,
+                "{text}"
+            );
         }
     }
 }

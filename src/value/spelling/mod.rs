@@ -4,4 +4,6 @@ mod dates;
 mod numbers;
 
 pub(crate) use dates::{DateOrder, date_readings, read_date};
-pub(crate) use numbers::{Mark, canonical_number, has_marked_digits, has_two_readings, plain_number, read_number};
+pub(crate) use numbers::{
+    Mark, canonical_number, has_marked_digits, has_two_readings, plain_number, read_number,
+};

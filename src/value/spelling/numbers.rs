@@ -11,7 +11,8 @@ pub(crate) enum Mark {
     Comma,
 }
 
-const CURRENCIES: &[&str] = &["US$", "R$", "$", "€", "£", "¥", "₹", "EUR", "USD", "GBP", "CHF", "zł", "kr"];
+const CURRENCIES: &[&str] =
+    &["US$", "R$", "$", "€", "£", "¥", "₹", "EUR", "USD", "GBP", "CHF", "zł", "kr"];
 const MINUS: [char; 2] = ['-', '\u{2212}'];
 
 /// A number that prints just as it is typed, so that its text need not be kept: `-12`, `0.25`.
@@ -51,7 +52,9 @@ fn bare(text: &str) -> (&str, bool) {
         (rest, negative) = (inner.trim(), true);
     }
     let mut take_minus = |rest: &mut &str| {
-        if let Some(unsigned) = rest.strip_prefix(MINUS).or_else(|| rest.strip_suffix(MINUS)).filter(|_| !negative) {
+        if let Some(unsigned) =
+            rest.strip_prefix(MINUS).or_else(|| rest.strip_suffix(MINUS)).filter(|_| !negative)
+        {
             (*rest, negative) = (unsigned, true);
         }
     };
@@ -64,9 +67,12 @@ fn bare(text: &str) -> (&str, bool) {
     (if negative { rest } else { rest.strip_prefix('+').unwrap_or(rest) }, negative)
 }
 
-/// The digits before the decimal mark, if they are grouped in thousands (or the Indian way) or not at all.
+/// The digits before the decimal mark, if they are grouped in thousands (or the Indian way) or not
+/// at all.
 fn ungrouped(whole: &str, mark: Mark) -> Option<String> {
-    let Some(separator) = whole.chars().find(|c| !c.is_ascii_digit()) else { return Some(whole.to_owned()) };
+    let Some(separator) = whole.chars().find(|c| !c.is_ascii_digit()) else {
+        return Some(whole.to_owned());
+    };
     let other_mark = if mark == Mark::Point { ',' } else { '.' };
     if ![other_mark, ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'].contains(&separator) {
         return None;
@@ -90,37 +96,52 @@ pub(crate) fn canonical_number(text: &str, mark: Mark) -> Option<String> {
         return None;
     }
     let (digits, negative) = bare(text);
-    let (mantissa, exponent) = digits.find(['e', 'E']).map_or((digits, ""), |at| digits.split_at(at));
-    let (whole, point, fraction) = match mantissa.split_once(if mark == Mark::Point { '.' } else { ',' }) {
-        Some((whole, fraction)) => (whole, ".", fraction),
-        None => (mantissa, "", ""),
-    };
-    let canonical = [if negative { "-" } else { "" }, &ungrouped(whole, mark)?, point, fraction, exponent].concat();
+    let (mantissa, exponent) =
+        digits.find(['e', 'E']).map_or((digits, ""), |at| digits.split_at(at));
+    let (whole, point, fraction) =
+        match mantissa.split_once(if mark == Mark::Point { '.' } else { ',' }) {
+            Some((whole, fraction)) => (whole, ".", fraction),
+            None => (mantissa, "", ""),
+        };
+    let canonical =
+        [if negative { "-" } else { "" }, &ungrouped(whole, mark)?, point, fraction, exponent]
+            .concat();
     let (number, is_whole) = parse_number(&canonical);
-    (is_whole && number.real().is_finite() && !canonical.ends_with(char::is_whitespace)).then_some(canonical)
+    (is_whole && number.real().is_finite() && !canonical.ends_with(char::is_whitespace))
+        .then_some(canonical)
 }
 
 /// Whether `text` is one number with a decimal point and another with a decimal comma.
 pub(crate) fn has_two_readings(text: &str) -> bool {
-    matches!((canonical_number(text, Mark::Point), canonical_number(text, Mark::Comma)), (Some(a), Some(b)) if a != b)
+    let readings = [Mark::Point, Mark::Comma].map(|mark| canonical_number(text, mark));
+    matches!(readings, [Some(a), Some(b)] if a != b)
 }
 
 /// Whether reading `text` the SQL way would stop inside or before its number: `2,50`, `$5`.
 pub(crate) fn has_marked_digits(text: &str) -> bool {
-    let mut runs = text.split(|c: char| !c.is_ascii_digit() && c != '.').filter(|run| !run.is_empty());
-    let is_amount = || [Mark::Point, Mark::Comma].into_iter().any(|mark| canonical_number(text, mark).is_some());
-    has_two_readings(text) || (!parse_number(text).1 && (is_amount() || (text.contains(',') && runs.nth(1).is_some())))
+    let mut runs =
+        text.split(|c: char| !c.is_ascii_digit() && c != '.').filter(|run| !run.is_empty());
+    let is_amount = || {
+        [Mark::Point, Mark::Comma].into_iter().any(|mark| canonical_number(text, mark).is_some())
+    };
+    has_two_readings(text)
+        || (!parse_number(text).1 && (is_amount() || (text.contains(',') && runs.nth(1).is_some())))
 }
 
-/// A cell of a column of numbers. Without a `mark` either will do, and a cell that takes both is doubtful.
+/// A cell of a column of numbers. Without a `mark` either will do, and a cell that takes both is
+/// doubtful.
 pub(crate) fn read_number(typed: Text, mark: Option<Mark>, real: bool) -> Value {
     let canonical = match mark {
         Some(mark) => canonical_number(&typed, mark),
-        None => canonical_number(&typed, Mark::Point).or_else(|| canonical_number(&typed, Mark::Comma)),
+        None => {
+            canonical_number(&typed, Mark::Point).or_else(|| canonical_number(&typed, Mark::Comma))
+        }
     };
     let Some(canonical) = canonical else { return Value::Text(typed) };
     let number = match parse_number(&canonical).0 {
-        Number::Int(number) if real && number.unsigned_abs() < 1 << 53 => Number::Real(number as f64),
+        Number::Int(number) if real && number.unsigned_abs() < 1 << 53 => {
+            Number::Real(number as f64)
+        }
         number => number,
     };
     let wide = canonical.parse::<i128>().ok().filter(|wide| i64::try_from(*wide).is_err());
@@ -159,8 +180,9 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         let mut plain = 0;
         for _ in 0..50_000 {
-            let text: String =
-                (0..random.usize(1..17)).map(|_| char::from(*random.choice(b"-.0000123456789").unwrap())).collect();
+            let text: String = (0..random.usize(1..17))
+                .map(|_| char::from(*random.choice(b"-.0000123456789").unwrap()))
+                .collect();
             if let Some(number) = plain_number(&text) {
                 assert_eq!(Value::from(number).shown().unwrap(), text);
                 plain += 1;

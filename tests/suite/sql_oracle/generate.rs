@@ -1,12 +1,22 @@
 //! Makes SQL whose result is the same whatever plan an engine chooses.
 //!
-//! SQL leaves open which of two equal values (1 and 1.0, or 'a' and 'A' under NOCASE) stands for a group.
+//! SQL leaves open which of two equal values (1 and 1.0, or 'a' and 'A' under NOCASE) stands for a
+//! group.
 //! Wherever one is picked, `exact` is selected, which is the same for both.
 
 use fastrand::Rng;
 
-const TYPES: &[&str] =
-    &["integer", "integer", "real", "text", "text", "numeric", "", "text collate nocase", "varchar(9)"];
+const TYPES: &[&str] = &[
+    "integer",
+    "integer",
+    "real",
+    "text",
+    "text",
+    "numeric",
+    "",
+    "text collate nocase",
+    "varchar(9)",
+];
 const VALUES: &[&str] = &[
     "null",
     "null",
@@ -41,8 +51,15 @@ const VALUES: &[&str] = &[
     "4000000000",
 ];
 const COMPARISONS: &[&str] = &["=", "=", "<>", "<", "<=", ">", ">=", "is", "is not"];
-const MODIFIERS: &[&str] =
-    &["'+1 month'", "'-13 months'", "'+45 days'", "'start of month'", "'weekday 2'", "'-1.5 hours'", "'+1 year'"];
+const MODIFIERS: &[&str] = &[
+    "'+1 month'",
+    "'-13 months'",
+    "'+45 days'",
+    "'start of month'",
+    "'weekday 2'",
+    "'-1.5 hours'",
+    "'+1 year'",
+];
 
 pub struct Generator {
     random: Rng,
@@ -53,7 +70,9 @@ pub struct Generator {
 type Scope = Vec<String>;
 
 fn exact(expr: &str) -> String {
-    format!("case when typeof({expr}) = 'text' then 't' || rtrim(lower({expr})) else {expr} + 0.0 end")
+    format!(
+        "case when typeof({expr}) = 'text' then 't' || rtrim(lower({expr})) else {expr} + 0.0 end"
+    )
 }
 
 fn ordinals(width: usize) -> String {
@@ -73,7 +92,11 @@ impl Generator {
         self.random.u8(..100) < percent
     }
 
-    fn list(&mut self, counts: std::ops::Range<usize>, mut item: impl FnMut(&mut Self) -> String) -> Vec<String> {
+    fn list(
+        &mut self,
+        counts: std::ops::Range<usize>,
+        mut item: impl FnMut(&mut Self) -> String,
+    ) -> Vec<String> {
         (0..self.random.usize(counts)).map(|_| item(self)).collect()
     }
 
@@ -84,14 +107,26 @@ impl Generator {
     pub fn database(&mut self) -> String {
         let mut script = String::new();
         for table in 0..3 {
-            let key = self.pick(&["integer primary key", "integer primary key", "int unique", "integer not null"]);
+            let key = self.pick(&[
+                "integer primary key",
+                "integer primary key",
+                "int unique",
+                "integer not null",
+            ]);
             let [a, b, c] = [(); 3].map(|()| self.pick(TYPES));
             script += &format!("create table t{table} (id {key}, a {a}, b {b}, c {c} default 5);");
             let mut ids: Vec<usize> = (1..=self.random.usize(..9)).collect();
             self.random.shuffle(&mut ids);
             let rows: Vec<String> = ids
                 .iter()
-                .map(|id| format!("({id},{},{},{})", self.pick(VALUES), self.pick(VALUES), self.pick(VALUES)))
+                .map(|id| {
+                    format!(
+                        "({id},{},{},{})",
+                        self.pick(VALUES),
+                        self.pick(VALUES),
+                        self.pick(VALUES)
+                    )
+                })
                 .collect();
             if !rows.is_empty() {
                 script += &format!("insert into t{table} values {};", rows.join(","));
@@ -106,7 +141,11 @@ impl Generator {
 
     fn expr(&mut self, scope: &Scope, depth: usize) -> String {
         if depth == 0 {
-            return if self.chance(70) { self.column(scope) } else { format!("({})", self.pick(VALUES)) };
+            return if self.chance(70) {
+                self.column(scope)
+            } else {
+                format!("({})", self.pick(VALUES))
+            };
         }
         let [a, b, c] = [(); 3].map(|()| self.operand(scope, depth));
         match self.random.u8(..20) {
@@ -122,11 +161,16 @@ impl Generator {
             9 => format!("({} {a})", self.pick(&["-", "+", "not", "~"])),
             10 | 11 => format!(
                 "{}({a})",
-                self.pick(&["abs", "length", "upper", "lower", "trim", "typeof", "round", "sign", "hex", "unicode"])
+                self.pick(&[
+                    "abs", "length", "upper", "lower", "trim", "typeof", "round", "sign", "hex",
+                    "unicode"
+                ])
             ),
             12 | 13 => format!(
                 "{}({a}, {b})",
-                self.pick(&["coalesce", "ifnull", "nullif", "min", "max", "instr", "ltrim", "concat"])
+                self.pick(&[
+                    "coalesce", "ifnull", "nullif", "min", "max", "instr", "ltrim", "concat"
+                ])
             ),
             14 => format!(
                 "substr({a}, {}{})",
@@ -135,7 +179,10 @@ impl Generator {
             ),
             15 => format!(
                 "printf('{}', {a})",
-                self.pick(&["%d", "%5d|", "%-6s|", "%.2f", "%08.3f", "%,d", "%+d", "%!.1s", "%e", "%g", "%x", "%Q"])
+                self.pick(&[
+                    "%d", "%5d|", "%-6s|", "%.2f", "%08.3f", "%,d", "%+d", "%!.1s", "%e", "%g",
+                    "%x", "%Q"
+                ])
             ),
             16 => match self.random.u8(..3) {
                 0 => format!("replace({a}, 'a', {b})"),
@@ -143,8 +190,13 @@ impl Generator {
                 _ => format!("round({a} / 8.0, {})", self.random.u8(..3)),
             },
             17 => {
-                let function =
-                    self.pick(&["date(", "datetime(", "julianday(", "strftime('%d.%m.%Y %H %j %w %W', ", "unixepoch("]);
+                let function = self.pick(&[
+                    "date(",
+                    "datetime(",
+                    "julianday(",
+                    "strftime('%d.%m.%Y %H %j %w %W', ",
+                    "unixepoch(",
+                ]);
                 let date = format!("coalesce(datetime({a} || ' '), '2020-02-29 23:00')");
                 format!(
                     "{function}max({date}, '1900-01-01'), {})",
@@ -191,7 +243,14 @@ impl Generator {
             7 => format!("({a} {not}in ({b}, {c}, {}))", self.pick(VALUES)),
             8 => format!(
                 "({a} {not}{})",
-                self.pick(&["like 'a%'", "like '%1%'", "like '_'", "like '%B_c%'", "glob '[a-b]*'", "glob '*[^0-9]'"])
+                self.pick(&[
+                    "like 'a%'",
+                    "like '%1%'",
+                    "like '_'",
+                    "like '%B_c%'",
+                    "glob '[a-b]*'",
+                    "glob '*[^0-9]'"
+                ])
             ),
             9 => format!("({a} is {not}{})", self.pick(&["null", "true", "false"])),
             10 => format!("(({a}, {b}) {} ({c}, {}))", self.pick(COMPARISONS), self.column(scope)),
@@ -207,7 +266,9 @@ impl Generator {
                 let filter = self.maybe(70, |g| format!(" where {}", g.condition(&all, depth - 1)));
                 match kind {
                     16 => format!("({not}exists (select 1 from {from}{filter}))"),
-                    _ => format!("({a} {not}in (select {} from {from}{filter}))", self.expr(&own, 0)),
+                    _ => {
+                        format!("({a} {not}in (select {} from {from}{filter}))", self.expr(&own, 0))
+                    }
                 }
             }
         }
@@ -215,7 +276,9 @@ impl Generator {
 
     fn aggregate(&mut self, scope: &Scope) -> String {
         let column = self.column(scope);
-        let filter = self.maybe(20, |g| format!(" filter (where {} and {column} is {column})", g.condition(scope, 0)));
+        let filter = self.maybe(20, |g| {
+            format!(" filter (where {} and {column} is {column})", g.condition(scope, 0))
+        });
         match self.random.u8(..9) {
             0 => format!("count(*){filter}"),
             1 => format!("count({}{column}){filter}", self.pick(&["", "distinct "])),
@@ -225,7 +288,9 @@ impl Generator {
                 self.pick(&["", "* 1.5", "+ 1"])
             ),
             5 => format!("total(distinct {}){filter}", exact(&column)),
-            6 => format!("group_concat(quote({column}), '-' order by quote({column}) desc){filter}"),
+            6 => {
+                format!("group_concat(quote({column}), '-' order by quote({column}) desc){filter}")
+            }
             _ => exact(&format!("{}({column}){filter}", self.pick(&["min", "max"]))),
         }
     }
@@ -245,7 +310,10 @@ impl Generator {
         } else {
             format!("{}{}", self.pick(&["t", "T"]), self.random.u8(..4))
         };
-        (format!("{source} {alias}"), ["id", "a", "B", "[c]"].map(|column| format!("{alias}.{column}")).to_vec())
+        (
+            format!("{source} {alias}"),
+            ["id", "a", "B", "[c]"].map(|column| format!("{alias}.{column}")).to_vec(),
+        )
     }
 
     /// A `FROM` and `WHERE`, the columns, and the ids that together tell the rows apart.
@@ -263,8 +331,16 @@ impl Generator {
                 1 => format!("{link} and {}", self.condition(&scope, 0)),
                 _ => link,
             };
-            let kind =
-                self.pick(&["join", "join", "left join", "left join", "right join", "full join", ",", "cross join"]);
+            let kind = self.pick(&[
+                "join",
+                "join",
+                "left join",
+                "left join",
+                "right join",
+                "full join",
+                ",",
+                "cross join",
+            ]);
             if kind == "," {
                 from += &format!(", {table}");
                 conditions.push(on);
@@ -277,7 +353,15 @@ impl Generator {
         conditions.extend(self.list(0..2, |g| g.condition(&scope, 1)));
         self.random.shuffle(&mut conditions);
         conditions.truncate(self.random.usize(..3));
-        (if conditions.is_empty() { from } else { format!("{from} where {}", conditions.join(" and ")) }, scope, ids)
+        (
+            if conditions.is_empty() {
+                from
+            } else {
+                format!("{from} where {}", conditions.join(" and "))
+            },
+            scope,
+            ids,
+        )
     }
 
     fn sort_term(&mut self, scope: &Scope) -> String {
@@ -311,7 +395,10 @@ impl Generator {
                 self.pick(&["lag", "lead"]),
                 self.pick(&["", ", 2", ", 1, 'none'"])
             ),
-            3 => format!("{aggregate} over ({partition}{})", self.maybe(70, |_| format!("order by {term}"))),
+            3 => format!(
+                "{aggregate} over ({partition}{})",
+                self.maybe(70, |_| format!("order by {term}"))
+            ),
             4 => format!(
                 "{aggregate} over ({partition}order by {term} {} between {edges})",
                 self.pick(&["groups", "range"])
@@ -332,18 +419,33 @@ impl Generator {
         match self.random.u8(..12) {
             0..=4 => {
                 let columns = self.list(1..3, |g| g.expr(&scope, 2));
-                let typed: Vec<String> = columns.iter().map(|column| format!("{column}, typeof({column})")).collect();
+                let typed: Vec<String> =
+                    columns.iter().map(|column| format!("{column}, typeof({column})")).collect();
                 let order = [self.list(0..2, |g| g.sort_term(&scope)), ids].concat();
-                format!("select {} from {rows} order by {}{limit}", typed.join(", "), order.join(", "))
+                format!(
+                    "select {} from {rows} order by {}{limit}",
+                    typed.join(", "),
+                    order.join(", ")
+                )
             }
             5..=7 => {
                 let keys = self.list(0..3, |g| g.column(&scope));
-                let columns =
-                    [keys.iter().map(|key| exact(key)).collect(), self.list(1..3, |g| g.aggregate(&scope))].concat();
+                let columns = [
+                    keys.iter().map(|key| exact(key)).collect(),
+                    self.list(1..3, |g| g.aggregate(&scope)),
+                ]
+                .concat();
                 let having = self.maybe(30, |g| format!(" having {} > 1", g.aggregate(&scope)));
-                let group =
-                    if keys.is_empty() { String::new() } else { format!(" group by {}{having}", keys.join(", ")) };
-                format!("select {} from {rows}{group} order by {}{limit}", columns.join(", "), ordinals(columns.len()))
+                let group = if keys.is_empty() {
+                    String::new()
+                } else {
+                    format!(" group by {}{having}", keys.join(", "))
+                };
+                format!(
+                    "select {} from {rows}{group} order by {}{limit}",
+                    columns.join(", "),
+                    ordinals(columns.len())
+                )
             }
             8 => format!(
                 "select {} from {rows} order by {}{limit}",
@@ -388,17 +490,30 @@ impl Generator {
                 self.random.u8(..12)
             ),
             2 => format!("insert {or} into {table} (a) values ({a})"),
-            3 => format!("insert {or} into {table} select id + {id}, c, b, a from t0 order by rowid"),
+            3 => {
+                format!("insert {or} into {table} select id + {id}, c, b, a from t0 order by rowid")
+            }
             4 => format!(
                 "insert into {table} values ({id}, {a}, {b}, 0) on conflict (id) do update set a = excluded.b, c = c + 1"
             ),
             5 | 6 => format!("update {table} set a = {}, b = a {filter}", self.expr(&scope, 0)),
-            7 => format!("update {or} {table} set id = {} where rowid = {id}", self.random.u8(..12)),
+            7 => {
+                format!("update {or} {table} set id = {} where rowid = {id}", self.random.u8(..12))
+            }
             8 => format!("delete from {table} {filter}"),
-            9 => format!("update {table} set c = (select count(*) from t1 o where o.id < {table}.id) where id = {id}"),
-            _ => self.pick(&["begin", "begin", "commit", "rollback", "savepoint s", "rollback to s"]).to_owned(),
+            9 => format!(
+                "update {table} set c = (select count(*) from t1 o where o.id < {table}.id) where id = {id}"
+            ),
+            _ => self
+                .pick(&["begin", "begin", "commit", "rollback", "savepoint s", "rollback to s"])
+                .to_owned(),
         };
         let lookup = format!("(select count(*) from {table} o where o.a = {table}.b)");
-        (statement, format!("select rowid, id, quote(a), quote(b), quote(c), {lookup} from {table} order by rowid"))
+        (
+            statement,
+            format!(
+                "select rowid, id, quote(a), quote(b), quote(c), {lookup} from {table} order by rowid"
+            ),
+        )
     }
 }

@@ -74,9 +74,11 @@ fn queries_give_sqlites_rows() {
         for _ in 0..QUERIES_PER_DATABASE {
             let sql = generator.query();
             match ask_sqlite(&connection, &sql) {
-                Ok((width, want)) => {
-                    tally.judge(&want, select(&mut project, "", &sql, width), &format!("seed {seed}\n{script}\n{sql};"))
-                }
+                Ok((width, want)) => tally.judge(
+                    &want,
+                    select(&mut project, "", &sql, width),
+                    &format!("seed {seed}\n{script}\n{sql};"),
+                ),
                 Err(_) => tally.invalid += 1,
             }
         }

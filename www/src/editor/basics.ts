@@ -22,9 +22,16 @@ export function editing(label: string, complete?: CompletionSource): Extension {
     history(),
     bracketMatching(),
     closeBrackets(),
-    EditorState.languageData.of(() => [{ closeBrackets: { brackets: ["{", "(", "["] }, commentTokens: { line: "%" } }]),
+    EditorState.languageData.of(() => [
+      { closeBrackets: { brackets: ["{", "(", "["] }, commentTokens: { line: "%" } },
+    ]),
     autocompletion({ override: complete ? [complete] : [], icons: false }),
     EditorView.lineWrapping,
-    keymap.of([{ key: "Tab", run: acceptCompletion }, ...closeBracketsKeymap, ...defaultKeymap, ...historyKeymap]),
+    keymap.of([
+      { key: "Tab", run: acceptCompletion },
+      ...closeBracketsKeymap,
+      ...defaultKeymap,
+      ...historyKeymap,
+    ]),
   ];
 }

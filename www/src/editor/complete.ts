@@ -20,7 +20,13 @@ const COMMAND_COMPLETIONS: Completion[] = [
   ...COMMANDS.map(([usage, info]) => {
     const label = /^\\\w+\*?/.exec(usage)?.[0] ?? "";
     const fields = usage.replace(/(?<!=)\{[^{}]+\}/g, "{${}}");
-    return snippetCompletion(fields, { label, detail: usage.slice(label.length), info, type: "keyword", boost: 1 });
+    return snippetCompletion(fields, {
+      label,
+      detail: usage.slice(label.length),
+      info,
+      type: "keyword",
+      boost: 1,
+    });
   }),
   ...LATEX.split(" ").map((usage) =>
     snippetCompletion(`\\${usage.replaceAll("{}", "{${}}")}`, {
@@ -31,18 +37,29 @@ const COMMAND_COMPLETIONS: Completion[] = [
 ];
 
 /** `sql` is the statement that `context` is in. */
-export function completeSql(context: CompletionContext, sql: string, session: Session): CompletionResult | null {
+export function completeSql(
+  context: CompletionContext,
+  sql: string,
+  session: Session,
+): CompletionResult | null {
   const word = context.matchBefore(/[\p{L}\d_]*/u);
   const before = context.state.sliceDoc(Math.max(0, (word?.from ?? 0) - 80), word?.from);
   const qualifier = /(\w+)\.$/.exec(before)?.[1]?.toLowerCase();
   const expectsTable = /\b(from|join|into|update)\s+$/i.test(before);
-  if (!word || /^\d/.test(word.text) || (!word.text && !context.explicit && !qualifier && !expectsTable)) return null;
+  if (
+    !word ||
+    /^\d/.test(word.text) ||
+    (!word.text && !context.explicit && !qualifier && !expectsTable)
+  )
+    return null;
   const tables = session.dataFiles.flatMap((file) => file.tables);
   const words = sql.toLowerCase().match(/[\p{L}\d_]+/gu) ?? [];
   const nameOf = (table: { name: string }): string => plainName(table.name);
   const isAliased = (name: string): boolean =>
     words.some(
-      (known, at) => known === name && [words[at + 1], words[at + 1] === "as" && words[at + 2]].includes(qualifier),
+      (known, at) =>
+        known === name &&
+        [words[at + 1], words[at + 1] === "as" && words[at + 2]].includes(qualifier),
     );
   const used = tables.filter((table) =>
     qualifier
@@ -65,9 +82,15 @@ export function completeSql(context: CompletionContext, sql: string, session: Se
   }));
   const language = [
     ...SQL_KEYWORDS.map((label) => ({ label, type: "keyword" })),
-    ...FUNCTIONS.split(" ").map((label) => snippetCompletion(`${label}(\${})`, { label, type: "function" })),
+    ...FUNCTIONS.split(" ").map((label) =>
+      snippetCompletion(`${label}(\${})`, { label, type: "function" }),
+    ),
   ];
-  const options = qualifier ? columns : expectsTable ? tableNames : [...columns, ...tableNames, ...language];
+  const options = qualifier
+    ? columns
+    : expectsTable
+      ? tableNames
+      : [...columns, ...tableNames, ...language];
   return { from: word.from, options, validFor: /^[\p{L}\d_]*$/u };
 }
 
@@ -75,10 +98,15 @@ export function completeTemplate(session: Session): CompletionSource {
   return (context) => {
     const { state, pos } = context;
     const commands = state.field(outlineField);
-    const text = (argument?: Argument): string => (argument ? state.sliceDoc(argument.from, argument.to).trim() : "");
-    const argument = commands.flatMap((command) => command.arguments).findLast((known) => contains(known, pos));
+    const text = (argument?: Argument): string =>
+      argument ? state.sliceDoc(argument.from, argument.to).trim() : "";
+    const argument = commands
+      .flatMap((command) => command.arguments)
+      .findLast((known) => contains(known, pos));
     const owner = commands.find((command) => argument && command.arguments.includes(argument));
-    const definitions = commands.filter((command) => command.name === "def" && command.from < pos && command !== owner);
+    const definitions = commands.filter(
+      (command) => command.name === "def" && command.from < pos && command !== owner,
+    );
 
     if (argument?.role === "query") {
       const options = definitions.map(({ arguments: [name, sql] }) => ({
@@ -89,16 +117,25 @@ export function completeTemplate(session: Session): CompletionSource {
       return owner?.name === "def" ? null : { from: argument.from, options };
     }
     const hashes = context.matchBefore(/##?[\p{L}\d_]*/u);
-    if (hashes && argument?.role !== "variables" && (hashes.text.startsWith("##") || context.explicit)) {
+    if (
+      hashes &&
+      argument?.role !== "variables" &&
+      (hashes.text.startsWith("##") || context.explicit)
+    ) {
       const loops = commands.filter(
-        (command) => command.name.startsWith("for") && command.arguments.slice(1).some((body) => contains(body, pos)),
+        (command) =>
+          command.name.startsWith("for") &&
+          command.arguments.slice(1).some((body) => contains(body, pos)),
       );
       // A query's SQL runs later, inside the loops over the queries before it.
       const visible =
         argument?.role === "sql" && owner?.name === "def"
           ? definitions
           : loops.flatMap(
-              (loop) => definitions.findLast((known) => text(known.arguments[0]) === text(loop.arguments[0])) ?? [],
+              (loop) =>
+                definitions.findLast(
+                  (known) => text(known.arguments[0]) === text(loop.arguments[0]),
+                ) ?? [],
             );
       const variables = (definition: Command): Completion[] => {
         const [name, , list] = definition.arguments.map(text);
@@ -109,7 +146,9 @@ export function completeTemplate(session: Session): CompletionSource {
         const names =
           listed.length > 0
             ? listed
-            : (session.queryColumns.get(name ?? "") ?? []).map((column) => `##${plainName(column)}`);
+            : (session.queryColumns.get(name ?? "") ?? []).map(
+                (column) => `##${plainName(column)}`,
+              );
         return names.map((label) => ({ label, detail: name, type: "variable", boost: 1 }));
       };
       const parameters = session.parameters.map((value, index) => ({

@@ -33,7 +33,8 @@ interface Sheet {
 }
 
 export function isEditable(name: string, file: ProjectFile): boolean {
-  const isText = ["template", "script", "text"].includes(kindOf(name)) || /\.(csv|tsv|tab|psv|txt)$/i.test(name);
+  const isText =
+    ["template", "script", "text"].includes(kindOf(name)) || /\.(csv|tsv|tab|psv|txt)$/i.test(name);
   return isText && (file.bytes.length < LARGEST_EDITABLE || kindOf(name) === "template");
 }
 
@@ -58,7 +59,8 @@ export class Editor {
     byId("open-note").textContent =
       name !== project.template && project.template ? `rendering ${project.template}` : "";
     let sheet = this.sheets.get(name);
-    if (!sheet || sheet.file?.bytes !== file?.bytes) this.sheets.set(name, (sheet = this.load(name, file)));
+    if (!sheet || sheet.file?.bytes !== file?.bytes)
+      this.sheets.set(name, (sheet = this.load(name, file)));
     if (sheet === this.sheet) return;
     if (this.sheet) this.sheet.state = this.view.state;
     this.sheet = sheet;
@@ -88,7 +90,9 @@ export class Editor {
       keymap.of([...searchKeymap, ...lintKeymap]),
       EditorState.readOnly.of(!file),
       placeholder(file ? "" : "Add a template, or start one from a table under Data."),
-      EditorView.updateListener.of((update) => update.docChanged && this.store(update.state.doc.toString())),
+      EditorView.updateListener.of(
+        (update) => update.docChanged && this.store(update.state.doc.toString()),
+      ),
     ];
     return { name, file, encoding, state: EditorState.create({ doc: text, extensions }) };
   }
@@ -112,7 +116,10 @@ export class Editor {
     const { doc } = this.view.state;
     const line = doc.line(Math.max(1, Math.min(lineNumber, doc.lines)));
     // The renderer drops this mark before it counts columns.
-    const from = Math.min(line.to, line.from + column - 1 + (line.text.startsWith("%!texDB!") ? "%!texDB!".length : 0));
+    const from = Math.min(
+      line.to,
+      line.from + column - 1 + (line.text.startsWith("%!texDB!") ? "%!texDB!".length : 0),
+    );
     return { from, to: length > 0 ? Math.min(line.to, from + length) : line.to };
   }
 
@@ -137,7 +144,10 @@ export class Editor {
     if (!file || !isEditable(name, file)) return;
     this.workspace.show(name);
     const { from } = this.range(line, column, 0);
-    this.view.dispatch({ selection: { anchor: from }, effects: EditorView.scrollIntoView(from, { y: "center" }) });
+    this.view.dispatch({
+      selection: { anchor: from },
+      effects: EditorView.scrollIntoView(from, { y: "center" }),
+    });
     this.view.focus();
   }
 }

@@ -1,6 +1,12 @@
 // Colours for LaTeX, texdb's commands and the SQL inside them.
 import { type Extension, RangeSetBuilder, StateField } from "@codemirror/state";
-import { Decoration, type DecorationSet, type EditorView, ViewPlugin, type ViewUpdate } from "@codemirror/view";
+import {
+  Decoration,
+  type DecorationSet,
+  type EditorView,
+  ViewPlugin,
+  type ViewUpdate,
+} from "@codemirror/view";
 import { type Command, outline, type Role } from "./outline";
 
 export type Language = "template" | "latex" | "sql" | "plain";
@@ -29,7 +35,8 @@ const PATTERNS = {
 
 export const outlineField: StateField<Command[]> = StateField.define({
   create: (state) => outline(state.doc.toString()),
-  update: (commands, transaction) => (transaction.docChanged ? outline(transaction.newDoc.toString()) : commands),
+  update: (commands, transaction) =>
+    transaction.docChanged ? outline(transaction.newDoc.toString()) : commands,
 });
 
 type Region = { pattern: RegExp; from: number; to: number };
@@ -37,11 +44,14 @@ type Region = { pattern: RegExp; from: number; to: number };
 /** Splits what is in view by its language. An argument that is partly in view is taken whole. */
 function regions(view: EditorView, language: Language): Region[] {
   const { from, to } = view.viewport;
-  if (language !== "template") return [{ pattern: language === "sql" ? PATTERNS.sql : PATTERNS.latex, from, to }];
+  if (language !== "template")
+    return [{ pattern: language === "sql" ? PATTERNS.sql : PATTERNS.latex, from, to }];
   const isOwnLanguage = (role: Role): role is Exclude<Role, "body"> => role !== "body";
   const found: Region[] = [];
   let at = from;
-  for (const { role, ...range } of view.state.field(outlineField).flatMap((command) => command.arguments)) {
+  for (const { role, ...range } of view.state
+    .field(outlineField)
+    .flatMap((command) => command.arguments)) {
     if (!isOwnLanguage(role) || range.to < at || range.from > to) continue;
     if (range.from > at) found.push({ pattern: PATTERNS.latex, from: at, to: range.from });
     found.push({ pattern: PATTERNS[role], ...range });
@@ -56,7 +66,9 @@ const MOST_COLOURED = 200_000;
 function decorate(view: EditorView, language: Language): DecorationSet {
   const builder = new RangeSetBuilder<Decoration>();
   for (const { pattern, from, to } of regions(view, language)) {
-    for (const match of view.state.sliceDoc(from, Math.min(to, from + MOST_COLOURED)).matchAll(pattern)) {
+    for (const match of view.state
+      .sliceDoc(from, Math.min(to, from + MOST_COLOURED))
+      .matchAll(pattern)) {
       const kind = Object.entries(match.groups ?? {}).find(([, text]) => text)?.[0] ?? "";
       builder.add(
         from + match.index,
@@ -74,7 +86,8 @@ export function highlighting(language: Language): Extension {
     (view) => ({
       decorations: decorate(view, language),
       update(update: ViewUpdate): void {
-        if (update.docChanged || update.viewportChanged) this.decorations = decorate(update.view, language);
+        if (update.docChanged || update.viewportChanged)
+          this.decorations = decorate(update.view, language);
       },
     }),
     { decorations: (value) => value.decorations },

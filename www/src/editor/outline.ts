@@ -1,4 +1,5 @@
-// A rough map of a template, for colours and completion. Unlike the renderer's parser, it must cope with half-typed text.
+// A rough map of a template, for colours and completion. Unlike the renderer's parser, it must cope
+// with half-typed text.
 
 export type Role = "query" | "sql" | "variables" | "body" | "other";
 
@@ -45,7 +46,11 @@ export function outline(text: string): Command[] {
     opener.lastIndex = scanner.lastIndex;
     for (const role of Object.hasOwn(ROLES, command.name) ? (ROLES[command.name] ?? []) : []) {
       if (!opener.test(text)) break;
-      const argument = { role, from: opener.lastIndex, to: closingBrace(text, opener.lastIndex, role === "body") };
+      const argument = {
+        role,
+        from: opener.lastIndex,
+        to: closingBrace(text, opener.lastIndex, role === "body"),
+      };
       command.arguments.push(argument);
       opener.lastIndex = argument.to + 1;
       if (role !== "body") scanner.lastIndex = argument.to;

@@ -1,4 +1,5 @@
-// The commands, for completion and for the help; and how columns get their names in SQL and in a template.
+// The commands, for completion and for the help; and how columns get their names in SQL and in a
+// template.
 import type { ColumnInfo } from "../../package/wasm/texdb.js";
 
 /** How each is written, with its arguments named, and what it does. */
@@ -8,17 +9,32 @@ export const COMMANDS: [usage: string, effect: string][] = [
     "Names a query. Its columns become the variables ##name, ##unit_price, or those listed in the last braces.",
   ],
   ["\\texdbfor{##query}{body}", "The body once for each row."],
-  ["\\texdbfor*[sep={, }]{##query}{body}", "The same inside a sentence, with text between the rows."],
+  [
+    "\\texdbfor*[sep={, }]{##query}{body}",
+    "The same inside a sentence, with text between the rows.",
+  ],
   ["\\texdbif{##query}{body}", "The body once, if there is a row."],
   ["\\texdbelse{body}", "After \\texdbif or \\texdbfor: used if there is no row."],
   ["\\texdbforfile{##query}{name.tex}{body}", "Each row into a file of its own."],
-  ["\\texdbnumber[decimals=2, locale=en]{##value}", "A number, rounded, with the marks of a language."],
-  ["\\texdbdate[format=long, locale=en]{##value}", "A date: short, long, full, iso, or a pattern such as dd.MM.yyyy."],
+  [
+    "\\texdbnumber[decimals=2, locale=en]{##value}",
+    "A number, rounded, with the marks of a language.",
+  ],
+  [
+    "\\texdbdate[format=long, locale=en]{##value}",
+    "A date: short, long, full, iso, or a pattern such as dd.MM.yyyy.",
+  ],
   ["\\texdbrow", "The row's number, from 1."],
   ["\\texdbraw{##value}", "A value that is LaTeX itself, unescaped."],
   ["\\texdbinput{file}", "Another template, in place."],
-  ["\\texdbcommand{SQL}", "A statement without rows, such as CREATE VIEW. It lasts for one render."],
-  ["\\texdbconnectionnet{provider}{settings}", "Opens one file. Without it, all data files are used."],
+  [
+    "\\texdbcommand{SQL}",
+    "A statement without rows, such as CREATE VIEW. It lasts for one render.",
+  ],
+  [
+    "\\texdbconnectionnet{provider}{settings}",
+    "Opens one file. Without it, all data files are used.",
+  ],
 ];
 
 /** SQLite's keywords that cannot be a name without quotes. */

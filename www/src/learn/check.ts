@@ -9,7 +9,10 @@ export interface Verdict {
   message: string;
 }
 
-/** What LaTeX would set: without comments and the preamble, and with each run of white space as one space. */
+/**
+ * What LaTeX would set: without comments and the preamble, and with each run of white space as one
+ * space.
+ */
 function printed(text: string): string {
   const body = text.slice(text.indexOf("\\begin{document}") + 1).replace(/^begin\{document\}/, "");
   return body
@@ -31,10 +34,12 @@ function around(text: string, at: number): string {
 function difference(mine: Report, model: Report): string | undefined {
   const error = mine.diagnostics.find(({ severity }) => severity === "error");
   if (error) return `the template has an error: ${error.message}.`;
-  const documents = (report: Report): Report["files"] => report.files.filter((file) => file.isDocument);
+  const documents = (report: Report): Report["files"] =>
+    report.files.filter((file) => file.isDocument);
   const [got, want] = [documents(mine), documents(model)];
   const names = (files: Report["files"]): string => files.map((file) => file.name).join(", ");
-  if (names(got) !== names(want)) return `the files should be ${names(want)}, but are ${names(got) || "none"}.`;
+  if (names(got) !== names(want))
+    return `the files should be ${names(want)}, but are ${names(got) || "none"}.`;
   for (const [index, file] of want.entries()) {
     const [a, b] = [printed(file.text), printed(got[index]?.text ?? "")];
     let at = 0;
@@ -44,12 +49,21 @@ function difference(mine: Report, model: Report): string | undefined {
   return undefined;
 }
 
-export async function check(lesson: Lesson, project: Project, renderer: Renderer): Promise<Verdict> {
+export async function check(
+  lesson: Lesson,
+  project: Project,
+  renderer: Renderer,
+): Promise<Verdict> {
   const mine = project.files.get(project.template);
-  const compare = async (data: typeof LESSON_DATA, parameters: string[]): Promise<string | undefined> => {
+  const compare = async (
+    data: typeof LESSON_DATA,
+    parameters: string[],
+  ): Promise<string | undefined> => {
     const files = textFiles({ ...data, [LESSON_TEMPLATE]: lesson.solution });
     const render = async (): Promise<Report> =>
-      toReport(await renderer.call((api) => api.renderApart([...files], LESSON_TEMPLATE, { parameters })));
+      toReport(
+        await renderer.call((api) => api.renderApart([...files], LESSON_TEMPLATE, { parameters })),
+      );
     const model = await render();
     files.set(LESSON_TEMPLATE, mine ?? { bytes: new Uint8Array() });
     return difference(await render(), model);

@@ -24,7 +24,8 @@ export const EXAMPLES: Example[] = [
   {
     id: "certificates",
     title: "Certificates",
-    description: "A framed certificate for each person who passed, with their courses in a sentence.",
+    description:
+      "A framed certificate for each person who passed, with their courses in a sentence.",
   },
   {
     id: "report",

@@ -65,7 +65,10 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
       );
     const runCheck = async (): Promise<void> => {
       const { isRight, message } = await check(lesson, workspace.project, renderer);
-      Object.assign(verdict, { textContent: message, className: `verdict ${isRight ? "good" : "error"}` });
+      Object.assign(verdict, {
+        textContent: message,
+        className: `verdict ${isRight ? "good" : "error"}`,
+      });
       if (isRight && onward) onward.hidden = false;
       verdict.scrollIntoView({ block: "nearest" });
       if (isRight) await library.markSolved(lesson.id);
@@ -73,12 +76,20 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
     const showSolution = (): void =>
       showDialog("One solution", () => [el("pre", { tabIndex: 0 }, lesson.solution)], "wide");
     const restart = (): void =>
-      askToConfirm("Start again", "Replace your template with the lesson's first one?", "Replace", () =>
-        workspace.add(textFiles({ [LESSON_TEMPLATE]: lesson.start })),
+      askToConfirm(
+        "Start again",
+        "Replace your template with the lesson's first one?",
+        "Replace",
+        () => workspace.add(textFiles({ [LESSON_TEMPLATE]: lesson.start })),
       );
     fill(
       byId("lesson"),
-      el("h2", {}, el("span", { className: "muted" }, `Lesson ${index + 1} of ${LESSONS.length}: `), lesson.title),
+      el(
+        "h2",
+        {},
+        el("span", { className: "muted" }, `Lesson ${index + 1} of ${LESSONS.length}: `),
+        lesson.title,
+      ),
       ...lesson.teaching.map((text) => el("p", {}, ...prose(text))),
       el("p", { className: "task" }, el("strong", {}, "Task. "), ...prose(lesson.task)),
       el(

@@ -1,4 +1,5 @@
-// The lessons. A task is solved if the learner's output equals the solution's, on the data shown and on other data.
+// The lessons. A task is solved if the learner's output equals the solution's, on the data shown
+// and on other data.
 
 export interface Lesson {
   id: string;
@@ -52,7 +53,8 @@ const list = (items: string): string => `\\begin{itemize}\n${items}\n\\end{itemi
 const table = (fee: string): string =>
   `\\begin{tabular}{lr}\n\\texdbfor{##members}{##name & ${fee} \\\\}\n\\end{tabular}`;
 const sections = (body: string): string => `\\texdbfor{##members}{\\section*{##name}\n${body}\n}`;
-const LETTER = "\\documentclass{article}\n\\begin{document}\nDear ##name, welcome back.\n\\end{document}";
+const LETTER =
+  "\\documentclass{article}\n\\begin{document}\nDear ##name, welcome back.\n\\end{document}";
 
 export const LESSONS: Lesson[] = [
   {
@@ -74,7 +76,10 @@ export const LESSONS: Lesson[] = [
     ],
     task: "List only the members whose `fee` is above 40, the highest fee first.",
     start: page(MEMBERS, NAMES),
-    solution: page(tex`\texdbdef{##members}{select * from members where fee > 40 order by fee desc}{}`, NAMES),
+    solution: page(
+      tex`\texdbdef{##members}{select * from members where fee > 40 order by fee desc}{}`,
+      NAMES,
+    ),
   },
   {
     id: "numbers",
@@ -93,7 +98,10 @@ export const LESSONS: Lesson[] = [
       "A query can use a variable of the loop around it, and then runs again for each outer row. The value is bound, never pasted, so it needs no quotes. The Trace tab shows each run.",
     ],
     task: "Everyone seems to have every book. Change `##loans` so that it has only the rows whose `member_id` is the member's `##id`.",
-    start: page(LOANS.replace(" where member_id = ##id", ""), sections(tex`  \texdbfor{##loans}{##title\par}`)),
+    start: page(
+      LOANS.replace(" where member_id = ##id", ""),
+      sections(tex`  \texdbfor{##loans}{##title\par}`),
+    ),
     solution: page(LOANS, sections(tex`  \texdbfor{##loans}{##title\par}`)),
   },
   {
@@ -106,7 +114,9 @@ export const LESSONS: Lesson[] = [
     start: page(LOANS, sections(list(tex`\texdbfor{##loans}{\item ##title}`))),
     solution: page(
       LOANS,
-      sections(`\\texdbif{##loans}{${list(tex`\texdbfor{##loans}{\item ##title}`)}}\n\\texdbelse{No loans.}`),
+      sections(
+        `\\texdbif{##loans}{${list(tex`\texdbfor{##loans}{\item ##title}`)}}\n\\texdbelse{No loans.}`,
+      ),
     ),
   },
   {

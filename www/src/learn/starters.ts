@@ -31,7 +31,9 @@ interface Field {
 /** The columns that can be printed, and named inside a template's braces. */
 function fields(table: TableInfo): Field[] {
   const taken = new Set<string>();
-  const usable = table.columns.filter((column) => !/blob/.test(column.type) && !/[{}\\]|##/.test(columnInSql(column)));
+  const usable = table.columns.filter(
+    (column) => !/blob/.test(column.type) && !/[{}\\]|##/.test(columnInSql(column)),
+  );
   return usable.map((column, index) => {
     const name = plainName(column.name);
     const variable = /^\p{L}/u.test(name) && !taken.has(name) ? name : `column_${index + 1}`;
@@ -82,7 +84,9 @@ ${chosen.map((field) => field.heading).join(" & ")} \\
 export function letterTemplate(table: TableInfo, reference: string): string {
   const chosen = fields(table);
   const addressee =
-    chosen.find((field) => /name/.test(field.variable)) ?? chosen.find((field) => !field.isNumber) ?? chosen[0];
+    chosen.find((field) => /name/.test(field.variable)) ??
+    chosen.find((field) => !field.isNumber) ??
+    chosen[0];
   return String.raw`${definition(chosen, reference)}
 \texdbforfile{##rows}{letter-\texdbrow.tex}{\documentclass[a4paper, 11pt]{article}
 ${PREAMBLE}

@@ -5,7 +5,8 @@ import { byId, messageOf } from "../ui/dom";
 function ask(worker: ServiceWorker, engine: string): Promise<void> {
   return new Promise((resolve, reject) => {
     const { port1, port2 } = new MessageChannel();
-    port1.onmessage = ({ data }: MessageEvent<string | null>) => (data === null ? resolve() : reject(new Error(data)));
+    port1.onmessage = ({ data }: MessageEvent<string | null>) =>
+      data === null ? resolve() : reject(new Error(data));
     worker.postMessage(engine, [port2]);
   });
 }

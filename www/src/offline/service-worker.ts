@@ -7,12 +7,20 @@ const { scope } = self.registration;
 /** Several sites can share an origin, and with it their caches. */
 const [PAGE_PREFIX, TEX_PREFIX] = [`texdb page ${scope} `, `texdb tex ${scope} `];
 const PAGE_CACHE = PAGE_PREFIX + RELEASE.id;
-const ENGINE_FILES = ["pdftex.js", "pdftex.wasm", "names.json", `files/${storedName(FORMAT)}`, "core.json", "core.bin"];
+const ENGINE_FILES = [
+  "pdftex.js",
+  "pdftex.wasm",
+  "names.json",
+  `files/${storedName(FORMAT)}`,
+  "core.json",
+  "core.bin",
+];
 /** On a connection that hangs, the stored page is better than none. */
 const NETWORK_PATIENCE_MS = 3000;
 
 async function dropOthers(prefix: string, kept: string): Promise<void> {
-  for (const name of await caches.keys()) if (name.startsWith(prefix) && name !== kept) await caches.delete(name);
+  for (const name of await caches.keys())
+    if (name.startsWith(prefix) && name !== kept) await caches.delete(name);
 }
 
 self.addEventListener("install", (event) => {
@@ -34,7 +42,11 @@ self.addEventListener("activate", (event) =>
 /** The old engine goes only once the new one is whole. */
 async function keepEngine(id: string): Promise<void> {
   const cache = await caches.open(TEX_PREFIX + id);
-  for (const path of [...ENGINE_FILES.map((name) => `tex/${id}/${name}`), "tex/NOTICES.txt", STATUS_PATH]) {
+  for (const path of [
+    ...ENGINE_FILES.map((name) => `tex/${id}/${name}`),
+    "tex/NOTICES.txt",
+    STATUS_PATH,
+  ]) {
     if (!(await cache.match(path))) await cache.add(path);
   }
   await dropOthers(TEX_PREFIX, TEX_PREFIX + id);
@@ -55,8 +67,12 @@ const cores = new Map<string, { index: CoreIndex; pack: Blob }>();
 
 async function fromCore(cache: Cache, id: string, name: string): Promise<Response | undefined> {
   if (!cores.has(id)) {
-    const [index, pack] = await Promise.all([cache.match(`tex/${id}/core.json`), cache.match(`tex/${id}/core.bin`)]);
-    if (index && pack) cores.set(id, { index: (await index.json()) as CoreIndex, pack: await pack.blob() });
+    const [index, pack] = await Promise.all([
+      cache.match(`tex/${id}/core.json`),
+      cache.match(`tex/${id}/core.bin`),
+    ]);
+    if (index && pack)
+      cores.set(id, { index: (await index.json()) as CoreIndex, pack: await pack.blob() });
   }
   const core = cores.get(id);
   const range = core?.index[name];
@@ -67,11 +83,13 @@ async function fromCore(cache: Cache, id: string, name: string): Promise<Respons
 async function texFile(event: FetchEvent, id: string, path: string): Promise<Response> {
   const cache = await caches.open(TEX_PREFIX + id);
   const stored =
-    (await fromCore(cache, id, path.replace("files/", ""))) ?? (await cache.match(event.request, { ignoreVary: true }));
+    (await fromCore(cache, id, path.replace("files/", ""))) ??
+    (await cache.match(event.request, { ignoreVary: true }));
   if (stored) return stored;
   const response = await fetch(event.request);
   // A full store must not fail the request.
-  if (response.ok) event.waitUntil(cache.put(event.request, response.clone()).catch(() => undefined));
+  if (response.ok)
+    event.waitUntil(cache.put(event.request, response.clone()).catch(() => undefined));
   return response;
 }
 
@@ -80,7 +98,8 @@ async function stored(path: string): Promise<Response | undefined> {
     ignoreVary: true,
     ...(path.startsWith("tex/") ? {} : { cacheName: PAGE_CACHE }),
   });
-  // Some hosts redirect index.html to its folder, and a page cannot be opened from a redirected response.
+  // Some hosts redirect index.html to its folder, and a page cannot be opened from a redirected
+  // response.
   return response?.redirected ? new Response(response.body, response) : response;
 }
 
@@ -88,7 +107,9 @@ async function stored(path: string): Promise<Response | undefined> {
 async function networkFirst(request: Request, path: string): Promise<Response> {
   const [network, fallback] = [fetch(request), await stored(path)];
   if (!fallback) return network;
-  const late = new Promise<Response>((resolve) => setTimeout(resolve, NETWORK_PATIENCE_MS, fallback));
+  const late = new Promise<Response>((resolve) =>
+    setTimeout(resolve, NETWORK_PATIENCE_MS, fallback),
+  );
   return Promise.race([
     network.then(
       (response) => (response.status < 500 ? response : fallback),
@@ -104,6 +125,7 @@ self.addEventListener("fetch", (event) => {
   const path = request.url.slice(scope.length).replace(/[?#].*/, "") || "index.html";
   const [, id, texPath] = /^tex\/(\w+)\/(.+)/.exec(path) ?? [];
   if (id && texPath) event.respondWith(texFile(event, id, texPath));
-  else if (path === "index.html" || path === STATUS_PATH) event.respondWith(networkFirst(request, path));
+  else if (path === "index.html" || path === STATUS_PATH)
+    event.respondWith(networkFirst(request, path));
   else event.respondWith(stored(path).then((response) => response ?? fetch(request)));
 });

@@ -5,7 +5,11 @@ import { el } from "../ui/dom";
 
 /** Each key of the connection string, its label, and its values with their labels. */
 const SETTINGS: [key: string, label: string, choices: Record<string, string>][] = [
-  ["Delimiter", "Separator", { comma: "comma", semicolon: "semicolon", tab: "tab", bar: "bar", space: "space" }],
+  [
+    "Delimiter",
+    "Separator",
+    { comma: "comma", semicolon: "semicolon", tab: "tab", bar: "bar", space: "space" },
+  ],
   [
     "Encoding",
     "Encoding",
@@ -18,7 +22,12 @@ const SETTINGS: [key: string, label: string, choices: Record<string, string>][] 
   [
     "Header",
     "Header",
-    { ...Object.fromEntries(Array.from({ length: 20 }, (_, index) => [index + 1, `line ${index + 1}`])), no: "none" },
+    {
+      ...Object.fromEntries(
+        Array.from({ length: 20 }, (_, index) => [index + 1, `line ${index + 1}`]),
+      ),
+      no: "none",
+    },
   ],
   ["Decimal", "Decimal mark", { point: "1,234.5", comma: "1.234,5" }],
   ["Dates", "Dates", { dmy: "day first", mdy: "month first", ymd: "year first" }],
@@ -32,7 +41,9 @@ export function csvSettings(info: FileInfo, workspace: Workspace): HTMLElement {
   const field = ([key, label, choices]: (typeof SETTINGS)[number]): HTMLElement => {
     const detected = chosen.has(key)
       ? []
-      : info.settings.filter(([found]) => found === key).map(([, value]) => choices[value] ?? value);
+      : info.settings
+          .filter(([found]) => found === key)
+          .map(([, value]) => choices[value] ?? value);
     const select = el(
       "select",
       { id: `csv-${key}` },

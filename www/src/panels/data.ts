@@ -45,7 +45,9 @@ export class DataPanel {
     };
     const extensions = [
       keymap.of([{ key: "Mod-Enter", run }]),
-      editing("SQL console", (context) => completeSql(context, context.state.doc.toString(), session)),
+      editing("SQL console", (context) =>
+        completeSql(context, context.state.doc.toString(), session),
+      ),
       highlighting("sql"),
       placeholder("select …"),
     ];
@@ -75,10 +77,13 @@ export class DataPanel {
 
   /** The table as SQL must name it: with its file, if another file has one of that name. */
   private reference({ file, table }: Required<Choice>): string {
-    const namesakes = this.choices().filter((other) => other.table?.name.toLowerCase() === table.name.toLowerCase());
+    const namesakes = this.choices().filter(
+      (other) => other.table?.name.toLowerCase() === table.name.toLowerCase(),
+    );
     return (
-      (namesakes.length > 1 ? `${sqlName(plainName(withoutExtension(baseName(file.name))))}.` : "") +
-      sqlName(table.name)
+      (namesakes.length > 1
+        ? `${sqlName(plainName(withoutExtension(baseName(file.name))))}.`
+        : "") + sqlName(table.name)
     );
   }
 
@@ -87,9 +92,13 @@ export class DataPanel {
     this.isCurrent = true;
     const choices = this.choices();
     const inFile = choices.filter(({ file }) => file.name === this.wanted.file);
-    const chosen = inFile.find(({ table }) => table?.name === this.wanted.table) ?? inFile[0] ?? choices[0];
+    const chosen =
+      inFile.find(({ table }) => table?.name === this.wanted.table) ?? inFile[0] ?? choices[0];
     const focused = document.activeElement?.id;
-    fill(byId("tables"), ...choices.map((choice, index) => this.chip(choice, index, choice === chosen)));
+    fill(
+      byId("tables"),
+      ...choices.map((choice, index) => this.chip(choice, index, choice === chosen)),
+    );
     fill(
       byId("table-details"),
       ...(chosen
@@ -101,14 +110,23 @@ export class DataPanel {
       this.automaticSql = chosen?.table?.columns.length
         ? `select * from ${this.reference({ ...chosen, table: chosen.table })}`
         : "";
-      this.console.dispatch({ changes: { from: 0, to: this.console.state.doc.length, insert: this.automaticSql } });
+      this.console.dispatch({
+        changes: { from: 0, to: this.console.state.doc.length, insert: this.automaticSql },
+      });
     }
     void this.run(chosen?.table);
   }
 
   private chip({ file, table }: Choice, index: number, isChosen: boolean): HTMLElement {
-    const isBroken = file.error !== null || table?.diagnostics.some(({ severity }) => severity === "error");
-    const size = isBroken ? "error" : table?.isView ? "view" : table ? count(table.rows ?? 0, "row") : "no tables";
+    const isBroken =
+      file.error !== null || table?.diagnostics.some(({ severity }) => severity === "error");
+    const size = isBroken
+      ? "error"
+      : table?.isView
+        ? "view"
+        : table
+          ? count(table.rows ?? 0, "row")
+          : "no tables";
     const properties = {
       id: `table-${index}`,
       className: "chip",
@@ -125,12 +143,20 @@ export class DataPanel {
       ...(file.error ? [file.error] : []),
       ...(table?.diagnostics ?? []).filter(({ message }) => !message.includes(" was read with ")),
     ]);
-    const starter = (label: string, suffix: string, write: typeof tableTemplate): HTMLElement | false =>
+    const starter = (
+      label: string,
+      suffix: string,
+      write: typeof tableTemplate,
+    ): HTMLElement | false =>
       table !== undefined &&
       table.columns.length > 0 &&
       button(
         label,
-        () => this.start(`${plainName(table.name)}-${suffix}.tex`, write(table, this.reference({ file, table }))),
+        () =>
+          this.start(
+            `${plainName(table.name)}-${suffix}.tex`,
+            write(table, this.reference({ file, table })),
+          ),
         { className: "small" },
       );
     const origin = el(
@@ -165,7 +191,9 @@ export class DataPanel {
       if (run !== this.runs) return;
       const isAutomatic = sql === this.automaticSql;
       const goTo = ({ line, column }: { line: number; column: number }): void => {
-        this.console.dispatch({ selection: { anchor: this.console.state.doc.line(line).from + column - 1 } });
+        this.console.dispatch({
+          selection: { anchor: this.console.state.doc.line(line).from + column - 1 },
+        });
         this.console.focus();
       };
       showProblems(
@@ -175,7 +203,9 @@ export class DataPanel {
       );
       const summary = `${count(answer.rowCount, "row")} in ${Math.round(performance.now() - started)} ms`;
       byId("grid-note").textContent =
-        answer.columns.length > 0 ? summary : "Ctrl+Enter runs the SQL. What it writes lasts for that run only.";
+        answer.columns.length > 0
+          ? summary
+          : "Ctrl+Enter runs the SQL. What it writes lasts for that run only.";
       const columns = answer.columns.map((name, at) => ({
         name,
         type: isAutomatic ? table?.columns[at]?.type : undefined,

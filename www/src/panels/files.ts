@@ -8,7 +8,14 @@ import { askText, askToConfirm, showDialog } from "../ui/dialog";
 import { button, byId, el, fill } from "../ui/dom";
 import { download } from "../ui/download";
 
-const LABELS = { template: "tex", data: "data", script: "sql", image: "img", text: "txt", other: "file" };
+const LABELS = {
+  template: "tex",
+  data: "data",
+  script: "sql",
+  image: "img",
+  text: "txt",
+  other: "file",
+};
 
 function size(bytes: number): string {
   return bytes < 1e3
@@ -35,8 +42,11 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
       const action = (label: string, act: () => void, className = ""): HTMLElement =>
         button(label, () => (close(), act()), { className });
       const remove = (): void =>
-        askToConfirm("Remove a file", `Remove ${name} from this project? That cannot be undone.`, "Remove", () =>
-          workspace.remove(name),
+        askToConfirm(
+          "Remove a file",
+          `Remove ${name} from this project? That cannot be undone.`,
+          "Remove",
+          () => workspace.remove(name),
         );
       return [
         el("p", { className: "muted" }, size(file.bytes.length)),
@@ -45,7 +55,9 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
           { className: "actions" },
           isEditable(name, file) && action("Edit", () => workspace.show(name)),
           action("Save a copy", () => download(name, file.bytes)),
-          action("Rename", () => askName("Rename a file", name, (path) => workspace.rename(name, path))),
+          action("Rename", () =>
+            askName("Rename a file", name, (path) => workspace.rename(name, path)),
+          ),
           action("Remove", remove, "danger"),
         ),
       ];
@@ -55,18 +67,30 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
   const row = ([name, file]: [string, ProjectFile]): HTMLElement => {
     const kind = kindOf(name, file.bytes);
     const open = (): void =>
-      kind === "data" ? showData(name) : isEditable(name, file) ? workspace.show(name) : showActions(name);
+      kind === "data"
+        ? showData(name)
+        : isEditable(name, file)
+          ? workspace.show(name)
+          : showActions(name);
     const label = el("span", { className: `kind ${kind}`, ariaHidden: "true" }, LABELS[kind]);
     return el(
       "li",
       {},
       el(
         "button",
-        { className: "file", title: name, onclick: open, ariaCurrent: String(name === workspace.openFile) },
+        {
+          className: "file",
+          title: name,
+          onclick: open,
+          ariaCurrent: String(name === workspace.openFile),
+        },
         label,
         el("span", {}, name),
       ),
-      button("⋯", () => showActions(name), { className: "quiet small more", ariaLabel: `Actions for ${name}` }),
+      button("⋯", () => showActions(name), {
+        className: "quiet small more",
+        ariaLabel: `Actions for ${name}`,
+      }),
     );
   };
 
@@ -76,7 +100,11 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
     const files = [...workspace.project.files].sort(
       ([a], [b]) => order.indexOf(kindOf(a)) - order.indexOf(kindOf(b)) || a.localeCompare(b),
     );
-    const key = JSON.stringify([workspace.project.id, workspace.openFile, files.map(([name]) => name)]);
+    const key = JSON.stringify([
+      workspace.project.id,
+      workspace.openFile,
+      files.map(([name]) => name),
+    ]);
     if (key === shown) return;
     shown = key;
     const list = byId("files");

@@ -40,15 +40,30 @@ export function setUpProjects(workspace: Workspace, library: Library, intake: In
     );
   };
   const rename = (): void =>
-    askText("Rename the project", "Name", workspace.project.name, (name) => void workspace.update({ name }));
+    askText(
+      "Rename the project",
+      "Name",
+      workspace.project.name,
+      (name) => void workspace.update({ name }),
+    );
 
   const content = (projects: Listed[], close: () => void): Child[] => {
     const closing = (act: () => unknown): (() => void) => attempt(() => (close(), act()));
-    const picker = el("input", { type: "file", id: "import-zip", accept: ".zip", className: "unseen" });
-    picker.onchange = closing(() => intake.take([...(picker.files ?? [])].map((file) => [file.name, file])));
+    const picker = el("input", {
+      type: "file",
+      id: "import-zip",
+      accept: ".zip",
+      className: "unseen",
+    });
+    picker.onchange = closing(() =>
+      intake.take([...(picker.files ?? [])].map((file) => [file.name, file])),
+    );
     const item = (project: Listed): HTMLElement => {
       const saved = project.updated
-        ? new Date(project.updated).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" })
+        ? new Date(project.updated).toLocaleString(undefined, {
+            dateStyle: "medium",
+            timeStyle: "short",
+          })
         : "not saved";
       const properties = {
         className: "choice line",
@@ -78,7 +93,9 @@ export function setUpProjects(workspace: Workspace, library: Library, intake: In
         { className: "actions" },
         button(
           "New project",
-          closing(() => workspace.open(newProject("Untitled", textFiles({ "main.tex": EMPTY_TEMPLATE }, true)))),
+          closing(() =>
+            workspace.open(newProject("Untitled", textFiles({ "main.tex": EMPTY_TEMPLATE }, true))),
+          ),
         ),
         button("Rename", closing(rename)),
         button(
@@ -213,7 +230,10 @@ export function setUpHelp(): void {
     el(
       "dl",
       { className: "reference", tabIndex: 0 },
-      ...COMMANDS.flatMap(([usage, effect]) => [el("dt", {}, el("code", {}, usage)), el("dd", {}, effect)]),
+      ...COMMANDS.flatMap(([usage, effect]) => [
+        el("dt", {}, el("code", {}, usage)),
+        el("dd", {}, effect),
+      ]),
     ),
     el(
       "p",

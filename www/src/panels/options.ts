@@ -11,8 +11,13 @@ const MOST_PARAMETERS = 9;
 export function setUpOptions(workspace: Workspace): void {
   const escape = byId<HTMLSelectElement>("escape");
   const fields = Array.from({ length: MOST_PARAMETERS }, (_, index) => {
-    const input = el("input", { id: `parameter-${index + 1}`, autocomplete: "off", spellcheck: false });
-    input.oninput = () => workspace.update({ parameters: fields.map((field) => field.input.value) });
+    const input = el("input", {
+      id: `parameter-${index + 1}`,
+      autocomplete: "off",
+      spellcheck: false,
+    });
+    input.oninput = () =>
+      workspace.update({ parameters: fields.map((field) => field.input.value) });
     return { input, label: el("label", { htmlFor: input.id }, `Parameter ##${index + 1}`) };
   });
   byId("parameters").append(...fields.flatMap(({ label, input }) => [label, input]));
@@ -20,14 +25,16 @@ export function setUpOptions(workspace: Workspace): void {
   let shown = 1;
   const show = (atLeast: number): void => {
     shown = Math.max(shown, atLeast);
-    for (const [index, { input, label }] of fields.entries()) input.hidden = label.hidden = index >= shown;
+    for (const [index, { input, label }] of fields.entries())
+      input.hidden = label.hidden = index >= shown;
     byId("add-parameter").hidden = shown === MOST_PARAMETERS;
   };
   workspace.switched.listen(() => (shown = 1));
   workspace.changed.listen(() => {
     const { project } = workspace;
     const template = decode(project.files.get(project.template)?.bytes ?? new Uint8Array()).text;
-    const used = [1, 2, 3, 4, 5, 6, 7, 8, 9].findLast((number) => template.includes(`##${number}`)) ?? 0;
+    const used =
+      [1, 2, 3, 4, 5, 6, 7, 8, 9].findLast((number) => template.includes(`##${number}`)) ?? 0;
     show(Math.max(used, givenParameters(project).length));
     for (const [index, { input }] of fields.entries())
       if (input !== document.activeElement) input.value = project.parameters[index] ?? "";
@@ -40,6 +47,7 @@ export function setUpOptions(workspace: Workspace): void {
     fields[shown - 1]?.input.focus();
   };
   escape.onchange = () => workspace.update({ escape: escape.value as Escape });
-  // On a phone they take room from the editor, so they start folded unless the template has parameters.
+  // On a phone they take room from the editor, so they start folded unless the template has
+  // parameters.
   const options = Object.assign(byId<HTMLDetailsElement>("options"), { open: !NARROW.matches });
 }

@@ -43,8 +43,14 @@ export class OutputPanel {
       EditorView.lineWrapping,
       lineNumbers(),
       highlighting("latex"),
-      keymap.of([{ key: "Enter", run: () => this.showOrigin() }, ...defaultKeymap, ...searchKeymap]),
-      EditorView.domEventHandlers({ click: (event) => this.showOrigin(this.view.posAtCoords(event, false)) }),
+      keymap.of([
+        { key: "Enter", run: () => this.showOrigin() },
+        ...defaultKeymap,
+        ...searchKeymap,
+      ]),
+      EditorView.domEventHandlers({
+        click: (event) => this.showOrigin(this.view.posAtCoords(event, false)),
+      }),
     ];
     this.view = new EditorView({ parent: byId("output"), extensions });
     session.rendered.listen(() => this.update());

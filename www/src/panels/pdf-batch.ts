@@ -22,10 +22,18 @@ function describe({ severity, message, location, trace }: Diagnostic): string {
     .join(", ");
 }
 
-export function setUpBatch(workspace: Workspace, panel: PdfPanel, tabs: Tabs, current: CurrentReport): void {
+export function setUpBatch(
+  workspace: Workspace,
+  panel: PdfPanel,
+  tabs: Tabs,
+  current: CurrentReport,
+): void {
   // Its own worker, so that the preview can go on following edits.
   const typesetter = new Typesetter();
-  const [start, progress] = [byId<HTMLButtonElement>("download-pdf-zip"), byId<HTMLProgressElement>("batch-progress")];
+  const [start, progress] = [
+    byId<HTMLButtonElement>("download-pdf-zip"),
+    byId<HTMLProgressElement>("batch-progress"),
+  ];
 
   const run = async (): Promise<void> => {
     const report = await current();
@@ -44,13 +52,18 @@ export function setUpBatch(workspace: Workspace, panel: PdfPanel, tabs: Tabs, cu
           : [`failed/${withoutExtension(document.name)}.log`, utf8(outcome.log)],
       );
       problems.push(
-        ...outcome.problems.map((problem) => ({ ...problem, message: `${document.name}: ${problem.message}` })),
+        ...outcome.problems.map((problem) => ({
+          ...problem,
+          message: `${document.name}: ${problem.message}`,
+        })),
       );
       if (!outcome.pdf) failed++;
     }
     if (problems.length > 0) {
       entries.push(["problems.txt", utf8(`${problems.map(describe).join("\n")}\n`)]);
-      panel.report(problems.toSorted((a, b) => a.severity.localeCompare(b.severity)).slice(0, LISTED_PROBLEMS));
+      panel.report(
+        problems.toSorted((a, b) => a.severity.localeCompare(b.severity)).slice(0, LISTED_PROBLEMS),
+      );
       toast(
         `${failed} of ${count(documents.length, "file")} failed, with ${count(problems.length - failed, "warning")}. They are listed in problems.txt in the zip.`,
         "failure",

@@ -1,4 +1,5 @@
-// Draws a PDF with pdf.js. Only pages near the view have a canvas. This module is loaded on first need.
+// Draws a PDF with pdf.js. Only pages near the view have a canvas. This module is loaded on first
+// need.
 import assets from "build:assets";
 import {
   getDocument,
@@ -55,7 +56,11 @@ export class PdfPages {
       sheet.remove();
     }
     while (this.sheets.length < document.numPages) {
-      const sheet = el("div", { className: "sheet", role: "group", ariaLabel: `Page ${this.sheets.length + 1}` });
+      const sheet = el("div", {
+        className: "sheet",
+        role: "group",
+        ariaLabel: `Page ${this.sheets.length + 1}`,
+      });
       this.sheets.push(this.container.appendChild(sheet));
       this.watcher.observe(sheet);
     }
@@ -112,7 +117,8 @@ export class PdfPages {
       fill(sheet, canvas, text);
     } catch (error) {
       // A drawing that a newer document has overtaken fails, and does not matter.
-      if (this.drawings.get(sheet) === drawing) fill(sheet, el("p", {}, `This page cannot be drawn: ${String(error)}`));
+      if (this.drawings.get(sheet) === drawing)
+        fill(sheet, el("p", {}, `This page cannot be drawn: ${String(error)}`));
     }
   }
 }

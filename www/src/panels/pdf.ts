@@ -18,7 +18,10 @@ import type { PdfPages } from "./pdf-pages";
 
 /** TeX waits for a pause in the typing. */
 const PAUSE_MS = 250;
-/** An edit stops a run that has taken this long; stopping a shorter one would cost more, in loading TeX again. */
+/**
+ * An edit stops a run that has taken this long; stopping a shorter one would cost more, in loading
+ * TeX again.
+ */
 const PATIENCE_MS = 3000;
 
 export class PdfPanel {
@@ -61,7 +64,8 @@ export class PdfPanel {
       tabs.show("pdf");
       await this.refresh();
       const { document, outcome } = this.done ?? {};
-      if (!document || !outcome?.pdf || document !== session.selected || session.state !== "done") return;
+      if (!document || !outcome?.pdf || document !== session.selected || session.state !== "done")
+        return;
       // As with the command, report.tex gives report1.tex and report.pdf.
       const stem = withoutExtension(workspace.project.template);
       download(
@@ -104,7 +108,8 @@ export class PdfPanel {
         (message.textContent = `The TeX engine is still being built: ${progress}. The PDF will appear here.`),
     );
     message.textContent = status.state === "ready" ? "" : NO_ENGINE;
-    while (status.state === "ready" && this.isDue() && this.session.selected) await this.typeset(this.session.selected);
+    while (status.state === "ready" && this.isDue() && this.session.selected)
+      await this.typeset(this.session.selected);
   }
 
   private async typeset(document: OutputFile): Promise<void> {
@@ -117,7 +122,10 @@ export class PdfPanel {
     let outcome: Outcome | undefined;
     try {
       const viewer = SINGLE_FILE ? Promise.reject(new Error(NO_ENGINE)) : import("./pdf-pages");
-      [outcome] = await Promise.all([this.typesetter.typeset(document, report, this.workspace.project), viewer]);
+      [outcome] = await Promise.all([
+        this.typesetter.typeset(document, report, this.workspace.project),
+        viewer,
+      ]);
       const seconds = (performance.now() - this.startedAt) / 1000;
       this.isWarm = true;
       this.pages ??= new (await viewer).PdfPages(byId("pages"));
@@ -134,7 +142,8 @@ export class PdfPanel {
         };
     }
     this.done = { document, outcome };
-    if (!outcome?.pdf && byId("pages").hasChildNodes()) status.textContent += "; the pages shown are stale";
+    if (!outcome?.pdf && byId("pages").hasChildNodes())
+      status.textContent += "; the pages shown are stale";
     byId("pages").classList.toggle("is-stale", !outcome?.pdf);
     byId("panel-pdf").ariaBusy = "false";
     byId("pdf-cancel").hidden = true;

@@ -21,7 +21,9 @@ export function showProblems(list: HTMLElement, diagnostics: Diagnostic[], goTo?
   if (shown.get(list) === key) return;
   shown.set(list, key);
   const item = ({ severity, message, hint, location, trace }: Diagnostic): HTMLElement => {
-    const place = location && `${location.file}:${location.line}${location.length > 0 ? `:${location.column}` : ""}`;
+    const place =
+      location &&
+      `${location.file}:${location.line}${location.length > 0 ? `:${location.column}` : ""}`;
     return el(
       "li",
       { className: severity },
@@ -35,5 +37,10 @@ export function showProblems(list: HTMLElement, diagnostics: Diagnostic[], goTo?
       place && goTo && button(place, () => goTo(location), { className: "link" }),
     );
   };
-  fill(list, ...diagnostics.toSorted((a, b) => ORDER.indexOf(a.severity) - ORDER.indexOf(b.severity)).map(item));
+  fill(
+    list,
+    ...diagnostics
+      .toSorted((a, b) => ORDER.indexOf(a.severity) - ORDER.indexOf(b.severity))
+      .map(item),
+  );
 }

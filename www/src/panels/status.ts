@@ -7,7 +7,11 @@ import { byId, count } from "../ui/dom";
 const QUIET_MS = 300;
 
 export function setUpStatus(session: Session, renderer: Renderer): void {
-  const [work, progress, status] = [byId("work"), byId<HTMLProgressElement>("work-progress"), byId("status")];
+  const [work, progress, status] = [
+    byId("work"),
+    byId<HTMLProgressElement>("work-progress"),
+    byId("status"),
+  ];
   let timer: ReturnType<typeof setTimeout> | undefined;
   renderer.activity.listen(() => {
     if (renderer.progress === undefined) progress.removeAttribute("value");
@@ -32,7 +36,8 @@ export function setUpStatus(session: Session, renderer: Renderer): void {
       failed: hasError ? ["Error", "error"] : ["", ""],
       stopped: hasError ? ["Crashed", "error"] : ["Cancelled", "warning"],
     }[session.state];
-    if (status.textContent !== text) Object.assign(status, { textContent: text, className: `status ${kind}` });
+    if (status.textContent !== text)
+      Object.assign(status, { textContent: text, className: `status ${kind}` });
     byId("retry").hidden = session.state !== "stopped";
   });
 }

@@ -24,7 +24,9 @@ function runsTable(runs: QueryRun[]): HTMLElement {
   const head = el(
     "tr",
     {},
-    ...["Run", "Bound values", "Rows", "Time", "First row"].map((text) => el("th", { scope: "col" }, text)),
+    ...["Run", "Bound values", "Rows", "Time", "First row"].map((text) =>
+      el("th", { scope: "col" }, text),
+    ),
   );
   return el("table", {}, el("thead", {}, head), el("tbody", {}, ...runs.map(row)));
 }
@@ -41,7 +43,13 @@ export function setUpTrace(session: Session, editor: Editor, tabs: Tabs): void {
     return el(
       "article",
       {},
-      el("header", {}, el("h3", {}, first.name), el("span", { className: "muted spring" }, summary), place),
+      el(
+        "header",
+        {},
+        el("h3", {}, first.name),
+        el("span", { className: "muted spring" }, summary),
+        place,
+      ),
       el("pre", {}, first.sql.replace(/\n\s+/g, "\n  ")),
       el("details", { open: runs.length <= 8 }, el("summary", {}, label), runsTable(runs)),
     );

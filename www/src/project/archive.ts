@@ -51,13 +51,18 @@ export function unzip(bytes: Uint8Array, mostBytes: number): Files {
   try {
     const isWanted = (name: string): boolean => !/\/$|(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name);
     entries = Object.entries(
-      unzipSync(bytes, { filter: ({ name, originalSize }) => isWanted(name) && (total += originalSize) <= mostBytes }),
+      unzipSync(bytes, {
+        filter: ({ name, originalSize }) => isWanted(name) && (total += originalSize) <= mostBytes,
+      }),
     );
   } catch {
     throw new Error("it is not a zip file, or it is damaged or cut short");
   }
-  if (total > mostBytes) throw new Error(`unpacked, it has more than the limit of ${mostBytes / 1e6} MB`);
-  const named = entries.map(([name, content]) => ({ name: containedPath(name), content })).filter(({ name }) => name);
+  if (total > mostBytes)
+    throw new Error(`unpacked, it has more than the limit of ${mostBytes / 1e6} MB`);
+  const named = entries
+    .map(([name, content]) => ({ name: containedPath(name), content }))
+    .filter(({ name }) => name);
   const top = /^[^/]*\//.exec(folderOf(named[0]?.name ?? ""))?.[0] ?? "";
   const strip = named.every(({ name }) => name.startsWith(top)) ? top.length : 0;
   return new Map(named.map(({ name, content }) => [name.slice(strip), { bytes: content }]));
@@ -80,9 +85,14 @@ export function toProject(files: Files, fallbackName: string): Project {
     const file = files.get(name);
     if (file && typeof csv === "string") files.set(name, { ...file, csv });
   }
-  const project = newProject(typeof manifest.name === "string" ? manifest.name : fallbackName, files);
-  if (typeof manifest.template === "string" && files.has(manifest.template)) project.template = manifest.template;
-  if (Array.isArray(manifest.parameters)) project.parameters = manifest.parameters.slice(0, 9).map(String);
+  const project = newProject(
+    typeof manifest.name === "string" ? manifest.name : fallbackName,
+    files,
+  );
+  if (typeof manifest.template === "string" && files.has(manifest.template))
+    project.template = manifest.template;
+  if (Array.isArray(manifest.parameters))
+    project.parameters = manifest.parameters.slice(0, 9).map(String);
   if (ESCAPES.includes(manifest.escape)) project.escape = manifest.escape as Escape;
   return project;
 }

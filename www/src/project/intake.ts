@@ -16,12 +16,19 @@ async function walk(entry: FileSystemEntry): Promise<Picked[]> {
   if (entry.name.startsWith(".")) return [];
   if (entry.isFile)
     return [
-      [entry.fullPath, await new Promise((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject))],
+      [
+        entry.fullPath,
+        await new Promise((resolve, reject) =>
+          (entry as FileSystemFileEntry).file(resolve, reject),
+        ),
+      ],
     ];
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const found: Picked[] = [];
   for (;;) {
-    const some = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject));
+    const some = await new Promise<FileSystemEntry[]>((resolve, reject) =>
+      reader.readEntries(resolve, reject),
+    );
     if (some.length === 0) return found;
     found.push(...(await Promise.all(some.map(walk))).flat());
   }
@@ -34,7 +41,9 @@ async function dropped(transfer: DataTransfer): Promise<Picked[]> {
     .map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
   return (
     await Promise.all(
-      items.map(async ({ entry, file }): Promise<Picked[]> => (entry ? walk(entry) : file ? [[file.name, file]] : [])),
+      items.map(async ({ entry, file }): Promise<Picked[]> =>
+        entry ? walk(entry) : file ? [[file.name, file]] : [],
+      ),
     )
   ).flat();
 }
@@ -54,7 +63,8 @@ export class Intake {
       this.take([...(input.files ?? [])].map((file) => [file.name, file]));
       input.value = "";
     };
-    const hasFiles = (event: DragEvent): boolean => event.dataTransfer?.types.includes("Files") ?? false;
+    const hasFiles = (event: DragEvent): boolean =>
+      event.dataTransfer?.types.includes("Files") ?? false;
     const onDrag = (event: DragEvent): void => {
       if (!hasFiles(event)) return;
       // The editor would otherwise paste a dropped file's text.
@@ -63,7 +73,8 @@ export class Intake {
       document.body.classList.toggle("dropping", event.type === "dragover");
       if (event.type === "drop" && event.dataTransfer) this.take(dropped(event.dataTransfer));
     };
-    for (const type of ["dragover", "dragleave", "drop"] as const) addEventListener(type, onDrag, { capture: true });
+    for (const type of ["dragover", "dragleave", "drop"] as const)
+      addEventListener(type, onDrag, { capture: true });
   }
 
   /** Resolves once all that was given so far is in the project. */
@@ -87,7 +98,8 @@ export class Intake {
         const unpacked: Files = /\.zip$/i.test(path)
           ? unzip(bytes, 2 * LARGEST_FILE)
           : new Map([[containedPath(path), { bytes }]]);
-        if (unpacked.size > 1 && unpacked.has(MANIFEST)) this.openProject(unpacked, withoutExtension(file.name));
+        if (unpacked.size > 1 && unpacked.has(MANIFEST))
+          this.openProject(unpacked, withoutExtension(file.name));
         else for (const [name, content] of unpacked) files.set(name, content);
       } catch (error) {
         toast(`${file.name} cannot be added: ${messageOf(error)}.`, "failure");
@@ -95,7 +107,8 @@ export class Intake {
     }
     if (files.has(MANIFEST)) return this.openProject(files, "Imported project");
     if (files.size === 0) return;
-    if (this.workspace.add(files)) toast("The example's files were removed, so that only yours are used.");
+    if (this.workspace.add(files))
+      toast("The example's files were removed, so that only yours are used.");
     this.added.emit(files);
   }
 

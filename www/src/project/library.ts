@@ -1,4 +1,5 @@
-// All of the user's projects. It saves each change at once, and keeps in memory whatever could not be saved.
+// All of the user's projects. It saves each change at once, and keeps in memory whatever could not
+// be saved.
 import { Signal } from "../ui/signal";
 import { newId, type Project } from "./model";
 import { Conflict, Store } from "./store";
@@ -28,7 +29,10 @@ export class Library {
       this.store = await Store.open();
       for (const lesson of await this.store.solvedLessons()) this.solved.add(lesson);
       const id = (await this.store.current()) ?? "";
-      return (await this.store.load(id)) ?? (await this.store.load((await this.store.list())[0]?.id ?? ""));
+      return (
+        (await this.store.load(id)) ??
+        (await this.store.load((await this.store.list())[0]?.id ?? ""))
+      );
     } catch (error) {
       this.trouble.emit((this.failure = error));
       return undefined;

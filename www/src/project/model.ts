@@ -26,15 +26,27 @@ export interface Project {
 }
 
 export function newId(): string {
-  return Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36)).join("");
+  return Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36)).join(
+    "",
+  );
 }
 
 export function newProject(name: string, files: Files, settings: Partial<Project> = {}): Project {
-  return { id: newId(), name, template: mainTemplate(files) ?? "", parameters: [], escape: "safe", files, ...settings };
+  return {
+    id: newId(),
+    name,
+    template: mainTemplate(files) ?? "",
+    parameters: [],
+    escape: "safe",
+    files,
+    ...settings,
+  };
 }
 
 export function textFiles(texts: Record<string, string>, sample?: boolean): Files {
-  return new Map(Object.entries(texts).map(([name, text]) => [name, { bytes: utf8(text), sample }]));
+  return new Map(
+    Object.entries(texts).map(([name, text]) => [name, { bytes: utf8(text), sample }]),
+  );
 }
 
 /** Whether another template reads `name` with \texdbinput, \input or \include. */
@@ -42,7 +54,9 @@ export function isIncluded(name: string, files: Files): boolean {
   const stem = (path: string): string => withoutExtension(baseName(path.trim())).toLowerCase();
   return [...files].some(([other, file]) => {
     if (other === name || kindOf(other) !== "template") return false;
-    const inputs = decode(file.bytes).text.matchAll(/^[^%\n]*?\\(?:texdbinput|input|include)\{([^}]*)\}/gm);
+    const inputs = decode(file.bytes).text.matchAll(
+      /^[^%\n]*?\\(?:texdbinput|input|include)\{([^}]*)\}/gm,
+    );
     return [...inputs].some((input) => stem(input[1] ?? "") === stem(name));
   });
 }
@@ -64,5 +78,8 @@ export function mainTemplate(files: Files): string | undefined {
 
 /** The parameters up to the last one that is filled in. */
 export function givenParameters(project: Project): string[] {
-  return Array.from(project.parameters.slice(0, project.parameters.findLastIndex(Boolean) + 1), (value) => value ?? "");
+  return Array.from(
+    project.parameters.slice(0, project.parameters.findLastIndex(Boolean) + 1),
+    (value) => value ?? "",
+  );
 }

@@ -50,6 +50,7 @@ export function affectsTables(name: string, bytes: Uint8Array): boolean {
 export function freeName(name: string, taken: { has(name: string): boolean }): string {
   const stem = withoutExtension(name);
   let free = name;
-  for (let number = 2; taken.has(free); number++) free = `${stem}-${number}${name.slice(stem.length)}`;
+  for (let number = 2; taken.has(free); number++)
+    free = `${stem}-${number}${name.slice(stem.length)}`;
   return free;
 }

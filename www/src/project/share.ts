@@ -9,7 +9,10 @@ const PREFIX = "#project=";
 const LONGEST = 30_000;
 const MOST_UNPACKED = 20e6;
 
-async function withoutPasswords(project: Project, hide: (template: string) => Promise<string>): Promise<Project> {
+async function withoutPasswords(
+  project: Project,
+  hide: (template: string) => Promise<string>,
+): Promise<Project> {
   const copy = { ...project, files: new Map(project.files), parameters: [...project.parameters] };
   for (const [name, file] of project.files) {
     if (!["template", "text"].includes(kindOf(name)) && name !== project.template) continue;
@@ -18,15 +21,20 @@ async function withoutPasswords(project: Project, hide: (template: string) => Pr
     if (hidden !== text) copy.files.set(name, { bytes: encode(hidden, encoding).bytes });
     // A parameter that has vanished with a password was one.
     for (const index of copy.parameters.keys()) {
-      if (text.split(`##${index + 1}`).length > hidden.split(`##${index + 1}`).length) copy.parameters[index] = "";
+      if (text.split(`##${index + 1}`).length > hidden.split(`##${index + 1}`).length)
+        copy.parameters[index] = "";
     }
   }
   return copy;
 }
 
-export async function toFragment(project: Project, hide: (template: string) => Promise<string>): Promise<string> {
+export async function toFragment(
+  project: Project,
+  hide: (template: string) => Promise<string>,
+): Promise<string> {
   const size = [...project.files.values()].reduce((sum, file) => sum + file.bytes.length, 0);
-  const packed = size > MOST_UNPACKED / 4 ? undefined : exportProject(await withoutPasswords(project, hide));
+  const packed =
+    size > MOST_UNPACKED / 4 ? undefined : exportProject(await withoutPasswords(project, hide));
   if (!packed || packed.length > (LONGEST * 3) / 4)
     throw new Error("This project is too large for a link. Export it as a zip instead.");
   return (

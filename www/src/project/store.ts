@@ -60,7 +60,9 @@ export class Store {
     ]);
     if (!stored) return undefined;
     if (stored.version > VERSION) throw new Error(`"${stored.name}" was saved by a newer texdb`);
-    const files: Files = new Map(records.map(({ name, bytes, csv, sample }) => [name, { bytes, csv, sample }]));
+    const files: Files = new Map(
+      records.map(({ name, bytes, csv, sample }) => [name, { bytes, csv, sample }]),
+    );
     this.known.set(id, { revision: stored.revision, files: new Map(files) });
     const { name, template, parameters, escape, lesson } = stored;
     return { id, name, template, parameters, escape, lesson, files };
@@ -70,7 +72,10 @@ export class Store {
   async save({ files: live, ...settings }: Project): Promise<void> {
     const [files, known] = [new Map(live), this.known.get(settings.id)];
     const transaction = this.database.transaction(["projects", "files", "state"], "readwrite");
-    const [projects, records] = [transaction.objectStore("projects"), transaction.objectStore("files")];
+    const [projects, records] = [
+      transaction.objectStore("projects"),
+      transaction.objectStore("files"),
+    ];
     const revision = (known?.revision ?? 0) + 1;
     const write = async (): Promise<void> => {
       if ((await projects.get(settings.id))?.revision !== known?.revision) throw new Conflict();
@@ -79,8 +84,11 @@ export class Store {
         for (const name of known?.files.keys() ?? [])
           if (!files.has(name)) requests.push(records.delete([settings.id, name]));
         for (const [name, file] of files)
-          if (known?.files.get(name) !== file) requests.push(records.put({ ...file, project: settings.id, name }));
-        requests.push(projects.put({ ...settings, version: VERSION, revision, updated: Date.now() }));
+          if (known?.files.get(name) !== file)
+            requests.push(records.put({ ...file, project: settings.id, name }));
+        requests.push(
+          projects.put({ ...settings, version: VERSION, revision, updated: Date.now() }),
+        );
         requests.push(transaction.objectStore("state").put(settings.id, "current"));
       } catch (error) {
         transaction.abort();
@@ -117,6 +125,10 @@ export class Store {
   }
 
   async markSolved(lesson: string): Promise<void> {
-    await this.database.put("state", [...new Set([...(await this.solvedLessons()), lesson])], "solved");
+    await this.database.put(
+      "state",
+      [...new Set([...(await this.solvedLessons()), lesson])],
+      "solved",
+    );
   }
 }

@@ -22,7 +22,10 @@ function declaredEncoding(text: string): string | undefined {
   }
 }
 
-/** By the same rules as the renderer: a byte-order mark, valid UTF-8, what inputenc declares, CP-1252. */
+/**
+ * By the same rules as the renderer: a byte-order mark, valid UTF-8, what inputenc declares,
+ * CP-1252.
+ */
 export function decode(bytes: Uint8Array): Decoded {
   const [first, second] = bytes;
   const read = (encoding: string, fatal = false): Decoded => ({
@@ -44,11 +47,18 @@ export function utf8(text: string): Uint8Array {
   return new TextEncoder().encode(text);
 }
 
-/** In the encoding that the text declares, or else in `previous`. `fits` is false if it had to be UTF-8 instead. */
+/**
+ * In the encoding that the text declares, or else in `previous`. `fits` is false if it had to be
+ * UTF-8 instead.
+ */
 export function encode(text: string, previous: string): { bytes: Uint8Array; fits: boolean } {
   const encoding = declaredEncoding(text) ?? previous;
   if (encoding.startsWith("utf-")) return { bytes: utf8(text), fits: true };
-  const characters = new TextDecoder(encoding).decode(Uint8Array.from({ length: 256 }, (_, byte) => byte));
+  const characters = new TextDecoder(encoding).decode(
+    Uint8Array.from({ length: 256 }, (_, byte) => byte),
+  );
   const codes = Array.from(text, (character) => characters.indexOf(character));
-  return codes.includes(-1) ? { bytes: utf8(text), fits: false } : { bytes: Uint8Array.from(codes), fits: true };
+  return codes.includes(-1)
+    ? { bytes: utf8(text), fits: false }
+    : { bytes: Uint8Array.from(codes), fits: true };
 }

@@ -1,6 +1,13 @@
 // The open project, and every way to change it.
 import { Signal } from "../ui/signal";
-import { type Files, isIncluded, mainTemplate, newProject, type Project, type ProjectFile } from "./model";
+import {
+  type Files,
+  isIncluded,
+  mainTemplate,
+  newProject,
+  type Project,
+  type ProjectFile,
+} from "./model";
 import { kindOf, makesTables } from "./paths";
 
 export class Workspace {
@@ -9,7 +16,10 @@ export class Workspace {
   openFile = "";
   /** Anything about the project or the open file is different. */
   readonly changed = new Signal();
-  /** The user has changed the project, so it needs saving. An example that was only looked at does not. */
+  /**
+   * The user has changed the project, so it needs saving. An example that was only looked at does
+   * not.
+   */
   readonly edited = new Signal();
   /** Another project has been opened. */
   readonly switched = new Signal();
@@ -32,11 +42,14 @@ export class Workspace {
     this.update();
   }
 
-  /** Opens a file in the editor. A template that no other includes becomes the one that is rendered. */
+  /**
+   * Opens a file in the editor. A template that no other includes becomes the one that is rendered.
+   */
   show(name: string): void {
     this.openFile = name;
     const isOwnDocument =
-      kindOf(name) === "template" && (!this.project.template || !isIncluded(name, this.project.files));
+      kindOf(name) === "template" &&
+      (!this.project.template || !isIncluded(name, this.project.files));
     if (isOwnDocument && name !== this.project.template) this.update({ template: name });
     else this.changed.emit();
   }
@@ -52,7 +65,9 @@ export class Workspace {
     const template = mainTemplate(added);
     if (template) {
       this.openFile = template;
-      const own = new Map([...files].filter(([name, file]) => !file.sample || name === this.project.template));
+      const own = new Map(
+        [...files].filter(([name, file]) => !file.sample || name === this.project.template),
+      );
       if (!isIncluded(template, own) || !this.project.template) this.project.template = template;
     }
     const dropped = this.dropSamples(
@@ -62,12 +77,19 @@ export class Workspace {
     return dropped;
   }
 
-  /** Once both the template and some data are the user's, an example's tables could only get into the results by mistake. */
+  /**
+   * Once both the template and some data are the user's, an example's tables could only get into
+   * the results by mistake.
+   */
   private dropSamples(mayBeDue: boolean): boolean {
     const { files, template, lesson } = this.project;
     const samples = [...files].filter(([, file]) => file.sample).map(([name]) => name);
-    const hasOwnData = [...files].some(([name, file]) => !file.sample && makesTables(name, file.bytes));
-    const hasOtherTemplate = samples.some((name) => name !== template && kindOf(name) === "template");
+    const hasOwnData = [...files].some(
+      ([name, file]) => !file.sample && makesTables(name, file.bytes),
+    );
+    const hasOtherTemplate = samples.some(
+      (name) => name !== template && kindOf(name) === "template",
+    );
     if (!mayBeDue || lesson || !hasOwnData || !hasOtherTemplate) return false;
     for (const name of samples) files.delete(name);
     this.project.name = template.replace(/\.\w+$/, "");
@@ -85,7 +107,8 @@ export class Workspace {
 
   remove(name: string): void {
     this.project.files.delete(name);
-    if (this.project.template === name) this.project.template = mainTemplate(this.project.files) ?? "";
+    if (this.project.template === name)
+      this.project.template = mainTemplate(this.project.files) ?? "";
     if (this.openFile === name) this.openFile = this.project.template;
     this.update();
   }

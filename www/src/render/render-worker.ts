@@ -84,7 +84,8 @@ const api = {
     return resultOf(sql).info();
   },
 
-  rows: (sql: string, start: number, count: number): (string | null)[][] => resultOf(sql).rows(start, count),
+  rows: (sql: string, start: number, count: number): (string | null)[][] =>
+    resultOf(sql).rows(start, count),
 
   hidePasswords: (template: string): string => hidePasswords(template),
 };

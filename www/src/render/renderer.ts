@@ -10,7 +10,9 @@ import { Supervised } from "./supervised";
 
 async function loadWasm(): Promise<WebAssembly.Module> {
   if (SINGLE_FILE)
-    return WebAssembly.compile(gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))));
+    return WebAssembly.compile(
+      gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))),
+    );
   const response = await fetch(assets.wasm);
   if (!response.ok) throw new Error(`${assets.wasm} could not be loaded`);
   // Not every host knows the media type, which streaming insists on.
@@ -20,7 +22,10 @@ async function loadWasm(): Promise<WebAssembly.Module> {
 }
 
 function spawn(): Worker {
-  if (SINGLE_FILE) return new Worker(URL.createObjectURL(new Blob([assets.renderWorker], { type: "text/javascript" })));
+  if (SINGLE_FILE)
+    return new Worker(
+      URL.createObjectURL(new Blob([assets.renderWorker], { type: "text/javascript" })),
+    );
   return new Worker(assets.renderWorker, { type: "module" });
 }
 
@@ -52,8 +57,13 @@ export class Renderer {
     this.count(1);
     try {
       return await this.worker.call(this.workspace.project.files, async (api, changes) => {
-        const touchesData = changes.some(([name, file]) => !file || affectsTables(name, file.bytes));
-        const [, result] = await Promise.all([changes.length > 0 && api.update(changes, touchesData), use(api)]);
+        const touchesData = changes.some(
+          ([name, file]) => !file || affectsTables(name, file.bytes),
+        );
+        const [, result] = await Promise.all([
+          changes.length > 0 && api.update(changes, touchesData),
+          use(api),
+        ]);
         return result;
       });
     } finally {

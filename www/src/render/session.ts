@@ -9,7 +9,10 @@ import { Signal } from "../ui/signal";
 import type { Renderer } from "./renderer";
 import { Cancelled } from "./supervised";
 
-/** An edit stops a render that has run this long. A shorter one may finish, which keeps the data loaded. */
+/**
+ * An edit stops a render that has run this long. A shorter one may finish, which keeps the data
+ * loaded.
+ */
 const PATIENCE_MS = 4000;
 
 export function plainDiagnostic(
@@ -48,7 +51,13 @@ export class Session {
     private readonly renderer: Renderer,
   ) {
     workspace.switched.listen(() => {
-      Object.assign(this, { report: undefined, selected: undefined, state: "starting", diagnostics: [], trace: [] });
+      Object.assign(this, {
+        report: undefined,
+        selected: undefined,
+        state: "starting",
+        diagnostics: [],
+        trace: [],
+      });
       this.renderedInputs = [];
       this.rendered.emit();
     });
@@ -61,7 +70,13 @@ export class Session {
 
   private inputs(): unknown[] {
     const { project } = this.workspace;
-    return [project, project.template, project.escape, JSON.stringify(this.parameters), ...[...project.files].flat()];
+    return [
+      project,
+      project.template,
+      project.escape,
+      JSON.stringify(this.parameters),
+      ...[...project.files].flat(),
+    ];
   }
 
   private refresh(): void {
@@ -99,7 +114,10 @@ export class Session {
           `The renderer crashed: ${messageOf(error)}`,
           "your work is intact; the data may need more memory than the browser allows",
         );
-        Object.assign(this, { state: "stopped", diagnostics: error instanceof Cancelled ? [] : [crash] });
+        Object.assign(this, {
+          state: "stopped",
+          diagnostics: error instanceof Cancelled ? [] : [crash],
+        });
         this.rendered.emit();
       }
     }
@@ -107,17 +125,27 @@ export class Session {
 
   private async render(): Promise<void> {
     const { project } = this.workspace;
-    const options = { parameters: this.parameters, escape: project.escape, trace: true, sourceMap: true };
+    const options = {
+      parameters: this.parameters,
+      escape: project.escape,
+      trace: true,
+      sourceMap: true,
+    };
     const report = project.template
       ? toReport(await this.renderer.call((api) => api.render(project.template, options)))
       : undefined;
     if (project !== this.workspace.project) return;
     this.milliseconds = performance.now() - this.startedAt;
     this.diagnostics = report?.diagnostics ?? [
-      plainDiagnostic("note", "There is no template yet.", "add a .tex file, or start one from a table under Data"),
+      plainDiagnostic(
+        "note",
+        "There is no template yet.",
+        "add a .tex file, or start one from a table under Data",
+      ),
     ];
     this.trace = report?.trace ?? [];
-    for (const run of this.trace.flatMap(({ runs }) => runs.slice(0, 1))) this.queryColumns.set(run.name, run.columns);
+    for (const run of this.trace.flatMap(({ runs }) => runs.slice(0, 1)))
+      this.queryColumns.set(run.name, run.columns);
     this.state = report?.ok ? "done" : "failed";
     if (report?.ok) {
       // Beside \texdbforfile's files, a main output of only comments and blank lines is just noise.
@@ -126,13 +154,17 @@ export class Session {
       );
       this.report = { ...report, files };
       this.selected =
-        files.find(({ name }) => name === this.selected?.name) ?? files.find((file) => file.isDocument) ?? files[0];
+        files.find(({ name }) => name === this.selected?.name) ??
+        files.find((file) => file.isDocument) ??
+        files[0];
     }
     this.rendered.emit();
   }
 
   private async describe(): Promise<void> {
-    const inputs = [...this.workspace.project.files].filter(([name, file]) => affectsTables(name, file.bytes)).flat();
+    const inputs = [...this.workspace.project.files]
+      .filter(([name, file]) => affectsTables(name, file.bytes))
+      .flat();
     if (sameItems(inputs, this.describedInputs)) return;
     this.dataFiles = await this.renderer.call((api) => api.describe());
     this.describedInputs = inputs;

@@ -1,4 +1,5 @@
-// A worker that is started when it is needed, and can be stopped or crash without leaving a caller waiting.
+// A worker that is started when it is needed, and can be stopped or crash without leaving a caller
+// waiting.
 import { type Remote, wrap } from "comlink";
 import type { Files, ProjectFile } from "../project/model";
 
@@ -37,14 +38,20 @@ export class Supervised<Api> {
       ready: this.recipe.start(api),
       rejecters: new Set<(reason: Error) => void>(),
     };
-    worker.addEventListener("message", (event: MessageEvent<object>) => this.recipe.onMessage(event.data));
+    worker.addEventListener("message", (event: MessageEvent<object>) =>
+      this.recipe.onMessage(event.data),
+    );
     worker.addEventListener("error", (event) => {
-      if (this.running === running) this.stop(new Error(event.message || "its script could not be loaded"));
+      if (this.running === running)
+        this.stop(new Error(event.message || "its script could not be loaded"));
     });
     return running;
   }
 
-  /** `use` gets the differences between `files` and what the worker has. After a failure, the next call starts afresh. */
+  /**
+   * `use` gets the differences between `files` and what the worker has. After a failure, the next
+   * call starts afresh.
+   */
   call<Result>(
     files: Files,
     use: (api: Remote<Api>, changes: [string, ProjectFile | undefined][]) => Promise<Result>,
@@ -62,7 +69,8 @@ export class Supervised<Api> {
         );
       });
       // Wasm that has trapped cannot be trusted again.
-      const crash = (error: Error): void => (this.running === running ? this.stop(error) : undefined);
+      const crash = (error: Error): void =>
+        this.running === running ? this.stop(error) : undefined;
       void work.then(resolve, crash).finally(() => running.rejecters.delete(reject));
     });
   }

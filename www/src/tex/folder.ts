@@ -6,7 +6,8 @@
 //   ID/files/NAME.bin      one TeX file, gzipped; the format is first turned into differences
 //   ID/core.bin, .json     the files for offline use again, end to end, and where each is
 
-export type TexStatus = { state: "ready"; id: string } | { state: "building"; progress: string } | { state: "absent" };
+export type TexStatus =
+  { state: "ready"; id: string } | { state: "building"; progress: string } | { state: "absent" };
 
 /** The start and end in core.bin of each stored name. */
 export type CoreIndex = Record<string, [number, number]>;
@@ -14,12 +15,18 @@ export type CoreIndex = Record<string, [number, number]>;
 export const STATUS_PATH = "tex/engine.json";
 export const FORMAT = "pdflatex.fmt";
 
-/** Hosts serve `.bin` as it is. Other characters are spelt out, since hosts differ on how they decode them. */
+/**
+ * Hosts serve `.bin` as it is. Other characters are spelt out, since hosts differ on how they
+ * decode them.
+ */
 export function storedName(name: string): string {
   return `${name.replace(/[^A-Za-z0-9._-]|^[._]/g, (character) => `~${character.charCodeAt(0).toString(16)}~`)}.bin`;
 }
 
-/** Most of the format is TeX's memory, whose words each point to the next. As differences it packs to a quarter. */
+/**
+ * Most of the format is TeX's memory, whose words each point to the next. As differences it packs
+ * to a quarter.
+ */
 const WORD = 8;
 
 export function toDifferences(format: Uint8Array): Uint8Array {
@@ -28,6 +35,7 @@ export function toDifferences(format: Uint8Array): Uint8Array {
 
 /** Undoes `toDifferences`, in place. */
 export function fromDifferences(bytes: Uint8Array): Uint8Array {
-  for (let at = WORD; at < bytes.length; at++) bytes[at] = (bytes[at] ?? 0) + (bytes[at - WORD] ?? 0);
+  for (let at = WORD; at < bytes.length; at++)
+    bytes[at] = (bytes[at] ?? 0) + (bytes[at - WORD] ?? 0);
   return bytes;
 }

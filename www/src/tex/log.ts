@@ -17,7 +17,10 @@ export interface Setting {
 interface Explained {
   message: string;
   hint?: string;
-  /** Text of the document that is the cause. TeX often notices only where the enclosing argument or table ends. */
+  /**
+   * Text of the document that is the cause. TeX often notices only where the enclosing argument or
+   * table ends.
+   */
   culprit?: string;
 }
 
@@ -25,13 +28,23 @@ function at(problem: Diagnostic, file: string, line: number): Diagnostic {
   return { ...problem, location: { file, line, column: 1, length: 0, sourceLine: "" } };
 }
 
-/** `problem` at the origin of the last line up to `reported` that has `culprit`, or else of that line itself. */
-function inTemplate(problem: Diagnostic, document: OutputFile, reported?: number, culprit?: string): Diagnostic {
+/**
+ * `problem` at the origin of the last line up to `reported` that has `culprit`, or else of that
+ * line itself.
+ */
+function inTemplate(
+  problem: Diagnostic,
+  document: OutputFile,
+  reported?: number,
+  culprit?: string,
+): Diagnostic {
   const lines = document.text.split("\n");
   const hasCulprit = (line: string): boolean =>
     culprit !== undefined && line.replace(/(?<!\\)%.*/, "").includes(culprit);
   const found =
-    reported === undefined ? lines.findIndex(hasCulprit) : lines.slice(0, reported).findLastIndex(hasCulprit);
+    reported === undefined
+      ? lines.findIndex(hasCulprit)
+      : lines.slice(0, reported).findLastIndex(hasCulprit);
   const origin = document.origin(found + 1 || (reported ?? 0));
   if (!origin) return problem;
   return {
@@ -67,7 +80,8 @@ function explainMissing(name: string, unreachable: string[]): Explained {
 /** `context` is what the log says after the message. */
 function explainError(message: string, context: string, unreachable: string[]): Explained {
   const missing = /File [`']([^']+)' not found|I can't find file `([^']+)'/.exec(message);
-  if (missing || unreachable.length > 0) return explainMissing(missing?.[1] ?? missing?.[2] ?? "", unreachable);
+  if (missing || unreachable.length > 0)
+    return explainMissing(missing?.[1] ?? missing?.[2] ?? "", unreachable);
   const code = /Unicode character .*\(U\+([0-9A-F]+)\)/.exec(message)?.[1];
   if (code) {
     const culprit = String.fromCodePoint(parseInt(code, 16));
@@ -102,16 +116,26 @@ function explainError(message: string, context: string, unreachable: string[]): 
       hint: "use \\usepackage{lmodern} instead",
       culprit: "fontspec",
     };
-  const hint = message.includes("unavailable in encoding OT1") ? "add \\usepackage[T1]{fontenc}" : undefined;
+  const hint = message.includes("unavailable in encoding OT1")
+    ? "add \\usepackage[T1]{fontenc}"
+    : undefined;
   return { message: `TeX: ${message.replace(/^LaTeX Error: /, "").trim()}`, hint };
 }
 
-function firstError({ log, unreachable }: Result, { document, name, folder, project }: Setting): Diagnostic {
-  const found = /^(?:(\.?\/[^\n:]*):(\d+): |! ?)(.*(?:\n\([\w-]+\) {2,}.*)*)\n?((?:.*\n){0,12})/m.exec(log);
+function firstError(
+  { log, unreachable }: Result,
+  { document, name, folder, project }: Setting,
+): Diagnostic {
+  const found =
+    /^(?:(\.?\/[^\n:]*):(\d+): |! ?)(.*(?:\n\([\w-]+\) {2,}.*)*)\n?((?:.*\n){0,12})/m.exec(log);
   if (!found) {
     const image = /^pdfTeX crashed after opening (.*\.(?:png|jpe?g|pdf))$/im.exec(log)?.[1];
     if (!log.includes("pdfTeX crashed"))
-      return plainDiagnostic("error", "The document has no pages", "check that its queries have rows");
+      return plainDiagnostic(
+        "error",
+        "The document has no pages",
+        "check that its queries have rows",
+      );
     const crash = plainDiagnostic(
       "error",
       image
@@ -121,13 +145,23 @@ function firstError({ log, unreachable }: Result, { document, name, folder, proj
     return inTemplate(crash, document, undefined, image && withoutExtension(baseName(image)));
   }
   const [, file, line, text = "", context = ""] = found;
-  if (log.includes("no legal \\end found")) return plainDiagnostic("error", "The document has no \\end{document}");
-  const { message, hint, culprit } = explainError(text.replace(/\n\([\w-]+\) +/g, " "), context, unreachable);
+  if (log.includes("no legal \\end found"))
+    return plainDiagnostic("error", "The document has no \\end{document}");
+  const { message, hint, culprit } = explainError(
+    text.replace(/\n\([\w-]+\) +/g, " "),
+    context,
+    unreachable,
+  );
   const problem = plainDiagnostic("error", message, hint);
   const own = file?.replace(/^\.\//, folder).replace(/^\/project\/+/, "");
   if (own === `${folder}${name}.tex`) return inTemplate(problem, document, Number(line), culprit);
   if (own && project.files.has(own)) return at(problem, own, Number(line));
-  return inTemplate(problem, document, undefined, culprit ?? (file && withoutExtension(baseName(file))));
+  return inTemplate(
+    problem,
+    document,
+    undefined,
+    culprit ?? (file && withoutExtension(baseName(file))),
+  );
 }
 
 /** What TeX lets pass, though the paper then lacks something. */
@@ -135,7 +169,10 @@ function warnings(log: string, document: OutputFile): Diagnostic[] {
   const found = new Map<string, Diagnostic>();
   const add = (message: string, hint: string, line?: number, culprit?: string): void => {
     if (found.size < 10 && !found.has(message))
-      found.set(message, inTemplate(plainDiagnostic("warning", message, hint), document, line, culprit));
+      found.set(
+        message,
+        inTemplate(plainDiagnostic("warning", message, hint), document, line, culprit),
+      );
   };
   for (const [, character = "", font = ""] of log.matchAll(
     /^Missing character: There is no (.*) in font (?!nullfont)(.*)!/gm,

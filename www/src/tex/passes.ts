@@ -19,7 +19,10 @@ const ASKS_FOR_RERUN = /Rerun to get|Rerun LaTeX|Please rerun|[Rr]erun [a-z ]*to
 
 const decode = (bytes?: Uint8Array): string => new TextDecoder().decode(bytes);
 
-/** What changes the next pass without LaTeX saying so: lists of contents, and TikZ's remembered positions. */
+/**
+ * What changes the next pass without LaTeX saying so: lists of contents, and TikZ's remembered
+ * positions.
+ */
 function silentState(files: Map<string, Uint8Array>): string {
   const parts = [...files].map(([name, bytes]) => {
     if (/\.(toc|lof|lot|nav)$/.test(name)) return decode(bytes);
@@ -29,7 +32,12 @@ function silentState(files: Map<string, Uint8Array>): string {
 }
 
 export async function typeset(engine: Engine, job: Job): Promise<Typeset> {
-  const args = ["-interaction=nonstopmode", "-halt-on-error", "-file-line-error", `${job.name}.tex`];
+  const args = [
+    "-interaction=nonstopmode",
+    "-halt-on-error",
+    "-file-line-error",
+    `${job.name}.tex`,
+  ];
   const files = new Map(job.files);
   let state = "";
   for (let passes = 1; ; passes++) {

@@ -43,7 +43,10 @@ const PROJECT = "/project/";
 const READ_ONLY_FILE = 0o100444;
 const WRITE_FLAGS = 3;
 
-/** `files` have paths from the project's top, and `folder` (empty, or ending in /) is where TeX works. */
+/**
+ * `files` have paths from the project's top, and `folder` (empty, or ending in /) is where TeX
+ * works.
+ */
 export async function runPdfTex(
   engine: Engine,
   args: string[],
@@ -113,7 +116,10 @@ function provideOnDemand(folder: FileNode, engine: Engine): void {
     lookup(parent, name) {
       const bytes = engine.readTexFile(name);
       if (!bytes) return usual.lookup(parent, name);
-      return Object.assign(usual.mknod(parent, name, READ_ONLY_FILE, 0), { contents: bytes, usedBytes: bytes.length });
+      return Object.assign(usual.mknod(parent, name, READ_ONLY_FILE, 0), {
+        contents: bytes,
+        usedBytes: bytes.length,
+      });
     },
   };
 }

@@ -17,7 +17,9 @@ export async function texStatus(): Promise<TexStatus> {
 }
 
 /** Waits while `./run` is still building the engine. */
-export async function settledTexStatus(onProgress?: (progress: string) => void): Promise<TexStatus> {
+export async function settledTexStatus(
+  onProgress?: (progress: string) => void,
+): Promise<TexStatus> {
   for (;;) {
     const status = await texStatus();
     if (status.state !== "building") return status;

@@ -18,7 +18,10 @@ const projectFiles = new Map<string, Uint8Array>();
 
 async function get(url: string): Promise<Response> {
   const response = await fetch(url).catch(() => undefined);
-  if (!response?.ok) throw new Error("the TeX engine could not be downloaded; connect to the internet, and try again");
+  if (!response?.ok)
+    throw new Error(
+      "the TeX engine could not be downloaded; connect to the internet, and try again",
+    );
   return response;
 }
 
@@ -30,7 +33,9 @@ function fetchNow(url: string): Uint8Array | undefined {
     request.open("GET", url, false);
     request.responseType = "arraybuffer";
     request.send();
-    return request.status === 200 ? gunzipSync(new Uint8Array(request.response as ArrayBuffer)) : undefined;
+    return request.status === 200
+      ? gunzipSync(new Uint8Array(request.response as ArrayBuffer))
+      : undefined;
   } catch {
     return undefined;
   } finally {
@@ -43,8 +48,12 @@ const api = {
   async start(base: string): Promise<void> {
     const [script, module, names, format] = await Promise.all([
       import(`${base}pdftex.js`) as Promise<{ default: Engine["create"] }>,
-      get(`${base}pdftex.wasm`).then(async (response) => WebAssembly.compile(await response.arrayBuffer())),
-      get(`${base}names.json`).then(async (response) => new Set((await response.json()) as string[])),
+      get(`${base}pdftex.wasm`).then(async (response) =>
+        WebAssembly.compile(await response.arrayBuffer()),
+      ),
+      get(`${base}names.json`).then(
+        async (response) => new Set((await response.json()) as string[]),
+      ),
       get(`${base}files/${storedName(FORMAT)}`).then((response) => response.arrayBuffer()),
     ]);
     texFiles.set(FORMAT, fromDifferences(gunzipSync(new Uint8Array(format))));
@@ -71,7 +80,11 @@ const api = {
     }
     unreachable = new Set();
     postMessage({ waiting: false });
-    const result = await typeset(engine, { folder, name, files: new Map([...projectFiles, ...own]) });
+    const result = await typeset(engine, {
+      folder,
+      name,
+      files: new Map([...projectFiles, ...own]),
+    });
     return { ...result, unreachable: [...unreachable] };
   },
 };

@@ -15,7 +15,10 @@ import type { TexApi } from "./tex-worker";
 const BASE_SECONDS = 20;
 /** A long document gets a second more for each so many bytes. */
 const BYTES_PER_SECOND = 20_000;
-/** A package such as pgfplotstable may read a small data file; a large one would only be copied for nothing. */
+/**
+ * A package such as pgfplotstable may read a small data file; a large one would only be copied for
+ * nothing.
+ */
 const LARGEST_DATA_FILE = 5e6;
 
 export interface Outcome {
@@ -26,9 +29,18 @@ export interface Outcome {
 
 class TimedOut extends Error {}
 
-/** Files that the document names and that are not where it looks: other outputs, and uploads that have lost their folder. */
-function companions(document: OutputFile, report: Report, project: Project): [string, Uint8Array][] {
-  const named = new Set(Array.from(document.text.matchAll(/\{([^{}\\%\n]{1,200})\}/g), (match) => match[1] ?? ""));
+/**
+ * Files that the document names and that are not where it looks: other outputs, and uploads that
+ * have lost their folder.
+ */
+function companions(
+  document: OutputFile,
+  report: Report,
+  project: Project,
+): [string, Uint8Array][] {
+  const named = new Set(
+    Array.from(document.text.matchAll(/\{([^{}\\%\n]{1,200})\}/g), (match) => match[1] ?? ""),
+  );
   const home = folderOf(project.template);
   const isNamed = (path: string): boolean => named.has(path) || named.has(withoutExtension(path));
   const outputs = report.files.filter((file) => file !== document && isNamed(file.name));
@@ -40,12 +52,17 @@ function companions(document: OutputFile, report: Report, project: Project): [st
   const strays = [...folders].flatMap((folder) =>
     [...project.files].flatMap(([name, { bytes }]): [string, Uint8Array][] => {
       const path = folder + baseName(name);
-      return (isNamed(path) || isNamed(`./${path}`)) && !project.files.has(home + path) && !project.files.has(path)
+      return (isNamed(path) || isNamed(`./${path}`)) &&
+        !project.files.has(home + path) &&
+        !project.files.has(path)
         ? [[home + path, bytes]]
         : [];
     }),
   );
-  return [...strays, ...outputs.map((file): [string, Uint8Array] => [home + containedPath(file.name), file.bytes])];
+  return [
+    ...strays,
+    ...outputs.map((file): [string, Uint8Array] => [home + containedPath(file.name), file.bytes]),
+  ];
 }
 
 /** Sets one document at a time. */
@@ -62,7 +79,8 @@ export class Typesetter {
     onMessage: (message) => {
       if (!("waiting" in message)) return;
       clearTimeout(this.timer);
-      if (!message.waiting) this.timer = setTimeout(() => this.worker.stop(new TimedOut()), this.seconds * 1000);
+      if (!message.waiting)
+        this.timer = setTimeout(() => this.worker.stop(new TimedOut()), this.seconds * 1000);
     },
   });
 
@@ -81,12 +99,19 @@ export class Typesetter {
     while (project.files.has(`${folder}${name}.tex`)) name += "1";
     const own = companions(document, report, project);
     own.push([`${folder}${name}.tex`, document.bytes]);
-    // A template that loads texdb.sty for the sake of another editor still does so once it is rendered.
+    // A template that loads texdb.sty for the sake of another editor still does so once it is
+    // rendered.
     if (!project.files.has("texdb.sty")) own.push(["texdb.sty", utf8(assets.sty)]);
     this.seconds = BASE_SECONDS + Math.round(document.bytes.length / BYTES_PER_SECOND);
     try {
-      const result = await this.worker.call(visible, (api, changes) => api.typeset(changes, own, folder, name));
-      return { pdf: result.pdf, log: result.log, problems: explainLog(result, { document, name, folder, project }) };
+      const result = await this.worker.call(visible, (api, changes) =>
+        api.typeset(changes, own, folder, name),
+      );
+      return {
+        pdf: result.pdf,
+        log: result.log,
+        problems: explainLog(result, { document, name, folder, project }),
+      };
     } catch (error) {
       if (error instanceof Cancelled) throw error;
       const slow = plainDiagnostic(
@@ -97,7 +122,9 @@ export class Typesetter {
       return {
         log: "",
         problems: [
-          error instanceof TimedOut ? slow : plainDiagnostic("error", `TeX could not run: ${messageOf(error)}`),
+          error instanceof TimedOut
+            ? slow
+            : plainDiagnostic("error", `TeX could not run: ${messageOf(error)}`),
         ],
       };
     } finally {

@@ -1,7 +1,11 @@
 import { button, type Child, el } from "./dom";
 
 /** Shows a modal dialog. The browser keeps the focus inside it, and gives it back afterwards. */
-export function showDialog(title: string, content: (close: () => void) => Child[], className = ""): void {
+export function showDialog(
+  title: string,
+  content: (close: () => void) => Child[],
+  className = "",
+): void {
   const dialog = el("dialog", { className, ariaLabel: title, onclose: () => dialog.remove() });
   const close = (): void => dialog.close();
   dialog.append(

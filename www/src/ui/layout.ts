@@ -42,7 +42,8 @@ export function setUpSplitter(): void {
   splitter.onpointerdown = (event) => splitter.setPointerCapture(event.pointerId);
   splitter.onpointermove = (event) => {
     const left = splitter.previousElementSibling?.getBoundingClientRect().left ?? 0;
-    if (splitter.hasPointerCapture(event.pointerId)) move((100 * (event.clientX - left)) / (bench.clientWidth - left));
+    if (splitter.hasPointerCapture(event.pointerId))
+      move((100 * (event.clientX - left)) / (bench.clientWidth - left));
   };
   splitter.onkeydown = (event) =>
     move(Number(splitter.ariaValueNow) + ({ ArrowLeft: -5, ArrowRight: 5 }[event.key] ?? 0));

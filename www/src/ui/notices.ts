@@ -18,5 +18,6 @@ export function banner(text?: string, action?: HTMLElement): void {
 
 /** Runs what a click asked for, and says so if it fails. */
 export function attempt(work: () => unknown): () => void {
-  return () => void (async () => await work())().catch((error: unknown) => toast(messageOf(error), "failure"));
+  return () =>
+    void (async () => await work())().catch((error: unknown) => toast(messageOf(error), "failure"));
 }

@@ -25,7 +25,10 @@ export class Tabs {
   show(name: TabName): void {
     this.current = name;
     for (const other of NAMES) {
-      Object.assign(byId(`tab-${other}`), { ariaSelected: String(other === name), tabIndex: other === name ? 0 : -1 });
+      Object.assign(byId(`tab-${other}`), {
+        ariaSelected: String(other === name),
+        tabIndex: other === name ? 0 : -1,
+      });
       byId(`panel-${other}`).hidden = other !== name;
     }
     this.changed.emit();

@@ -1,10 +1,24 @@
 // Builds the site's tex/ folder from Debian's packages, once, in the cache.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { type CoreIndex, FORMAT, storedName, type TexStatus, toDifferences } from "../../src/tex/folder";
+import {
+  type CoreIndex,
+  FORMAT,
+  storedName,
+  type TexStatus,
+  toDifferences,
+} from "../../src/tex/folder";
 import { type Engine, runPdfTex } from "../../src/tex/pdftex";
 import { aptInstall } from "../install";
 import { CACHE } from "../paths";
@@ -39,7 +53,9 @@ export async function texFolder(onProgress: Report = () => undefined): Promise<s
   }
   await alone(CACHE, async () => {
     if (builtTexFolder()) return;
-    say(`Building pdfTeX and its files in ${CACHE} (about 8 minutes and 300 MB of downloads, once)`);
+    say(
+      `Building pdfTeX and its files in ${CACHE} (about 8 minutes and 300 MB of downloads, once)`,
+    );
     await build((progress) => {
       say(`TeX: ${progress}`);
       onProgress(progress);
@@ -66,7 +82,9 @@ async function build(report: Report): Promise<void> {
       await debian.unpack(name, root);
     }
     await expandCmSuper(debian, root);
-    const notices = TEX_PACKAGES.map((name) => notice(debian, name, join(root, "usr/share/doc", name, "copyright")));
+    const notices = TEX_PACKAGES.map((name) =>
+      notice(debian, name, join(root, "usr/share/doc", name, "copyright")),
+    );
     await assemble(compiled, new Tree(root), notices, join(work, "tex"), report);
     renameSync(join(work, "tex"), join(CACHE, `tex-${FOLDER_RECIPE}`));
     rmSync(join(CACHE, "apt"), { recursive: true, force: true });
@@ -98,8 +116,11 @@ async function compiledEngine(debian: Debian, work: string, report: Report): Pro
   report("fetching the source of pdfTeX");
   for (const name of SOURCE_PACKAGES) await debian.source(name, join(work, name));
   await compilePdfTex(work, report);
-  for (const name of ["pdftex.js", "pdftex.wasm"]) copyFileSync(join(work, name), join(work, "result", name));
-  const notices = SOURCE_PACKAGES.map((name) => notice(debian, name, join(work, name, "debian/copyright")));
+  for (const name of ["pdftex.js", "pdftex.wasm"])
+    copyFileSync(join(work, name), join(work, "result", name));
+  const notices = SOURCE_PACKAGES.map((name) =>
+    notice(debian, name, join(work, name, "debian/copyright")),
+  );
   writeFileSync(join(work, "result", "notices.txt"), notices.join(""));
   renameSync(join(work, "result"), folder);
   return folder;
@@ -123,8 +144,17 @@ async function makeFormat(engine: Engine): Promise<Uint8Array> {
   return format[0] === 0x1f ? gunzipSync(format) : format;
 }
 
-async function assemble(compiled: string, tree: Tree, notices: string[], out: string, report: Report): Promise<void> {
-  const [script, wasm] = [readFileSync(join(compiled, "pdftex.js")), readFileSync(join(compiled, "pdftex.wasm"))];
+async function assemble(
+  compiled: string,
+  tree: Tree,
+  notices: string[],
+  out: string,
+  report: Report,
+): Promise<void> {
+  const [script, wasm] = [
+    readFileSync(join(compiled, "pdftex.js")),
+    readFileSync(join(compiled, "pdftex.wasm")),
+  ];
   const loaded = (await import(`data:text/javascript;base64,${script.toString("base64")}`)) as {
     default: Engine["create"];
   };
@@ -147,7 +177,9 @@ async function assemble(compiled: string, tree: Tree, notices: string[], out: st
   let offset = 0;
   for (const name of tree.names()) {
     const content = tree.read(name) ?? new Uint8Array();
-    const packed = gzipSync(name === FORMAT ? toDifferences(content) : content, { level: core.has(name) ? 9 : 6 });
+    const packed = gzipSync(name === FORMAT ? toDifferences(content) : content, {
+      level: core.has(name) ? 9 : 6,
+    });
     writeFileSync(join(staging, "files", storedName(name)), packed);
     hash.update(name).update(packed);
     if (core.has(name) && name !== FORMAT) {
@@ -155,7 +187,10 @@ async function assemble(compiled: string, tree: Tree, notices: string[], out: st
       pack.push(packed);
     }
   }
-  const listings = { "core.json": JSON.stringify(index), "names.json": JSON.stringify(tree.names()) };
+  const listings = {
+    "core.json": JSON.stringify(index),
+    "names.json": JSON.stringify(tree.names()),
+  };
   for (const [name, content] of Object.entries({
     ...listings,
     "core.bin": Buffer.concat(pack),
@@ -175,5 +210,8 @@ async function assemble(compiled: string, tree: Tree, notices: string[], out: st
     join(out, "NOTICES.txt"),
     [preface, readFileSync(join(compiled, "notices.txt"), "utf8"), ...notices, licence].join(""),
   );
-  writeFileSync(join(out, "engine.json"), JSON.stringify({ state: "ready", id } satisfies TexStatus));
+  writeFileSync(
+    join(out, "engine.json"),
+    JSON.stringify({ state: "ready", id } satisfies TexStatus),
+  );
 }

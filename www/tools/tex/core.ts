@@ -1,4 +1,5 @@
-// Finds the TeX files that must work offline: whole folders of the main packages, and whatever sample documents read.
+// Finds the TeX files that must work offline: whole folders of the main packages, and whatever
+// sample documents read.
 import { typeset } from "../../src/tex/passes";
 import type { Engine } from "../../src/tex/pdftex";
 import type { Tree } from "./tree";
@@ -9,7 +10,9 @@ const WHOLE_FOLDERS = new RegExp(
     "/babel/locale/(en|de|fr)/|/fonts/(tfm/public/(cm|latex-fonts)|type1/public/amsfonts/(cm|latxfont|symbols))/|/(ec|ts1|rm)-lm[^/]*\\.tfm$",
 );
 
-const SIZES = "tiny scriptsize footnotesize small normalsize large Large LARGE huge Huge".split(" ");
+const SIZES = "tiny scriptsize footnotesize small normalsize large Large LARGE huge Huge".split(
+  " ",
+);
 const SHAPES = ["", "\\bfseries", "\\itshape", "\\slshape", "\\scshape", "\\bfseries\\itshape"];
 const FONT_SAMPLER = SIZES.flatMap((size) =>
   ["rm", "sf", "tt"].flatMap((family) =>
@@ -42,7 +45,9 @@ function samples(): string[] {
     ...["10pt", "11pt", "12pt"].flatMap((size) =>
       fonts.map((font) => document(`[${size}]{article}`, font, FONT_SAMPLER)),
     ),
-    ...["{article}", "{report}", "{scrartcl}"].map((name) => document(name, PACKAGES, PACKAGE_SAMPLER)),
+    ...["{article}", "{report}", "{scrartcl}"].map((name) =>
+      document(name, PACKAGES, PACKAGE_SAMPLER),
+    ),
     ...["{letter}", "{scrlttr2}"].flatMap((name) =>
       fonts.map((font) => document(name, `${font}\\usepackage[ngerman]{babel}`, letter)),
     ),
@@ -55,7 +60,9 @@ function samples(): string[] {
 }
 
 export async function coreFiles(engine: Engine, tree: Tree): Promise<string[]> {
-  const core = new Set([...tree.paths].filter(([, path]) => WHOLE_FOLDERS.test(path)).map(([name]) => name));
+  const core = new Set(
+    [...tree.paths].filter(([, path]) => WHOLE_FOLDERS.test(path)).map(([name]) => name),
+  );
   const recording: Engine = {
     ...engine,
     readTexFile(name) {

@@ -21,7 +21,8 @@ export class Debian {
 
   /** Uses the mirrors that the machine uses, with their source packages too. */
   static async open(folder: string): Promise<Debian> {
-    for (const part of ["none", "lists/partial", "cache"]) mkdirSync(join(folder, part), { recursive: true });
+    for (const part of ["none", "lists/partial", "cache"])
+      mkdirSync(join(folder, part), { recursive: true });
     const targets = output("apt-get", [
       "indextargets",
       "--format",
@@ -29,13 +30,17 @@ export class Debian {
       "Created-By: Packages",
     ]);
     const mirrors = new Set(
-      [...targets.matchAll(/^(?:Debian|Ubuntu) (\S+ \S+ (?:main|universe))$/gm)].map((match) => match[1] ?? ""),
+      [...targets.matchAll(/^(?:Debian|Ubuntu) (\S+ \S+ (?:main|universe))$/gm)].map(
+        (match) => match[1] ?? "",
+      ),
     );
     if (mirrors.size === 0) throw new Error("apt knows no Debian mirror; run apt-get update first");
     const options = `[signed-by=${Debian.keyring()}]`;
     writeFileSync(
       join(folder, "sources.list"),
-      [...mirrors].map((mirror) => `deb ${options} ${mirror}\ndeb-src ${options} ${mirror}\n`).join(""),
+      [...mirrors]
+        .map((mirror) => `deb ${options} ${mirror}\ndeb-src ${options} ${mirror}\n`)
+        .join(""),
     );
     const debian = new Debian(folder);
     await run("apt-get", [...debian.flags, "update"], { quiet: true });
@@ -51,19 +56,33 @@ export class Debian {
 
   /** Unpacks a binary package into `destination`. */
   async unpack(name: string, destination: string): Promise<void> {
-    await run("dpkg-deb", ["-x", await this.fetch(name, "Packages", ["download"], ".deb"), destination], {
-      quiet: true,
-    });
+    await run(
+      "dpkg-deb",
+      ["-x", await this.fetch(name, "Packages", ["download"], ".deb"), destination],
+      {
+        quiet: true,
+      },
+    );
   }
 
   /** Unpacks a source package, with Debian's patches, as `destination`. */
   async source(name: string, destination: string): Promise<void> {
-    const description = await this.fetch(name, "Sources", ["source", "--only-source", "--download-only"], ".dsc");
+    const description = await this.fetch(
+      name,
+      "Sources",
+      ["source", "--only-source", "--download-only"],
+      ".dsc",
+    );
     await run("dpkg-source", ["--no-copy", "-x", description, destination], { quiet: true });
   }
 
   /** The newest version can be listed and yet not be served, so this tries each in turn. */
-  private async fetch(name: string, index: string, command: string[], extension: string): Promise<string> {
+  private async fetch(
+    name: string,
+    index: string,
+    command: string[],
+    extension: string,
+  ): Promise<string> {
     const listed = output("apt-cache", [...this.flags, "madison", name])
       .split("\n")
       .filter((line) => line.endsWith(index));
@@ -72,7 +91,11 @@ export class Debian {
     for (const version of versions) {
       const cwd = join(this.folder, "downloads", `${name}-${index}-${version}`);
       mkdirSync(cwd, { recursive: true });
-      if (await succeeds(run("apt-get", [...this.flags, ...command, `${name}=${version}`], { cwd, quiet: true }))) {
+      if (
+        await succeeds(
+          run("apt-get", [...this.flags, ...command, `${name}=${version}`], { cwd, quiet: true }),
+        )
+      ) {
         this.fetched.push(`${name} ${version}`);
         return join(cwd, readdirSync(cwd).find((file) => file.endsWith(extension)) ?? "");
       }

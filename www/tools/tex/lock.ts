@@ -4,7 +4,10 @@ import { createServer } from "node:net";
 import { setTimeout } from "node:timers/promises";
 import { say } from "../shell";
 
-/** The lock is a name among Linux's abstract sockets, so a process that is killed cannot leave it behind. */
+/**
+ * The lock is a name among Linux's abstract sockets, so a process that is killed cannot leave it
+ * behind.
+ */
 export async function alone(folder: string, work: () => Promise<void>): Promise<void> {
   const name = `\0texdb-${createHash("sha256").update(folder).digest("hex")}`;
   const server = createServer();

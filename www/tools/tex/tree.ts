@@ -1,16 +1,20 @@
-// Flattens TeX Live's folders into one list of files, and adds the configuration that its installer would write.
+// Flattens TeX Live's folders into one list of files, and adds the configuration that its installer
+// would write.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 
 export const TEX_PACKAGES = [
-  ..."base latex-base latex-recommended latex-extra fonts-recommended pictures science plain-generic".split(" "),
+  ..."base latex-base latex-recommended latex-extra fonts-recommended pictures science plain-generic".split(
+    " ",
+  ),
   ..."german french spanish italian portuguese".split(" ").map((language) => `lang-${language}`),
 ]
   .map((name) => `texlive-${name}`)
   .concat("lmodern", "cm-super", "cm-super-minimal");
 
 /** Where two files have one name, the earlier folder wins, as in pdfLaTeX's own search path. */
-const FOLDERS = "tex/latex tex/generic fonts/tfm fonts/vf fonts/type1 fonts/enc fonts/map/dvips tex/context/base/mkii";
+const FOLDERS =
+  "tex/latex tex/generic fonts/tfm fonts/vf fonts/type1 fonts/enc fonts/map/dvips tex/context/base/mkii";
 
 const HYPHENATION = `english hyphen.tex
 =usenglish
@@ -67,7 +71,8 @@ export class Tree {
   constructor(root: string) {
     const distribution = join(root, "usr/share/texlive/texmf-dist");
     for (const folder of FOLDERS.split(" ")) {
-      for (const top of [join(root, "usr/share/texmf"), distribution]) this.collect(join(top, folder));
+      for (const top of [join(root, "usr/share/texmf"), distribution])
+        this.collect(join(top, folder));
     }
     this.paths.set("cp227.tcx", join(distribution, "web2c/cp227.tcx"));
     this.add("language.dat", Buffer.from(HYPHENATION));
@@ -97,7 +102,9 @@ export class Tree {
 
   private collect(folder: string): void {
     if (!existsSync(folder)) return;
-    for (const entry of readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    for (const entry of readdirSync(folder, { withFileTypes: true }).sort((a, b) =>
+      a.name < b.name ? -1 : 1,
+    )) {
       const path = join(folder, entry.name);
       if (entry.isDirectory()) this.collect(path);
       else if (entry.isFile() && !entry.name.endsWith(".lua") && !this.paths.has(entry.name))
@@ -105,16 +112,22 @@ export class Tree {
     }
   }
 
-  /** pdfTeX reads the map on every run, so the Cyrillic encodings, which are not shipped, are left out. */
+  /**
+   * pdfTeX reads the map on every run, so the Cyrillic encodings, which are not shipped, are left
+   * out.
+   */
   private fontMap(configuration: string): Uint8Array {
     const lists = readdirSync(configuration, { recursive: true, encoding: "utf8" })
       .filter((name) => name.endsWith(".cfg"))
       .sort();
     const maps = lists.flatMap(
-      (list) => readFileSync(join(configuration, list), "utf8").match(/(?<=^(?:Mixed)?Map )\S+/gm) ?? [],
+      (list) =>
+        readFileSync(join(configuration, list), "utf8").match(/(?<=^(?:Mixed)?Map )\S+/gm) ?? [],
     );
     const byFont = new Map<string, string>();
-    for (const map of [...maps, "ps2pk35.map"].filter((name) => !/-(t2[abc]|x2)\.map$/.test(name))) {
+    for (const map of [...maps, "ps2pk35.map"].filter(
+      (name) => !/-(t2[abc]|x2)\.map$/.test(name),
+    )) {
       for (const line of Buffer.from(this.read(map) ?? [])
         .toString("latin1")
         .split("\n")) {
