@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use crate::diagnostic::{Diagnostic, Location, Severity};
-use crate::fault::{Fault, Place, Result};
+use crate::diagnostic::{Diagnostic, Fault, Location, Place, Result, Severity};
 use crate::import::csv::CsvOptions;
 use crate::options::Options;
 use crate::project::Project;

@@ -25,7 +25,6 @@ mod diagnostic;
 mod encoding;
 #[cfg(target_arch = "wasm32")]
 mod explore;
-mod fault;
 mod import;
 mod latex;
 mod limits;

@@ -1,6 +1,6 @@
 //! Bounds that stop a mistake before it takes all memory or time.
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 
 /// A bound on one render. Raise it with [`Limits::set`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use std::io;
 use std::rc::Rc;
 
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Diagnostic, Fault, Result, Severity};
 use crate::import::csv::CsvOptions;
 use crate::import::sqlite;
 use crate::limits::{Limit, Limits};
@@ -222,7 +221,7 @@ impl Project {
     pub(crate) fn missing(&self, kind: &str, path: &str, near: &str) -> Fault {
         let known = self.list(folder(near)).unwrap_or_default();
         let fault = Fault::new(format!("the {kind} {path} is missing"));
-        match crate::fault::closest(
+        match crate::diagnostic::closest(
             base_name(path),
             known.iter().map(|path| base_name(path)).filter(|name| *name != base_name(near)),
         ) {

@@ -2,8 +2,8 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use crate::diagnostic::{Fault, Result};
 use crate::encoding;
-use crate::fault::{Fault, Result};
 
 pub(crate) const FILE_NAME: &str = "nlatexdb.exe.config";
 

@@ -1,7 +1,7 @@
 //! `safe` escaping of file names, URLs and labels, where TeX wants the characters themselves and
 //! not their glyphs.
 
-use crate::fault::{Fault, Result, excerpt};
+use crate::diagnostic::{Fault, Result, excerpt};
 
 fn push_hex(out: &mut String, prefix: &str, c: char) {
     for byte in c.encode_utf8(&mut [0; 4]).bytes() {

@@ -3,7 +3,7 @@
 use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::locale::Locale;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::sql::functions::moment::Moment;
 use crate::value::Value;
 use crate::value::spelling::{DateOrder, date_readings};

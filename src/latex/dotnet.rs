@@ -1,6 +1,6 @@
 //! Translates a .NET regex to Rust's syntax.
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 
 /// The capturing groups in their order in the pattern, each with its name if it has one.
 #[derive(Default)]

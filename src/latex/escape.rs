@@ -1,7 +1,7 @@
 //! nlatexdb's escaping, which is also the text that regex pairs see.
 
 use super::marked::Marked;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 
 const ESCAPES: [(char, &str); 9] = [
     ('\\', "\\ensuremath{\\backslash}"),

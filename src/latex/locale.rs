@@ -1,6 +1,6 @@
 //! How each language writes numbers and dates.
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::value::calendar::{self, Words};
 
 pub(super) struct Locale {

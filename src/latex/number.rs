@@ -1,7 +1,7 @@
 //! `\texdbnumber`.
 
 use super::locale::Locale;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::value::decimal::{Digits, grouped};
 use crate::value::spelling::{Mark, canonical_number};
 use crate::value::{Number, Value, parse_number};

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::dotnet::{self, Groups};
 use super::marked::Marked;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::limits::{Limit, Limits};
 
 /// A larger automaton takes long to build, and no pattern that is typed by hand needs it.

@@ -3,7 +3,7 @@
 
 use super::marked::Marked;
 use super::{Pair, arguments, escape, prose};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::limits::Limits;
 use crate::options::Escape;
 use crate::template::{Argument, Context};

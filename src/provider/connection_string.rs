@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::fault::{Fault, Place, Result};
+use crate::diagnostic::{Fault, Place, Result};
 use crate::import::csv::CsvOptions;
 
 /// Pairs with their keys in lower case and without spaces.

@@ -5,9 +5,8 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::Connector;
-use crate::diagnostic::{Location, Severity};
+use crate::diagnostic::{Fault, Location, Place, Result, Severity};
 use crate::encoding;
-use crate::fault::{Fault, Place, Result};
 use crate::import::csv::{self, CsvOptions};
 use crate::import::sqlite;
 use crate::limits::Limit;

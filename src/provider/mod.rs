@@ -8,8 +8,7 @@ pub(crate) use connection_string::ConnectionString;
 pub(crate) use load::{DataCache, DataKind};
 pub(crate) use passwords::hide_passwords;
 
-use crate::diagnostic::Severity;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Remark, Result, Severity};
 use crate::import::csv::CsvOptions;
 use crate::names::{base_name, folder, normal_path, same_name};
 use crate::options::Options;
@@ -85,7 +84,7 @@ pub(crate) struct Connector<'a> {
     pub options: &'a Options,
     /// Paths count from its folder, if not from the current one.
     pub template: &'a str,
-    pub remarks: Vec<(Severity, Fault)>,
+    pub remarks: Vec<Remark>,
 }
 
 impl Connector<'_> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::queries::{Binding, Definition, Ready};
 use super::sources::Source;
 use super::{Outcome, Renderer};
-use crate::fault::{Fault, count};
+use crate::diagnostic::{Fault, count};
 use crate::names::plain_name;
 use crate::sql::Rows;
 use crate::template::{Loop, LoopKind, Text};

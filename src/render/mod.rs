@@ -17,8 +17,7 @@ use queries::Definition;
 use sources::Source;
 use variables::Variables;
 
-use crate::diagnostic::{Diagnostic, Location, Severity};
-use crate::fault::{Fault, Place};
+use crate::diagnostic::{Diagnostic, Fault, Location, Place, Severity};
 use crate::latex::Style;
 use crate::options::Options;
 use crate::project::Project;

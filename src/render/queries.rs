@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
-use crate::fault::{Fault, Place, Result};
+use crate::diagnostic::{Fault, Place, Result};
 use crate::latex::Pair;
 use crate::provider::{ConnectionString, Provider};
 use crate::report::QueryRun;

@@ -3,9 +3,8 @@
 use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
-use crate::diagnostic::Severity;
+use crate::diagnostic::{Fault, Result, Severity};
 use crate::encoding;
-use crate::fault::{Fault, Result};
 use crate::latex::Pair;
 use crate::limits::Limit;
 use crate::options::Escape;

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::latex::Pair;
 use crate::value::Value;
 

@@ -11,8 +11,7 @@ use super::glue::Filter;
 use super::run::{Run, Stamps};
 use super::tree::Query;
 use super::{Rows, dialect, parse, tokens};
-use crate::diagnostic::Severity;
-use crate::fault::{Fault, Place, Result};
+use crate::diagnostic::{Fault, Place, Remark, Result};
 use crate::limits::Limits;
 use crate::options::Clock;
 use crate::storage::Catalog;
@@ -61,7 +60,7 @@ pub(crate) struct Prepared {
     schema_version: u64,
     /// The names of a query's result columns.
     pub columns: Vec<String>,
-    pub remarks: Vec<(Severity, Fault)>,
+    pub remarks: Vec<Remark>,
 }
 
 enum Action {

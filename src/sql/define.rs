@@ -4,7 +4,7 @@ use sqlite3_parser::{Bump, ast};
 
 use super::parse;
 use super::tokens::unquote;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::storage::{ColumnSchema, Conflict, Generated, Schema, UniqueKey};
 use crate::value::{Affinity, Collation};
 

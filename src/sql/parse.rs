@@ -1,11 +1,10 @@
 //! SQL text to SQLite's syntax tree.
 
-use sqlite3_parser::ast;
 use sqlite3_parser::lexer::sql::{Error, Parser, ParserError};
-use sqlite3_parser::{Bump, FallibleIterator};
+use sqlite3_parser::{Bump, FallibleIterator, ast};
 
 use super::tokens::{Token, tokens, top_level, unquote};
-use crate::fault::{Fault, Place, Result, excerpt};
+use crate::diagnostic::{Fault, Place, Result, excerpt};
 
 /// Deeper SQL is refused, so that no pass can overflow the stack.
 pub(super) const DEEPEST: usize = 300;

@@ -4,8 +4,7 @@
 use std::rc::Rc;
 
 use super::Table;
-use crate::diagnostic::Severity;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Remark, Result};
 use crate::names::{plain_name, same_name, stem};
 
 #[derive(Debug)]
@@ -31,7 +30,7 @@ pub(crate) struct Entry {
     pub temporary: bool,
     pub object: Object,
     /// What to tell the user when a query uses it.
-    pub remarks: Vec<(Severity, Fault)>,
+    pub remarks: Vec<Remark>,
     /// The names of its indexes. Lookups do not depend on them.
     pub indexes: Vec<String>,
     /// Triggers and indexes that writes would have to honour and cannot: (kind, name).

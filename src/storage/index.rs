@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::RowId;
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::value::{Affinity, Collation, Value};
 
 /// One column of a lookup, and the rules it is compared by.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::index::Index;
 use super::{Column, KeyPart, Schema};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::value::Value;
 
 /// A row's position in its table. It does not change when other rows are deleted.

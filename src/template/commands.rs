@@ -2,7 +2,7 @@
 
 use super::parser::{Ending, Parsed, Parser, unclosed};
 use super::{Format, Loop, LoopKind, Node, Span, trimmed};
-use crate::fault::{Fault, closest};
+use crate::diagnostic::{Fault, closest};
 use crate::latex::{DateFormat, NumberFormat};
 
 /// Each command without its `\texdb`, and how it is written.

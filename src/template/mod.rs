@@ -10,8 +10,7 @@ use std::ops::Range;
 
 pub(crate) use context::{Argument, Context};
 
-use crate::diagnostic::Location;
-use crate::fault::Fault;
+use crate::diagnostic::{Fault, Location};
 use crate::latex::{DateFormat, NumberFormat};
 use crate::limits::Limits;
 

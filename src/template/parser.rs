@@ -2,7 +2,7 @@
 
 use super::context::Tracker;
 use super::{Node, Span, Spanned, Text};
-use crate::fault::Fault;
+use crate::diagnostic::Fault;
 use crate::limits::{Limit, Limits};
 
 pub(super) type Parsed<T> = Result<T, Spanned>;

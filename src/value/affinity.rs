@@ -2,7 +2,7 @@
 
 use super::spelling::{self, DateOrder, Mark};
 use super::{Number, Text, Value, parse_number};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Affinity {

@@ -16,7 +16,7 @@ pub(crate) use compare::{Collation, Identity};
 pub(crate) use number::{Number, parse_number};
 pub(crate) use text::{Buffer, Text};
 
-use crate::fault::{Fault, Result, excerpt};
+use crate::diagnostic::{Fault, Result, excerpt};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Value {

@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
-use crate::fault::excerpt;
+use crate::diagnostic::excerpt;
 
 /// The text of one value, or of a whole column.
 #[derive(Debug, Default)]

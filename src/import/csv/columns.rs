@@ -4,8 +4,7 @@ use foldhash::HashSet;
 
 use super::CsvOptions;
 use super::pitfalls::pitfalls;
-use crate::diagnostic::Severity;
-use crate::fault::Fault;
+use crate::diagnostic::{Remark, Severity};
 use crate::names::plain_name;
 use crate::storage::{Column, ColumnBuilder, ColumnSchema};
 use crate::value::spelling::{DateOrder, Mark, canonical_number, date_readings, plain_number};
@@ -16,7 +15,7 @@ pub(super) struct Typed {
     pub schemas: Vec<ColumnSchema>,
     pub columns: Vec<Column>,
     pub settings: Vec<(&'static str, String)>,
-    pub remarks: Vec<(Severity, Fault)>,
+    pub remarks: Vec<Remark>,
 }
 
 /// What the columns that leave no doubt agree on.

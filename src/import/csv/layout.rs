@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::options::{CsvOptions, Header, delimiter_name};
 use super::records::{Dialect, Records};
-use crate::fault::{Fault, Result, excerpt};
+use crate::diagnostic::{Fault, Result, excerpt};
 use crate::value::spelling::{Mark, canonical_number, date_readings};
 
 const SAMPLE_ROWS: usize = 200;

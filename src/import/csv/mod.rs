@@ -13,9 +13,8 @@ use encoding_rs::{UTF_8, WINDOWS_1252};
 pub(crate) use options::CsvOptions;
 use records::Records;
 
-use crate::diagnostic::Severity;
+use crate::diagnostic::{Fault, Remark, Result, Severity, count, excerpt};
 use crate::encoding::{self, Decoded};
-use crate::fault::{Fault, Result, count, excerpt};
 use crate::names::stem;
 use crate::storage::{Column, ColumnBuilder, Entry, Object, Schema, Table};
 use crate::value::Value;
@@ -66,7 +65,7 @@ struct Reader<'a> {
     file: &'a str,
     options: &'a CsvOptions,
     settings: Vec<(&'static str, String)>,
-    remarks: Vec<(Severity, Fault)>,
+    remarks: Vec<Remark>,
 }
 
 impl Reader<'_> {

@@ -2,8 +2,8 @@
 
 use encoding_rs::Encoding;
 
+use crate::diagnostic::{Fault, Result};
 use crate::encoding;
-use crate::fault::{Fault, Result};
 use crate::value::spelling::{DateOrder, Mark};
 
 const DELIMITERS: [(&str, char); 7] = [

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::fault::{Fault, count, excerpt};
+use crate::diagnostic::{Fault, count, excerpt};
 use crate::value::spelling::{Mark, date_readings};
 use crate::value::{Reading, Text, Value};
 

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use crate::fault::Fault;
+use crate::diagnostic::Fault;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Dialect {

@@ -2,7 +2,7 @@
 
 use super::pages::{Pages, be16, be32};
 use super::record::varint;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 
 /// SQLite itself goes no deeper than 20.
 const DEEPEST: usize = 32;

@@ -11,8 +11,7 @@ use std::rc::Rc;
 use pages::Pages;
 use record::Layout;
 
-use crate::diagnostic::Severity;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result, Severity};
 use crate::limits::Limits;
 use crate::names::same_name;
 use crate::sql::define::{self, IndexRule};

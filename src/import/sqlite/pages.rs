@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::MAGIC;
 use super::wal::Log;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 
 pub(super) struct Pages {
     name: String,

@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8};
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::storage::{ColumnBuilder, Schema};
 use crate::value::{Affinity, Value};
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::pages::be32;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 
 const HEADER: usize = 32;
 const FRAME_HEADER: usize = 24;

@@ -5,7 +5,7 @@ use sqlite3_parser::ast;
 use super::call::{cell_affinity, wrong_arity};
 use super::expr::Bound;
 use super::{Binder, Env};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::sql::functions::AggregateKind;
 use crate::sql::parse;
 use crate::sql::tree::{

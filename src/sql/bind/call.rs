@@ -5,7 +5,7 @@ use sqlite3_parser::ast;
 use super::aggregates::{self, Arguments};
 use super::expr::Bound;
 use super::{Binder, Env};
-use crate::fault::{Fault, Result, closest, count};
+use crate::diagnostic::{Fault, Result, closest, count};
 use crate::sql::functions::Function;
 use crate::sql::tokens::unquote;
 use crate::sql::tree::Operator;

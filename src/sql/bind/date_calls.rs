@@ -3,8 +3,7 @@
 use super::Binder;
 use super::call::cell_affinity;
 use super::expr::Bound;
-use crate::diagnostic::Severity;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result, Severity};
 use crate::sql::functions::moment::Moment;
 use crate::sql::tree::Expr;
 use crate::value::{Affinity, Reading};

@@ -6,8 +6,7 @@ use sqlite3_parser::ast;
 
 use super::scope::unknown_column;
 use super::{Binder, BoundQuery, Env, MOST_NODES, too_large};
-use crate::diagnostic::Severity;
-use crate::fault::{Fault, Result, closest, count};
+use crate::diagnostic::{Fault, Result, Severity, closest, count};
 use crate::sql::functions::{Arithmetic, unhex};
 use crate::sql::parse;
 use crate::sql::tokens::unquote;

@@ -14,16 +14,15 @@ pub(super) mod write;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use scope::Scope;
 use sqlite3_parser::{Bump, ast};
+use with::Ctes;
 
 use super::parse;
 use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Window};
-use crate::diagnostic::Severity;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Remark, Result};
 use crate::storage::{Catalog, Object};
 use crate::value::{Affinity, Collation};
-use scope::Scope;
-use with::Ctes;
 
 /// Views and aliases are copied to where they are used, so a short text can stand for a huge tree.
 const MOST_NODES: usize = 100_000;
@@ -76,13 +75,13 @@ pub(super) struct Binder<'a> {
     read_columns: BTreeSet<(usize, usize)>,
     selects: Vec<Collected<'a>>,
     depth: usize,
-    remarks: Vec<(Severity, Fault)>,
+    remarks: Vec<Remark>,
 }
 
 /// What running a bound statement needs.
 pub(super) struct Needs {
     pub slots: usize,
-    pub remarks: Vec<(Severity, Fault)>,
+    pub remarks: Vec<Remark>,
 }
 
 impl<'a> Binder<'a> {

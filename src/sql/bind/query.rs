@@ -9,7 +9,7 @@ use super::aggregates::direction;
 use super::from::alias_name;
 use super::select::{BoundSelect, bare_term, column_name, ordinal};
 use super::{Binder, BoundQuery, Env, Output};
-use crate::fault::{Fault, Result, count};
+use crate::diagnostic::{Fault, Result, count};
 use crate::names::same_name;
 use crate::sql::tree::{Body, Expr, Query, SetOperator, SortKey};
 use crate::value::{Affinity, Collation};

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::expr::Bound;
 use super::{Binder, Env};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::names::same_name;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

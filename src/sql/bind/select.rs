@@ -9,7 +9,7 @@ use super::expr::{Bound, collation_named};
 use super::from::{Sources, alias_name};
 use super::scope::Scope;
 use super::{Binder, Collected, Env, Output};
-use crate::fault::{Fault, Result, count};
+use crate::diagnostic::{Fault, Result, count};
 use crate::names::same_name;
 use crate::sql::tokens::unquote;
 use crate::sql::tree::{Body, Expr, Grouping, Select, SortKey, Sorting, Source};

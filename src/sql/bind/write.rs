@@ -8,7 +8,7 @@ use sqlite3_parser::ast;
 use super::from::Sources;
 use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, Env};
-use crate::fault::{Fault, Result, count};
+use crate::diagnostic::{Fault, Result, count};
 use crate::sql::define::conflict;
 use crate::sql::parse;
 use crate::sql::tree::{Body, Expr, JoinKind, Query, Select, Slot, VARYING};

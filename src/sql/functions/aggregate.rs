@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use foldhash::HashSet;
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::limits::{Limit, Limits};
 use crate::value::{Collation, Number, Value, parse_number};
 

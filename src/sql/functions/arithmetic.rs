@@ -1,6 +1,6 @@
 //! `+ - * / %` and the bit operators.
 
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::value::{Number, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

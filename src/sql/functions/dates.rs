@@ -4,7 +4,7 @@ use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::moment::Moment;
 use super::{Call, Function, MANY};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::sql::Host;
 use crate::value::decimal::Digits;
 use crate::value::{Value, parse_number};

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{Call, Function, MANY};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::value::Value;
 use crate::value::decimal::{Digits, sql_text};
 

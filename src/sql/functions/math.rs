@@ -1,7 +1,7 @@
 //! Functions on numbers.
 
 use super::{Call, Function};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::value::decimal::Digits;
 use crate::value::{Number, Value, parse_number};
 

@@ -18,7 +18,7 @@ pub(super) use arithmetic::Arithmetic;
 pub(super) use general::unhex;
 
 use super::Host;
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::limits::Limit;
 use crate::value::{Collation, Value};
 

@@ -2,7 +2,7 @@
 
 use gluesql::core::chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime};
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::value::parse_number;
 
 const DAY: i64 = 86_400_000;

@@ -4,7 +4,7 @@ use std::iter::Peekable;
 use std::str::Chars;
 
 use super::Call;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::value::Value;
 use crate::value::decimal::{Digits, grouped};
 

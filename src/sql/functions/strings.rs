@@ -1,7 +1,7 @@
 //! Functions on text. As in SQLite, only ASCII letters have a case.
 
 use super::{Call, Function, MANY, pattern, printf};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::value::Value;
 
 pub(super) static FUNCTIONS: &[Function] = &[

@@ -4,7 +4,7 @@
 use foldhash::HashMap;
 use gluesql::core::data::Value as GlueValue;
 
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::storage::{NO_ROW, RowId};
 
 pub(super) struct Buckets {

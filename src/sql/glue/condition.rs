@@ -6,7 +6,7 @@ use gluesql::core::plan::ExprPlan;
 
 use super::keys;
 use super::store::Side;
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::tree::{Expr, Operator, Relation, Rules, Slot};
 use crate::value::Value;
 

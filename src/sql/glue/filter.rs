@@ -4,7 +4,7 @@ use gluesql::core::plan::{FilterInputPlan, FilterPlan, ProjectInputPlan, Stateme
 
 use super::condition::{Lowering, Operand, both};
 use super::store::{self, Input, Scanned, Side};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::tree::Expr;
 use crate::storage::RowId;
 

@@ -8,7 +8,7 @@ use gluesql::core::plan::{
 
 use super::keys;
 use super::store::{self, Input, Scanned, Side};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::Rows;
 use crate::sql::functions::Sum;
 use crate::storage::RowId;

@@ -11,7 +11,7 @@ use gluesql::core::plan::{
 use super::buckets::Buckets;
 use super::condition::{Lowering, Operand, both};
 use super::store::{self, Input, Scanned, Side};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::plan::equality;
 use crate::sql::tree::{Expr, Slot};
 use crate::storage::RowId;
@@ -149,7 +149,7 @@ impl Join {
             } else if batch > 1 {
                 batch = batch.div_ceil(4);
             } else {
-                return Err(crate::fault::Fault::unsupported(
+                return Err(crate::diagnostic::Fault::unsupported(
                     "a join of two tables in which one row has a million partners",
                 ));
             }

@@ -2,7 +2,7 @@
 
 use gluesql::core::data::Value as GlueValue;
 
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::tree::SortKey;
 use crate::value::{Identity, Value};
 

@@ -7,7 +7,7 @@ use gluesql::core::plan::{
 
 use super::keys;
 use super::store::{self, Input, Scanned, Side};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::Rows;
 use crate::sql::tree::SortKey;
 use crate::storage::RowId;

@@ -17,7 +17,7 @@ use gluesql::core::store::{
     StoreMut, Transaction,
 };
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::storage::RowId;
 
 /// A row as GlueSQL scans it: its number, then its keys.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use foldhash::HashSet;
 
 use super::{ALL, Run};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::limits::Limit;
 use crate::sql::Rows;
 use crate::sql::glue::{self, Measure};

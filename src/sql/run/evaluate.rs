@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Run;
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::limits::Limit;
 use crate::sql::functions::Call;
 use crate::sql::tree::{Expr, Operator, Relation, Rules};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Run;
 use super::query::{positions, sort_certainly};
 use super::tuples::Tuples;
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::Rows;
 use crate::sql::functions::{Accumulator, AggregateKind};
 use crate::sql::glue::{self, Measure};

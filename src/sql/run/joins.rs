@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::tuples::Tuples;
 use super::{ALL, Run};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::limits::Limit;
 use crate::sql::plan::{JoinStep, Lookup, Step};
 use crate::sql::tree::Source;

@@ -1,7 +1,7 @@
 //! A whole query: its body, then `ORDER BY` and `LIMIT`.
 
 use super::{ALL, Run};
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::sql::tree::{Body, Expr, Query, Select, SortKey};
 use crate::sql::{Rows, glue};
 use crate::storage::RowId;

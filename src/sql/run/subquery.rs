@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::evaluate::{and, compare};
 use super::{ALL, Run};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::tree::{Body, Expr, Memo, Query, Relation, Rules, SubqueryUse, VARYING};
 use crate::storage::{KeyPart, Table};
 use crate::value::Value;

@@ -1,7 +1,7 @@
 //! Joined rows, as one row number for each slot. Values stay in their tables.
 
 use super::{ALL, Run};
-use crate::fault::Result;
+use crate::diagnostic::Result;
 use crate::sql::Rows;
 use crate::sql::glue::{Filter, Operand, Scanned};
 use crate::sql::tree::{Expr, Slot};

@@ -7,7 +7,7 @@ use super::Run;
 use super::grouping::runs;
 use super::query::{positions, sort_certainly};
 use super::tuples::Tuples;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::sql::Rows;
 use crate::sql::functions::Accumulator;
 use crate::sql::tree::{Expr, FrameEdge, FrameUnit, Positional, Slot, Window, WindowFunction};

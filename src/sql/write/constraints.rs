@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::rows::Writer;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::storage::{ColumnSchema, Conflict, KeyPart, RowId, Schema, Table, UniqueKey};
 use crate::value::{Affinity, Collation, Value};
 

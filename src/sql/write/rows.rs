@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::limits::Limit;
 use crate::names::same_name;
 use crate::sql::Database;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use sqlite3_parser::{Bump, ast};
 
 use super::constraints::rows_with_key;
-use crate::fault::{Fault, Result};
+use crate::diagnostic::{Fault, Result};
 use crate::names::same_name;
 use crate::sql::bind::Binder;
 use crate::sql::define::{self, IndexRule};

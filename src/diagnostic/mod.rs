@@ -1,11 +1,15 @@
 //! Errors, warnings and notes, with their place.
 
+mod fault;
+
 use std::fmt;
 use std::ops::Range;
 
+pub(crate) use fault::{Fault, Place, Result, closest, count, excerpt};
 use serde::Serialize;
 
-use crate::fault::{Fault, Place};
+/// A warning or a note that still lacks its place in a template.
+pub(crate) type Remark = (Severity, Fault);
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
