@@ -25,11 +25,13 @@ mod diagnostic;
 mod encoding;
 #[cfg(target_arch = "wasm32")]
 mod explore;
+mod format;
 mod import;
 mod latex;
 mod limits;
 mod names;
 mod options;
+mod pairs;
 mod project;
 mod provider;
 mod render;

@@ -1,7 +1,7 @@
 //! nlatexdb's escaping, which is also the text that regex pairs see.
 
-use super::marked::Marked;
 use crate::diagnostic::{Fault, Result};
+use crate::pairs::Marked;
 
 const ESCAPES: [(char, &str); 9] = [
     ('\\', "\\ensuremath{\\backslash}"),

@@ -9,10 +9,11 @@ use super::text::Segment;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, Result, Severity, excerpt};
 use crate::encoding;
-use crate::latex::{Pair, Writer};
+use crate::latex::Writer;
 use crate::limits::{Limit, Limits};
 use crate::names::{normal_path, split_extension};
 use crate::options::Options;
+use crate::pairs::Pair;
 use crate::report::{OutputFile, SourceMap};
 use crate::template::Text;
 

@@ -7,7 +7,7 @@ use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, Place, Result};
-use crate::latex::Pair;
+use crate::pairs::Pair;
 use crate::provider::{ConnectionString, Provider};
 use crate::report::QueryRun;
 use crate::sql::dialect::{self, Rewritten, Use};

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 
 use crate::diagnostic::{Fault, Result};
-use crate::latex::Pair;
+use crate::pairs::Pair;
 use crate::value::Value;
 
 pub(super) type VariableId = usize;

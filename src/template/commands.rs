@@ -3,7 +3,7 @@
 use super::parser::{Ending, Parsed, Parser, unclosed};
 use super::{Format, Loop, LoopKind, Node, Span, trimmed};
 use crate::diagnostic::{Fault, closest};
-use crate::latex::{DateFormat, NumberFormat};
+use crate::format::{DateFormat, NumberFormat};
 
 /// Each command without its `\texdb`, and how it is written.
 const COMMANDS: &[(&str, &str)] = &[

@@ -11,7 +11,7 @@ use std::ops::Range;
 pub(crate) use context::{Argument, Context};
 
 use crate::diagnostic::{Fault, Location};
-use crate::latex::{DateFormat, NumberFormat};
+use crate::format::{DateFormat, NumberFormat};
 use crate::limits::Limits;
 
 /// Bytes of the template's text.

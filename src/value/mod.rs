@@ -4,6 +4,7 @@ mod affinity;
 pub(crate) mod calendar;
 mod compare;
 pub(crate) mod decimal;
+pub(crate) mod moment;
 mod number;
 pub(crate) mod spelling;
 mod text;

@@ -4,8 +4,8 @@ use super::Binder;
 use super::call::cell_affinity;
 use super::expr::Bound;
 use crate::diagnostic::{Fault, Result, Severity};
-use crate::sql::functions::moment::Moment;
 use crate::sql::tree::Expr;
+use crate::value::moment::Moment;
 use crate::value::{Affinity, Reading};
 
 /// These say how a number is to be read as a time.

@@ -2,11 +2,11 @@
 
 use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
 
-use super::moment::Moment;
 use super::{Call, Function, MANY};
 use crate::diagnostic::{Fault, Result};
 use crate::sql::Host;
 use crate::value::decimal::Digits;
+use crate::value::moment::Moment;
 use crate::value::{Value, parse_number};
 
 pub(super) static FUNCTIONS: &[Function] = &[

@@ -5,7 +5,6 @@ mod arithmetic;
 mod dates;
 mod general;
 mod math;
-pub(crate) mod moment;
 mod pattern;
 mod printf;
 mod strings;

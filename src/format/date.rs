@@ -4,8 +4,8 @@ use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::locale::Locale;
 use crate::diagnostic::{Fault, Result};
-use crate::sql::functions::moment::Moment;
 use crate::value::Value;
+use crate::value::moment::Moment;
 use crate::value::spelling::{DateOrder, date_readings};
 
 pub(crate) struct DateFormat {

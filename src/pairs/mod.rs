@@ -1,10 +1,14 @@
 //! A variable's regex pairs, applied as .NET's `Regex.Replace` does.
 
+mod dotnet;
+mod marked;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::dotnet::{self, Groups};
-use super::marked::Marked;
+use dotnet::Groups;
+pub(crate) use marked::Marked;
+
 use crate::diagnostic::{Fault, Result};
 use crate::limits::{Limit, Limits};
 
@@ -81,7 +85,7 @@ impl Pair {
         })
     }
 
-    pub(super) fn apply_all(pairs: &[Self], subject: Marked, limits: &Limits) -> Result<Marked> {
+    pub fn apply_all(pairs: &[Self], subject: Marked, limits: &Limits) -> Result<Marked> {
         pairs.iter().try_fold(subject, |subject, pair| pair.apply(&subject, limits))
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 #[derive(Default)]
-pub(super) struct Marked {
+pub(crate) struct Marked {
     pub text: String,
     is_data: Vec<bool>,
 }
