@@ -1,7 +1,6 @@
 //! `safe` escaping of running text: what is in the cell is what is on the paper.
 
-use super::escape;
-use crate::template::Context;
+use super::{Context, escape};
 
 /// The bytes at which copying has to stop and look.
 const NEEDS_CARE: [bool; 256] = {

@@ -1,12 +1,11 @@
 //! Joins the template's text and the data's values, so that neither changes the meaning of the
 //! other.
 
-use super::{arguments, escape, prose};
+use super::{Argument, Context, arguments, escape, prose};
 use crate::diagnostic::{Fault, Result};
 use crate::limits::Limits;
 use crate::options::Escape;
 use crate::pairs::{Marked, Pair};
-use crate::template::{Argument, Context};
 
 /// How one render writes its values.
 pub(crate) struct Style {

@@ -5,10 +5,11 @@ use super::variables::VariableId;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, Result, Severity};
 use crate::encoding;
+use crate::latex::Context;
 use crate::limits::Limit;
 use crate::options::Escape;
 use crate::pairs::Pair;
-use crate::template::{Context, Format, Span, Text};
+use crate::template::{Format, Span, Text};
 use crate::value::Value;
 
 pub(super) enum Segment {

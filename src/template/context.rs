@@ -1,29 +1,6 @@
 //! Follows LaTeX's braces, to know what kind of argument each place in a template is in.
 
-/// What an argument holds, which decides how a value is written into it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Argument {
-    #[default]
-    Prose,
-    FileName,
-    /// The target of `\href`.
-    Link,
-    /// `\url`, which the url package provides too. `is_nested` is set inside other braces.
-    Url {
-        is_nested: bool,
-    },
-    Label,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Context {
-    pub argument: Argument,
-    /// A `]` would end an optional argument.
-    pub in_brackets: bool,
-    pub in_comment: bool,
-    /// TeX would print the value's escapes.
-    pub in_verbatim: bool,
-}
+use crate::latex::{Argument, Context};
 
 const VERBATIM_ENVIRONMENTS: [&str; 4] = ["{verbatim", "{Verbatim", "{lstlisting", "{minted"];
 const FILE_COMMANDS: &str = "includegraphics includepdf includesvg includestandalone pgfimage \

@@ -8,10 +8,9 @@ pub(crate) mod variable_list;
 
 use std::ops::Range;
 
-pub(crate) use context::{Argument, Context};
-
 use crate::diagnostic::{Fault, Location};
 use crate::format::{DateFormat, NumberFormat};
+use crate::latex::Context;
 use crate::limits::Limits;
 
 /// Bytes of the template's text.
