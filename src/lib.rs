@@ -23,8 +23,6 @@
 
 mod diagnostic;
 mod encoding;
-#[cfg(target_arch = "wasm32")]
-mod explore;
 mod format;
 mod import;
 mod latex;

@@ -1,12 +1,16 @@
 //! The whole boundary to JavaScript. `www/package` wraps it as the npm package.
 
+mod diagnostic;
+mod explore;
+
 use std::collections::BTreeMap;
 
+use diagnostic::JsDiagnostic;
+use explore::Answer;
 use js_sys::{Array, Date, Function, Reflect, Uint8Array, Uint32Array};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
-use crate::explore::{self, Answer};
 use crate::value::Value;
 use crate::{Clock, Diagnostic, Escape, Limit, Observer, Options, Project, QueryRun, Report};
 
@@ -18,70 +22,7 @@ static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_all
 const TRACED_RUNS: usize = 50;
 
 #[wasm_bindgen(typescript_custom_section)]
-const TYPES: &str = r#"
-export type Escape = "safe" | "nlatexdb" | "none";
-export type LimitName = "input-bytes" | "output-bytes" | "files" | "nesting" | "rows" | "recursion" | "backtracking";
-
-export interface RenderOptions {
-  /** The values of ##1 to ##9. */
-  parameters?: string[];
-  escape?: Escape;
-  /** The encoding of the template and the output, if it is not to be detected. */
-  encoding?: string;
-  /** The settings file, if it is not nlatexdb.exe.config. */
-  settingsFile?: string;
-  /** The name of the main output, if report.tex is not to give report1.tex. */
-  outputName?: string;
-  limits?: Partial<Record<LimitName, number>>;
-  /** The time of SQL's 'now', in milliseconds since 1970. */
-  now?: number;
-  trace?: boolean;
-  sourceMap?: boolean;
-}
-
-/**
- * Line and column count from 1. Column and length are in UTF-16 units, as JavaScript's strings are.
- */
-export interface Location { file: string; line: number; column: number; length: number; sourceLine: string }
-
-export interface Diagnostic {
-  severity: "error" | "warning" | "note";
-  message: string;
-  hint: string | null;
-  location: Location | null;
-  /** The loops that it happened in, innermost first. */
-  trace: string[];
-  /** All of it as the command prints it, with a caret. */
-  text: string;
-}
-
-export interface QueryRun {
-  name: string; sql: string; file: string; line: number;
-  bound: [name: string, value: string | null][];
-  columns: string[];
-  rows: number;
-  sample: (string | null)[][];
-  milliseconds: number;
-}
-
-/** All runs of one statement. `runs` has the first 50. */
-export interface QueryTrace { count: number; rows: number; milliseconds: number; runs: QueryRun[] }
-
-export interface RawFile { name: string; bytes: Uint8Array<ArrayBuffer>; encoding: string; isDocument: boolean; lines: Uint32Array<ArrayBuffer> }
-export interface RawReport { files: RawFile[]; diagnostics: Diagnostic[]; trace: QueryTrace[]; names: string[]; rows: Uint32Array<ArrayBuffer> }
-
-export interface ColumnInfo { name: string; alias: string | null; type: string }
-export interface TableInfo { name: string; isView: boolean; columns: ColumnInfo[]; rows: number | null; diagnostics: Diagnostic[] }
-export interface FileInfo {
-  name: string;
-  kind: "csv" | "sqlite" | "sql";
-  /** For CSV: the settings that it was read with. */
-  settings: [key: string, value: string][];
-  tables: TableInfo[];
-  error: Diagnostic | null;
-}
-export interface AnswerInfo { columns: string[]; rowCount: number; diagnostics: Diagnostic[] }
-"#;
+const TYPES: &str = include_str!("types.d.ts");
 
 #[wasm_bindgen]
 extern "C" {
@@ -134,34 +75,6 @@ impl RenderOptions {
             );
         }
         Ok(options)
-    }
-}
-
-/// A diagnostic with its columns in UTF-16 units, and its printed form.
-#[derive(Serialize)]
-pub(crate) struct JsDiagnostic {
-    #[serde(flatten)]
-    diagnostic: Diagnostic,
-    text: String,
-}
-
-impl From<Diagnostic> for JsDiagnostic {
-    fn from(mut diagnostic: Diagnostic) -> Self {
-        let text = diagnostic.to_string();
-        if let Some(location) = &mut diagnostic.location {
-            let units = |skip: usize, take: usize| {
-                location
-                    .source_line
-                    .chars()
-                    .skip(skip)
-                    .take(take)
-                    .map(char::len_utf16)
-                    .sum::<usize>()
-            };
-            (location.column, location.length) =
-                (units(0, location.column - 1) + 1, units(location.column - 1, location.length));
-        }
-        Self { diagnostic, text }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::diagnostic::JsDiagnostic;
 use crate::diagnostic::{Diagnostic, Fault, Location, Place, Result, Severity};
 use crate::import::csv::CsvOptions;
 use crate::options::Options;
@@ -9,7 +10,6 @@ use crate::project::Project;
 use crate::provider::{ConnectionString, Connector, DataKind, Provider};
 use crate::sql::{Database, Host, Rows, dialect};
 use crate::storage::{Entry, Object};
-use crate::wasm::JsDiagnostic;
 
 #[derive(Serialize)]
 pub(crate) struct ColumnInfo {

@@ -1,0 +1,103 @@
+export type Escape = "safe" | "nlatexdb" | "none";
+export type LimitName =
+  "input-bytes" | "output-bytes" | "files" | "nesting" | "rows" | "recursion" | "backtracking";
+
+export interface RenderOptions {
+  /** The values of ##1 to ##9. */
+  parameters?: string[];
+  escape?: Escape;
+  /** The encoding of the template and the output, if it is not to be detected. */
+  encoding?: string;
+  /** The settings file, if it is not nlatexdb.exe.config. */
+  settingsFile?: string;
+  /** The name of the main output, if report.tex is not to give report1.tex. */
+  outputName?: string;
+  limits?: Partial<Record<LimitName, number>>;
+  /** The time of SQL's 'now', in milliseconds since 1970. */
+  now?: number;
+  trace?: boolean;
+  sourceMap?: boolean;
+}
+
+/**
+ * Line and column count from 1. Column and length are in UTF-16 units, as JavaScript's strings are.
+ */
+export interface Location {
+  file: string;
+  line: number;
+  column: number;
+  length: number;
+  sourceLine: string;
+}
+
+export interface Diagnostic {
+  severity: "error" | "warning" | "note";
+  message: string;
+  hint: string | null;
+  location: Location | null;
+  /** The loops that it happened in, innermost first. */
+  trace: string[];
+  /** All of it as the command prints it, with a caret. */
+  text: string;
+}
+
+export interface QueryRun {
+  name: string;
+  sql: string;
+  file: string;
+  line: number;
+  bound: [name: string, value: string | null][];
+  columns: string[];
+  rows: number;
+  sample: (string | null)[][];
+  milliseconds: number;
+}
+
+/** All runs of one statement. `runs` has the first 50. */
+export interface QueryTrace {
+  count: number;
+  rows: number;
+  milliseconds: number;
+  runs: QueryRun[];
+}
+
+export interface RawFile {
+  name: string;
+  bytes: Uint8Array<ArrayBuffer>;
+  encoding: string;
+  isDocument: boolean;
+  lines: Uint32Array<ArrayBuffer>;
+}
+export interface RawReport {
+  files: RawFile[];
+  diagnostics: Diagnostic[];
+  trace: QueryTrace[];
+  names: string[];
+  rows: Uint32Array<ArrayBuffer>;
+}
+
+export interface ColumnInfo {
+  name: string;
+  alias: string | null;
+  type: string;
+}
+export interface TableInfo {
+  name: string;
+  isView: boolean;
+  columns: ColumnInfo[];
+  rows: number | null;
+  diagnostics: Diagnostic[];
+}
+export interface FileInfo {
+  name: string;
+  kind: "csv" | "sqlite" | "sql";
+  /** For CSV: the settings that it was read with. */
+  settings: [key: string, value: string][];
+  tables: TableInfo[];
+  error: Diagnostic | null;
+}
+export interface AnswerInfo {
+  columns: string[];
+  rowCount: number;
+  diagnostics: Diagnostic[];
+}
