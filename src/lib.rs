@@ -22,12 +22,11 @@
 #![deny(missing_docs)]
 
 mod diagnostic;
-mod encoding;
+mod files;
 mod format;
 mod import;
 mod latex;
 mod limits;
-mod names;
 mod options;
 mod pairs;
 mod project;
@@ -43,8 +42,9 @@ mod value;
 mod wasm;
 
 pub use diagnostic::{Diagnostic, Location, Severity};
+pub use files::FileSource;
 pub use limits::{Limit, Limits};
 pub use options::{Clock, Escape, Options};
-pub use project::{FileSource, Project};
+pub use project::Project;
 pub use provider::provider_names;
 pub use report::{Observer, Origin, OutputFile, QueryRun, Report};

@@ -3,7 +3,7 @@
 use roxmltree::{Document, Node, ParsingOptions};
 
 use crate::diagnostic::{Fault, Result};
-use crate::encoding;
+use crate::files::encoding;
 
 pub(crate) const FILE_NAME: &str = "nlatexdb.exe.config";
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::diagnostic::{Fault, Place, Result};
-use crate::import::csv::CsvOptions;
+use crate::files::ReadOptions;
 
 /// Pairs with their keys in lower case and without spaces.
 #[derive(Debug, Default)]
@@ -102,8 +102,8 @@ impl ConnectionString {
         Some(path.strip_prefix("//").unwrap_or(path).replace("%20", " "))
     }
 
-    pub fn csv_options(&self) -> Result<CsvOptions> {
-        let mut options = CsvOptions::default();
+    pub fn read_options(&self) -> Result<ReadOptions> {
+        let mut options = ReadOptions::default();
         self.0.iter().try_for_each(|(key, value)| options.set(key, value))?;
         Ok(options)
     }

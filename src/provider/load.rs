@@ -6,34 +6,11 @@ use std::rc::Rc;
 
 use super::Connector;
 use crate::diagnostic::{Fault, Location, Place, Result, Severity};
-use crate::encoding;
-use crate::import::csv::{self, CsvOptions};
-use crate::import::sqlite;
+use crate::files::{DataKind, File, ReadOptions, database_of, encoding};
+use crate::import::{csv, sqlite};
 use crate::limits::Limit;
-use crate::names::split_extension;
-use crate::project::File;
 use crate::sql::{Database, Host};
 use crate::storage::{Catalog, Entry};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DataKind {
-    Csv,
-    Sqlite,
-    Script,
-}
-
-impl DataKind {
-    pub fn of(name: &str, bytes: &[u8]) -> Option<Self> {
-        match split_extension(name).1.as_str() {
-            _ if bytes.starts_with(sqlite::MAGIC) => Some(Self::Sqlite),
-            "sqlite" | "sqlite3" | "db" | "db3" | "s3db" | "sl3" => Some(Self::Sqlite),
-            // A spreadsheet becomes a table that says how to save it as CSV.
-            "csv" | "tsv" | "tab" | "psv" | "txt" | "xlsx" | "xls" | "ods" => Some(Self::Csv),
-            "sql" => Some(Self::Script),
-            _ => None,
-        }
-    }
-}
 
 /// One file's tables, and for CSV the settings that it was read with.
 pub(crate) struct Tables {
@@ -46,7 +23,7 @@ pub(crate) struct Tables {
 }
 
 /// How one file was loaded.
-type Recipe = (String, Option<DataKind>, CsvOptions);
+type Recipe = (String, Option<DataKind>, ReadOptions);
 
 type Kept = (Recipe, Rc<Tables>);
 
@@ -59,7 +36,7 @@ pub(crate) struct DataCache {
 
 impl DataCache {
     pub fn forget(&self, name: &str) {
-        let name = sqlite::owner(name).unwrap_or(name);
+        let name = database_of(name).unwrap_or(name);
         self.files.borrow_mut().remove(name);
         self.scripted
             .borrow_mut()
@@ -67,13 +44,13 @@ impl DataCache {
     }
 }
 
-fn recipe(file: &File, options: &CsvOptions) -> Recipe {
-    (file.name.clone(), file.data, options.or(&file.csv))
+fn recipe(file: &File, options: &ReadOptions) -> Recipe {
+    (file.name.clone(), file.data, options.or(&file.options))
 }
 
 impl Connector<'_> {
     /// Scripts run last and in their order, so they can use the other files' tables.
-    pub(crate) fn load(&mut self, files: &[File], options: &CsvOptions) -> Result<Catalog> {
+    pub(crate) fn load(&mut self, files: &[File], options: &ReadOptions) -> Result<Catalog> {
         for file in files {
             self.options
                 .limits
@@ -87,7 +64,7 @@ impl Connector<'_> {
             }
         }
         let recipes: Vec<Recipe> = files.iter().map(|file| recipe(file, options)).collect();
-        let cache = &self.project.cache.scripted;
+        let cache = &self.cache.scripted;
         if let Some((_, catalog)) = cache.borrow().as_ref().filter(|(known, _)| *known == recipes) {
             return Ok(catalog.clone());
         }
@@ -107,9 +84,9 @@ impl Connector<'_> {
     }
 
     /// The tables of a CSV or SQLite file.
-    pub(crate) fn tables(&self, file: &File, options: &CsvOptions) -> Result<Rc<Tables>> {
+    pub(crate) fn tables(&self, file: &File, options: &ReadOptions) -> Result<Rc<Tables>> {
         let recipe = recipe(file, options);
-        let cache = &self.project.cache.files;
+        let cache = &self.cache.files;
         if let Some((_, tables)) =
             cache.borrow().get(&file.name).into_iter().flatten().find(|(known, _)| *known == recipe)
         {
@@ -117,7 +94,7 @@ impl Connector<'_> {
         }
         let tables = Rc::new(if file.data == Some(DataKind::Sqlite) {
             let beside = |suffix: &str| {
-                self.project
+                self.files
                     .find(&[&file.name, suffix].concat(), &self.options.limits)
                     .map(|file| Some(file?.bytes))
             };

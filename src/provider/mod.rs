@@ -5,14 +5,13 @@ mod load;
 mod passwords;
 
 pub(crate) use connection_string::ConnectionString;
-pub(crate) use load::{DataCache, DataKind};
+pub(crate) use load::DataCache;
 pub(crate) use passwords::hide_passwords;
 
 use crate::diagnostic::{Fault, Remark, Result, Severity};
-use crate::import::csv::CsvOptions;
-use crate::names::{base_name, folder, normal_path, same_name};
+use crate::files::names::{base_name, folder, normal_path, same_name};
+use crate::files::{DataKind, File, Files, ReadOptions};
 use crate::options::Options;
-use crate::project::{File, Project};
 use crate::storage::Catalog;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,13 +73,14 @@ impl Provider {
     }
 }
 
-pub(crate) fn csv_options(text: &str) -> Result<CsvOptions> {
-    ConnectionString::parse(text)?.csv_options()
+pub(crate) fn read_options(text: &str) -> Result<ReadOptions> {
+    ConnectionString::parse(text)?.read_options()
 }
 
 /// Opens connections for one template.
 pub(crate) struct Connector<'a> {
-    pub project: &'a Project,
+    pub files: &'a Files,
+    pub cache: &'a DataCache,
     pub options: &'a Options,
     /// Paths count from its folder, if not from the current one.
     pub template: &'a str,
@@ -89,14 +89,7 @@ pub(crate) struct Connector<'a> {
 
 impl Connector<'_> {
     pub fn open(&mut self, provider: Provider, settings: &ConnectionString) -> Result<Catalog> {
-        let loaded = || {
-            self.project
-                .files
-                .iter()
-                .filter(|file| file.data.is_some())
-                .cloned()
-                .collect::<Vec<File>>()
-        };
+        let loaded = || self.files.data().cloned().collect::<Vec<File>>();
         let files = match (provider, settings.data_source()) {
             (Provider::Sqlite, None) => {
                 return Err(Fault::new("the connection string names no file")
@@ -140,7 +133,7 @@ impl Connector<'_> {
         let takes_csv_options = matches!(provider, Provider::Csv | Provider::AllFiles);
         self.load(
             &files,
-            &if takes_csv_options { settings.csv_options()? } else { CsvOptions::default() },
+            &if takes_csv_options { settings.read_options()? } else { ReadOptions::default() },
         )
     }
 
@@ -155,12 +148,12 @@ impl Connector<'_> {
     fn data_file(&mut self, path: &str) -> Result<File> {
         let limits = &self.options.limits;
         let beside = self.beside_template(path);
-        let file = match self.project.find_any(&[path, &beside], limits)? {
+        let file = match self.files.find_any(&[path, &beside], limits)? {
             Some(file) => file,
             None => self
-                .project
+                .files
                 .find(&self.beside_template(base_name(path)), limits)?
-                .ok_or_else(|| self.project.missing("data file", path, self.template))?,
+                .ok_or_else(|| self.files.missing("data file", path, self.template))?,
         };
         if ![path, &beside].iter().any(|path| same_name(&normal_path(path), &file.name)) {
             self.remarks
@@ -170,11 +163,10 @@ impl Connector<'_> {
     }
 
     fn csv_files(&mut self, path: Option<&str>) -> Result<Vec<File>> {
-        let project = self.project;
+        let files = self.files;
         let loaded = || {
-            project
-                .files
-                .iter()
+            files
+                .data()
                 .filter(|file| file.data == Some(DataKind::Csv))
                 .cloned()
                 .collect::<Vec<File>>()
@@ -182,7 +174,7 @@ impl Connector<'_> {
         let Some(path) = path else { return Ok(loaded()) };
         let is_csv = |path: &String| DataKind::of(path, &[]) == Some(DataKind::Csv);
         let folders =
-            [path.to_owned(), self.beside_template(path)].map(|folder| self.project.list(&folder));
+            [path.to_owned(), self.beside_template(path)].map(|folder| self.files.list(&folder));
         let paths = folders
             .iter()
             .flatten()
@@ -191,7 +183,7 @@ impl Connector<'_> {
         if let Some(paths) = paths {
             return paths
                 .into_iter()
-                .filter_map(|path| self.project.find(path, &self.options.limits).transpose())
+                .filter_map(|path| self.files.find(path, &self.options.limits).transpose())
                 .collect();
         }
         match self.data_file(path) {

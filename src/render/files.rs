@@ -8,10 +8,10 @@ use super::sources::Source;
 use super::text::Segment;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, Result, Severity, excerpt};
-use crate::encoding;
+use crate::files::encoding;
+use crate::files::names::{normal_path, split_extension};
 use crate::latex::Writer;
 use crate::limits::{Limit, Limits};
-use crate::names::{normal_path, split_extension};
 use crate::options::Options;
 use crate::pairs::Pair;
 use crate::report::{OutputFile, SourceMap};
@@ -201,7 +201,7 @@ impl Renderer<'_> {
         let is_special = |part: &str| part.trim_matches(['.', ' ']).is_empty();
         let mut parts = path.split(['/', '\\']).zip(skeleton.split(['/', '\\']));
         if parts.any(|(part, pattern)| is_special(part) && !is_special(pattern))
-            || is_special(crate::names::base_name(&path))
+            || is_special(crate::files::names::base_name(&path))
         {
             return Err(self.error(
                 source,

@@ -6,7 +6,7 @@ use super::queries::{Binding, Definition, Ready};
 use super::sources::Source;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, count};
-use crate::names::plain_name;
+use crate::files::names::plain_name;
 use crate::sql::Rows;
 use crate::template::{Loop, LoopKind, Text};
 

@@ -18,10 +18,10 @@ use sources::Source;
 use variables::Variables;
 
 use crate::diagnostic::{Diagnostic, Fault, Location, Place, Severity};
+use crate::files::Files;
 use crate::latex::Style;
 use crate::options::Options;
-use crate::project::Project;
-use crate::provider::{ConnectionString, Connector, Provider};
+use crate::provider::{ConnectionString, Connector, DataCache, Provider};
 use crate::report::{Observer, Report};
 use crate::settings::Settings;
 use crate::sql::{Database, Host};
@@ -33,7 +33,8 @@ const MOST_REMARKS: usize = 100;
 type Outcome<T = ()> = Result<T, Box<Diagnostic>>;
 
 struct Renderer<'a> {
-    project: &'a Project,
+    files: &'a Files,
+    cache: &'a DataCache,
     options: &'a Options,
     observer: &'a mut dyn Observer,
     settings: Settings,
@@ -60,13 +61,15 @@ struct Renderer<'a> {
 }
 
 pub(crate) fn render(
-    project: &Project,
+    files: &Files,
+    cache: &DataCache,
     template: &str,
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Report {
     let mut renderer = Renderer {
-        project,
+        files,
+        cache,
         options,
         observer,
         settings: Settings::default(),
@@ -208,7 +211,8 @@ impl Renderer<'_> {
         settings: &ConnectionString,
     ) -> Outcome {
         let mut connector = Connector {
-            project: self.project,
+            files: self.files,
+            cache: self.cache,
             options: self.options,
             template: &source.template.name,
             remarks: Vec::new(),

@@ -7,9 +7,8 @@ use super::queries::Compiled;
 use super::text::Segments;
 use super::{Outcome, Renderer, unplaced};
 use crate::diagnostic::{Fault, Location, Result, Severity};
-use crate::encoding;
-use crate::names::{folder, split_extension};
-use crate::project::File;
+use crate::files::names::{folder, split_extension};
+use crate::files::{File, encoding};
 use crate::settings::{self, Settings};
 use crate::template::{self, Template, Text, preamble};
 use crate::value::spelling::has_marked_digits;
@@ -50,17 +49,17 @@ impl Renderer<'_> {
             return Err(Fault::new("there can be at most 9 parameters"));
         }
         let file = self
-            .project
+            .files
             .find(name, limits)?
-            .ok_or_else(|| self.project.missing("template", name, name))?;
+            .ok_or_else(|| self.files.missing("template", name, name))?;
         let settings = match &self.options.settings_file {
             Some(path) => Some(
-                self.project
+                self.files
                     .find(path, limits)?
-                    .ok_or_else(|| self.project.missing("settings file", path, name))?,
+                    .ok_or_else(|| self.files.missing("settings file", path, name))?,
             ),
             None => self
-                .project
+                .files
                 .find_any(&[&[folder(&file.name), settings::FILE_NAME].concat()], limits)?,
         };
         if let Some(settings) = settings {
@@ -159,11 +158,11 @@ impl Renderer<'_> {
             let beside = [if name.starts_with('/') { "" } else { folder(includer) }, name].concat();
             let beside_main = [folder(&self.sources[0].template.name), name].concat();
             if let Some(file) =
-                self.project.find_any(&[&beside, &beside_main, name], &self.options.limits)?
+                self.files.find_any(&[&beside, &beside_main, name], &self.options.limits)?
             {
                 return Ok(file);
             }
         }
-        Err(self.project.missing("template", &names[0], includer))
+        Err(self.files.missing("template", &names[0], includer))
     }
 }

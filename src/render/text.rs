@@ -4,7 +4,7 @@ use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, Result, Severity};
-use crate::encoding;
+use crate::files::encoding;
 use crate::latex::Context;
 use crate::limits::Limit;
 use crate::options::Escape;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::tokens::{Kind, Token, is_word_char, token_at, tokens, top_level, unquote};
 use crate::diagnostic::{Fault, Place, Result};
-use crate::names::same_name;
+use crate::files::names::same_name;
 
 /// A use of a template variable: its bytes in the SQL, and the caller's number for it.
 pub(crate) type Use = (Range<usize>, usize);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Table;
 use crate::diagnostic::{Fault, Remark, Result};
-use crate::names::{plain_name, same_name, stem};
+use crate::files::names::{plain_name, same_name, stem};
 
 #[derive(Debug)]
 pub(crate) struct View {

@@ -1,6 +1,6 @@
 //! What `CREATE TABLE` says about a table. Expressions are kept as SQL text.
 
-use crate::names::same_name;
+use crate::files::names::same_name;
 use crate::value::{Affinity, Collation};
 
 #[derive(Clone, Debug)]

@@ -90,8 +90,9 @@ pub(crate) enum Format {
 /// A template's text as the parser wants it: with LF, without latexdb's line marks, and without
 /// passwords.
 pub(crate) fn clean(text: &str) -> String {
-    let text =
-        crate::encoding::with_lf(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a'));
+    let text = crate::files::encoding::with_lf(
+        text.trim_start_matches('\u{feff}').trim_end_matches('\x1a'),
+    );
     crate::provider::hide_passwords(
         &text
             .split_inclusive('\n')

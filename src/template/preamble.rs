@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, X_USER_DEFINED};
 
-use crate::encoding;
+use crate::files::encoding;
 
 /// The options of the line that loads `package`, if one does.
 fn package_options(text: &str, package: &str) -> Option<String> {

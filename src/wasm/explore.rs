@@ -4,10 +4,10 @@ use serde::Serialize;
 
 use super::diagnostic::JsDiagnostic;
 use crate::diagnostic::{Diagnostic, Fault, Location, Place, Result, Severity};
-use crate::import::csv::CsvOptions;
+use crate::files::{DataKind, File, ReadOptions};
 use crate::options::Options;
 use crate::project::Project;
-use crate::provider::{ConnectionString, Connector, DataKind, Provider};
+use crate::provider::{ConnectionString, Connector, Provider};
 use crate::sql::{Database, Host, Rows, dialect};
 use crate::storage::{Entry, Object};
 
@@ -45,7 +45,13 @@ fn error(fault: &Fault) -> JsDiagnostic {
 }
 
 fn connector<'a>(project: &'a Project, options: &'a Options) -> Connector<'a> {
-    Connector { project, options, template: "", remarks: Vec::new() }
+    Connector {
+        files: &project.files,
+        cache: &project.cache,
+        options,
+        template: "",
+        remarks: Vec::new(),
+    }
 }
 
 fn open(project: &Project, options: &Options) -> Result<Database> {
@@ -57,7 +63,7 @@ fn open(project: &Project, options: &Options) -> Result<Database> {
 /// Each data file with its tables. A file that is broken does not hide the others.
 pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
     let database = open(project, options);
-    let describe_file = |(file, kind): (&crate::project::File, DataKind)| {
+    let describe_file = |(file, kind): (&File, DataKind)| {
         let own = |database: &Database| {
             database
                 .catalog
@@ -72,7 +78,7 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
                 database.as_ref().map(|database| (own(database), Vec::new())).map_err(Clone::clone)
             }
             _ => connector(project, options)
-                .tables(file, &CsvOptions::default())
+                .tables(file, &ReadOptions::default())
                 .map(|tables| (tables.entries.clone(), tables.settings.clone())),
         };
         let failure = loaded.as_ref().err().map(error);
@@ -89,7 +95,7 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
         };
         FileInfo { name: file.name.clone(), kind, settings, tables, error: failure }
     };
-    project.files.iter().filter_map(|file| Some((file, file.data?))).map(describe_file).collect()
+    project.files.data().filter_map(|file| Some((file, file.data?))).map(describe_file).collect()
 }
 
 fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {

@@ -2,10 +2,10 @@
 
 use foldhash::HashSet;
 
-use super::CsvOptions;
 use super::pitfalls::pitfalls;
 use crate::diagnostic::{Remark, Severity};
-use crate::names::plain_name;
+use crate::files::ReadOptions;
+use crate::files::names::plain_name;
 use crate::storage::{Column, ColumnBuilder, ColumnSchema};
 use crate::value::spelling::{DateOrder, Mark, canonical_number, date_readings, plain_number};
 use crate::value::{Affinity, Number, Reading};
@@ -140,7 +140,7 @@ impl Evidence {
     }
 
     /// The reading that suits at least half the cells, and how many it suits.
-    fn reading(&self, options: &CsvOptions, file: &Habits) -> (Reading, usize) {
+    fn reading(&self, options: &ReadOptions, file: &Habits) -> (Reading, usize) {
         let mark = options.decimal.or_else(|| self.mark(file));
         let marked = mark.map_or(self.only[0] + self.only[1], |mark| self.only[mark as usize]);
         let numbers = self.neutral + self.doubtful[0] + self.doubtful[1] + marked;
@@ -196,7 +196,7 @@ pub(super) fn type_columns(
     headers: &[String],
     builders: Vec<ColumnBuilder>,
     delimiter: char,
-    options: &CsvOptions,
+    options: &ReadOptions,
 ) -> Typed {
     let evidence: Vec<Evidence> = builders
         .iter()

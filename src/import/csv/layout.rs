@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::options::{CsvOptions, Header, delimiter_name};
 use super::records::{Dialect, Records};
 use crate::diagnostic::{Fault, Result, excerpt};
+use crate::files::{Header, ReadOptions, delimiter_name};
 use crate::value::spelling::{Mark, canonical_number, date_readings};
 
 const SAMPLE_ROWS: usize = 200;
@@ -156,7 +156,7 @@ fn declared_delimiter(text: &str) -> Option<(char, &str)> {
     chars.all(|c| c == delimiter || c == '"' || c == ' ').then_some((delimiter, &text[end..]))
 }
 
-pub(super) fn detect<'a>(text: &'a str, options: &CsvOptions) -> Result<Layout<'a>> {
+pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout<'a>> {
     // DOS ended text files with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\x1a', '\0']);
     let (declared, text) =

@@ -2,7 +2,7 @@
 
 mod columns;
 mod layout;
-mod options;
+
 mod pitfalls;
 mod records;
 
@@ -10,12 +10,12 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
-pub(crate) use options::CsvOptions;
 use records::Records;
 
 use crate::diagnostic::{Fault, Remark, Result, Severity, count, excerpt};
-use crate::encoding::{self, Decoded};
-use crate::names::stem;
+use crate::files::encoding::{self, Decoded};
+use crate::files::names::stem;
+use crate::files::{ReadOptions, delimiter_name};
 use crate::storage::{Column, ColumnBuilder, Entry, Object, Schema, Table};
 use crate::value::Value;
 
@@ -29,7 +29,7 @@ pub(crate) struct Loaded {
 }
 
 /// A file that cannot be read gives a table that fails when it is used.
-pub(crate) fn load(file: &str, bytes: &[u8], options: &CsvOptions) -> Loaded {
+pub(crate) fn load(file: &str, bytes: &[u8], options: &ReadOptions) -> Loaded {
     let mut reader = Reader { file, options, settings: Vec::new(), remarks: Vec::new() };
     let object =
         reader.read(bytes).map_or_else(Object::Unreadable, |table| Object::Table(Rc::new(table)));
@@ -63,7 +63,7 @@ fn is_total_row(fields: &[Cow<str>]) -> bool {
 
 struct Reader<'a> {
     file: &'a str,
-    options: &'a CsvOptions,
+    options: &'a ReadOptions,
     settings: Vec<(&'static str, String)>,
     remarks: Vec<Remark>,
 }
@@ -78,7 +78,7 @@ impl Reader<'_> {
         let Decoded { text, encoding } = self.decode(bytes)?;
         self.settings.push(("Encoding", encoding.name().to_owned()));
         let layout = layout::detect(&text, self.options).map_err(|fault| fault.within(file))?;
-        self.settings.push(("Delimiter", options::delimiter_name(layout.dialect.delimiter)));
+        self.settings.push(("Delimiter", delimiter_name(layout.dialect.delimiter)));
         self.settings
             .push(("Header", layout.header_line.map_or("no".to_owned(), |line| line.to_string())));
         for (line, doubt) in layout.doubts.clone() {

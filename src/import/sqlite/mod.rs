@@ -12,16 +12,14 @@ use pages::Pages;
 use record::Layout;
 
 use crate::diagnostic::{Fault, Result, Severity};
+use crate::files::names::same_name;
 use crate::limits::Limits;
-use crate::names::same_name;
 use crate::sql::define::{self, IndexRule};
 use crate::sql::{Database, Host};
 use crate::storage::{
     Catalog, Column, ColumnBuilder, ColumnSource, Entry, Object, Schema, Table, View,
 };
 use crate::value::{Reading, Value};
-
-pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
 
 const LIVE_JOURNAL: &[u8] = b"\xd9\xd5\x05\xf9\x20\xa1\x63\xd7";
 
@@ -33,11 +31,6 @@ pub(crate) struct Files {
     pub main: Rc<Vec<u8>>,
     pub wal: Option<Rc<Vec<u8>>>,
     pub journal: Option<Rc<Vec<u8>>>,
-}
-
-/// The database that `name` belongs to, if it is one of the files that SQLite keeps beside it.
-pub(crate) fn owner(name: &str) -> Option<&str> {
-    ["-wal", "-shm", "-journal"].iter().find_map(|suffix| name.strip_suffix(suffix))
 }
 
 /// The tables and views of a database.

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use super::MAGIC;
 use super::wal::Log;
 use crate::diagnostic::{Fault, Result};
+use crate::files::SQLITE_MAGIC as MAGIC;
 
 pub(super) struct Pages {
     name: String,

@@ -8,7 +8,7 @@ use super::expr::{Bound, compare};
 use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, BoundQuery, Env, Output};
 use crate::diagnostic::{Fault, Place, Result, count};
-use crate::names::{same_name, stem};
+use crate::files::names::{same_name, stem};
 use crate::sql::tree::{Expr, FromItem, JoinKind, Operator, Relation, Slot, Source};
 use crate::sql::{parse, plan};
 use crate::storage::{Entry, Object, Schema};

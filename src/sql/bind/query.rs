@@ -10,7 +10,7 @@ use super::from::alias_name;
 use super::select::{BoundSelect, bare_term, column_name, ordinal};
 use super::{Binder, BoundQuery, Env, Output};
 use crate::diagnostic::{Fault, Result, count};
-use crate::names::same_name;
+use crate::files::names::same_name;
 use crate::sql::tree::{Body, Expr, Query, SetOperator, SortKey};
 use crate::value::{Affinity, Collation};
 

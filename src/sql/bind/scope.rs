@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::expr::Bound;
 use super::{Binder, Env};
 use crate::diagnostic::{Fault, Result};
-use crate::names::same_name;
+use crate::files::names::same_name;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {

@@ -10,7 +10,7 @@ use super::from::{Sources, alias_name};
 use super::scope::Scope;
 use super::{Binder, Collected, Env, Output};
 use crate::diagnostic::{Fault, Result, count};
-use crate::names::same_name;
+use crate::files::names::same_name;
 use crate::sql::tokens::unquote;
 use crate::sql::tree::{Body, Expr, Grouping, Select, SortKey, Sorting, Source};
 use crate::sql::{parse, plan};

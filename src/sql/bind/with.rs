@@ -10,7 +10,7 @@ use super::query::{collations, compound_order, merge_outputs};
 use super::select::BoundSelect;
 use super::{Binder, BoundQuery, Env, Output};
 use crate::diagnostic::{Fault, Result};
-use crate::names::same_name;
+use crate::files::names::same_name;
 use crate::sql::parse;
 use crate::sql::tree::{Body, Recursion, Slot, Source};
 

@@ -4,7 +4,7 @@
 use sqlite3_parser::{Bump, ast};
 
 use crate::diagnostic::{Fault, Result};
-use crate::names::same_name;
+use crate::files::names::same_name;
 use crate::sql::{Database, define, parse, tokens};
 use crate::value::Value;
 

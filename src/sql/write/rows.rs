@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use crate::diagnostic::{Fault, Result};
+use crate::files::names::same_name;
 use crate::limits::Limit;
-use crate::names::same_name;
 use crate::sql::Database;
 use crate::sql::bind::write::{Assignments, Change, Target, Upsert};
 use crate::sql::run::{ALL, Run};

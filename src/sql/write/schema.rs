@@ -6,7 +6,7 @@ use sqlite3_parser::{Bump, ast};
 
 use super::constraints::rows_with_key;
 use crate::diagnostic::{Fault, Result};
-use crate::names::same_name;
+use crate::files::names::same_name;
 use crate::sql::bind::Binder;
 use crate::sql::define::{self, IndexRule};
 use crate::sql::run::ALL;

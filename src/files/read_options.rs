@@ -3,7 +3,7 @@
 use encoding_rs::Encoding;
 
 use crate::diagnostic::{Fault, Result};
-use crate::encoding;
+use crate::files::encoding;
 use crate::value::spelling::{DateOrder, Mark};
 
 const DELIMITERS: [(&str, char); 7] = [
@@ -25,7 +25,7 @@ pub(crate) enum Header {
 
 /// `None` leaves a setting to detection.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct CsvOptions {
+pub(crate) struct ReadOptions {
     pub delimiter: Option<char>,
     pub encoding: Option<&'static Encoding>,
     pub header: Option<Header>,
@@ -33,14 +33,14 @@ pub(crate) struct CsvOptions {
     pub dates: Option<DateOrder>,
 }
 
-pub(super) fn delimiter_name(delimiter: char) -> String {
+pub(crate) fn delimiter_name(delimiter: char) -> String {
     DELIMITERS
         .iter()
         .find(|(_, known)| *known == delimiter)
         .map_or_else(|| delimiter.to_string(), |(name, _)| (*name).to_owned())
 }
 
-impl CsvOptions {
+impl ReadOptions {
     /// Takes one pair of a connection string; `key` is in lower case. Other keys are ignored.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let invalid = |allowed: &str| {

@@ -1,0 +1,12 @@
+//! The files that a render can see: their names, kinds and encodings.
+
+pub(crate) mod encoding;
+mod kind;
+pub(crate) mod names;
+mod read_options;
+mod store;
+
+pub(crate) use kind::{DataKind, SQLITE_MAGIC, database_of};
+pub(crate) use read_options::{Header, ReadOptions, delimiter_name};
+pub use store::FileSource;
+pub(crate) use store::{File, Files};
