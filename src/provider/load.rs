@@ -5,27 +5,15 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::Connector;
-use crate::diagnostic::{Fault, Location, Place, Result, Severity};
-use crate::files::{DataKind, File, ReadOptions, database_of, encoding};
-use crate::import::{csv, sqlite};
+use crate::diagnostic::{Fault, Result, Severity};
+use crate::files::{DataKind, File, ReadOptions, database_of};
+use crate::import;
 use crate::limits::Limit;
-use crate::sql::{Database, Host};
 use crate::storage::{Catalog, Entry};
-
-/// One file's tables, and for CSV the settings that it was read with.
-pub(crate) struct Tables {
-    pub entries: Vec<Entry>,
-    #[cfg_attr(
-        not(target_arch = "wasm32"),
-        expect(dead_code, reason = "only the page shows them")
-    )]
-    pub settings: Vec<(&'static str, String)>,
-}
 
 /// How one file was loaded.
 type Recipe = (String, Option<DataKind>, ReadOptions);
-
-type Kept = (Recipe, Rc<Tables>);
+type Kept = (Recipe, Rc<[Entry]>);
 
 #[derive(Default)]
 pub(crate) struct DataCache {
@@ -57,80 +45,51 @@ impl Connector<'_> {
                 .check(Limit::InputBytes, file.bytes.len())
                 .map_err(|fault| fault.within(&file.name))?;
             if file.bytes.is_empty() && file.data == Some(DataKind::Sqlite) {
-                self.remarks.push((
-                    Severity::Warning,
-                    Fault::new(format!("{} is empty (0 bytes), so it has no tables", file.name)),
-                ));
+                let empty =
+                    Fault::new(format!("{} is empty (0 bytes), so it has no tables", file.name));
+                self.remarks.push((Severity::Warning, empty));
             }
         }
+
         let recipes: Vec<Recipe> = files.iter().map(|file| recipe(file, options)).collect();
-        let cache = &self.cache.scripted;
-        if let Some((_, catalog)) = cache.borrow().as_ref().filter(|(known, _)| *known == recipes) {
+        let scripted = &self.cache.scripted;
+        if let Some((_, catalog)) =
+            scripted.borrow().as_ref().filter(|(known, _)| *known == recipes)
+        {
             return Ok(catalog.clone());
         }
-        let (scripts, others): (Vec<&File>, Vec<&File>) =
-            files.iter().partition(|file| file.data == Some(DataKind::Script));
+
         let mut catalog = Catalog::default();
-        for file in others {
-            catalog.entries.extend(self.tables(file, options)?.entries.iter().cloned());
+        for file in files {
+            catalog.entries.extend(self.tables(file, options)?.iter().cloned());
         }
+
+        let scripts: Vec<&File> =
+            files.iter().filter(|file| file.data == Some(DataKind::Script)).collect();
         for script in &scripts {
-            catalog = self.run_script(script, catalog)?;
+            catalog = import::script::run(script, catalog, self.options)?;
         }
         if !scripts.is_empty() {
-            cache.replace(Some((recipes, catalog.clone())));
+            scripted.replace(Some((recipes, catalog.clone())));
         }
         Ok(catalog)
     }
 
-    /// The tables of a CSV or SQLite file.
-    pub(crate) fn tables(&self, file: &File, options: &ReadOptions) -> Result<Rc<Tables>> {
+    /// The tables of one file, read at most once.
+    pub(crate) fn tables(&self, file: &File, options: &ReadOptions) -> Result<Rc<[Entry]>> {
         let recipe = recipe(file, options);
-        let cache = &self.cache.files;
-        if let Some((_, tables)) =
-            cache.borrow().get(&file.name).into_iter().flatten().find(|(known, _)| *known == recipe)
-        {
+        let mut cache = self.cache.files.borrow_mut();
+        let kept = cache.entry(file.name.clone()).or_default();
+        if let Some((_, tables)) = kept.iter().find(|(known, _)| *known == recipe) {
             return Ok(Rc::clone(tables));
         }
-        let tables = Rc::new(if file.data == Some(DataKind::Sqlite) {
-            let beside = |suffix: &str| {
-                self.files
-                    .find(&[&file.name, suffix].concat(), &self.options.limits)
-                    .map(|file| Some(file?.bytes))
-            };
-            let files = sqlite::Files {
-                main: Rc::clone(&file.bytes),
-                wal: beside("-wal")?,
-                journal: beside("-journal")?,
-            };
-            Tables { entries: sqlite::open(&file.name, files)?, settings: Vec::new() }
-        } else {
-            let loaded = csv::load(&file.name, &file.bytes, &recipe.2);
-            Tables { entries: vec![loaded.entry], settings: loaded.settings }
-        });
+
+        let tables: Rc<[Entry]> =
+            import::read(file, &recipe.2, self.files, &self.options.limits)?.into();
         // Two, so that the page's data panel and a template with its own settings do not take turns
         // at reading.
-        let mut cache = cache.borrow_mut();
-        let kept = cache.entry(file.name.clone()).or_default();
         kept.insert(0, (recipe, Rc::clone(&tables)));
         kept.truncate(2);
         Ok(tables)
-    }
-
-    fn run_script(&self, file: &File, catalog: Catalog) -> Result<Catalog> {
-        let script = encoding::decode(&file.name, &file.bytes, None, None)?.text;
-        let mut database =
-            Database::new(catalog, Host::new(self.options.limits.clone(), self.options.clock));
-        database.run_script(&script).map_err(|fault| match fault.place {
-            Place::Offset(at) => {
-                fault.on_line(&file.name, Location::in_text(&file.name, &script, at..at).line)
-            }
-            _ => fault,
-        })?;
-        let name: Rc<str> = file.name.as_str().into();
-        for entry in &mut database.catalog.entries {
-            entry.file.get_or_insert_with(|| Rc::clone(&name));
-        }
-        Ok(database.catalog)
     }
 }

@@ -31,6 +31,12 @@ pub(crate) struct Entry {
     pub object: Object,
     /// What to tell the user when a query uses it.
     pub remarks: Vec<Remark>,
+    /// For a grid of cells: the settings that it was read with.
+    #[cfg_attr(
+        not(target_arch = "wasm32"),
+        expect(dead_code, reason = "only the page shows them")
+    )]
+    pub read_with: Vec<(&'static str, String)>,
     /// The names of its indexes. Lookups do not depend on them.
     pub indexes: Vec<String>,
     /// Triggers and indexes that writes would have to honour and cannot: (kind, name).
@@ -45,6 +51,7 @@ impl Entry {
             temporary: false,
             object,
             remarks: Vec::new(),
+            read_with: Vec::new(),
             indexes: Vec::new(),
             obstacles: Vec::new(),
         }

@@ -64,38 +64,33 @@ fn open(project: &Project, options: &Options) -> Result<Database> {
 pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
     let database = open(project, options);
     let describe_file = |(file, kind): (&File, DataKind)| {
-        let own = |database: &Database| {
-            database
-                .catalog
-                .entries
-                .iter()
-                .filter(|entry| entry.file.as_deref() == Some(&file.name))
-                .cloned()
-                .collect()
-        };
+        let is_own = |entry: &&Entry| entry.file.as_deref() == Some(&file.name);
+        let own =
+            |database: &Database| database.catalog.entries.iter().filter(is_own).cloned().collect();
         let loaded = match kind {
-            DataKind::Script => {
-                database.as_ref().map(|database| (own(database), Vec::new())).map_err(Clone::clone)
-            }
-            _ => connector(project, options)
-                .tables(file, &ReadOptions::default())
-                .map(|tables| (tables.entries.clone(), tables.settings.clone())),
+            DataKind::Script => database.as_ref().map(own).map_err(Clone::clone),
+            _ => connector(project, options).tables(file, &ReadOptions::default()),
         };
-        let failure = loaded.as_ref().err().map(error);
-        let (entries, settings): (Vec<Entry>, _) = loaded.unwrap_or_default();
+
+        let error = loaded.as_ref().err().map(error);
+        let entries = loaded.unwrap_or_default();
+        let settings = entries.first().map(|entry| entry.read_with.clone()).unwrap_or_default();
         let tables = entries
             .iter()
             .filter(|entry| !entry.is_internal())
             .map(|entry| describe_table(entry, database.as_ref().ok()))
             .collect();
-        let kind = match kind {
-            DataKind::Csv => "csv",
-            DataKind::Sqlite => "sqlite",
-            DataKind::Script => "sql",
-        };
-        FileInfo { name: file.name.clone(), kind, settings, tables, error: failure }
+        FileInfo { name: file.name.clone(), kind: kind_name(kind), settings, tables, error }
     };
     project.files.data().filter_map(|file| Some((file, file.data?))).map(describe_file).collect()
+}
+
+pub(super) fn kind_name(kind: DataKind) -> &'static str {
+    match kind {
+        DataKind::Csv => "csv",
+        DataKind::Sqlite => "sqlite",
+        DataKind::Script => "sql",
+    }
 }
 
 fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {

@@ -34,8 +34,8 @@ fn line_breaks(text: &str) -> usize {
 }
 
 impl<'a> Records<'a> {
-    pub fn new(text: &'a str, line: usize, dialect: Dialect) -> Self {
-        Self { rest: text, line, dialect, stray_quotes: 0 }
+    pub fn new(text: &'a str, dialect: Dialect) -> Self {
+        Self { rest: text, line: 1, dialect, stray_quotes: 0 }
     }
 
     /// Reads the next record that has a cell into `fields`, and gives its line.

@@ -1,4 +1,4 @@
-//! Names a CSV file's columns, and finds out which hold numbers or dates, and in what spelling.
+//! Names a grid's columns, and finds out which hold numbers or dates, and in what spelling.
 
 use foldhash::HashSet;
 
@@ -195,7 +195,7 @@ pub(super) fn type_columns(
     file: &str,
     headers: &[String],
     builders: Vec<ColumnBuilder>,
-    delimiter: char,
+    usual_mark: Option<Mark>,
     options: &ReadOptions,
 ) -> Typed {
     let evidence: Vec<Evidence> = builders
@@ -203,10 +203,7 @@ pub(super) fn type_columns(
         .map(|builder| Evidence::gather(builder.texts().map(|(_, text)| text)))
         .collect();
     let marks = || evidence.iter().filter_map(Evidence::own_mark);
-    // Where commas separate the cells, a point is decimal unless the file shows otherwise.
-    let file_mark = unanimous(
-        marks().chain((delimiter == ',' && marks().next().is_none()).then_some(Mark::Point)),
-    );
+    let file_mark = unanimous(marks().chain(usual_mark.filter(|_| marks().next().is_none())));
     let file_order = unanimous(
         evidence
             .iter()

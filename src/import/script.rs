@@ -1,0 +1,27 @@
+//! Runs an SQL script for the tables that it makes.
+
+use std::rc::Rc;
+
+use crate::diagnostic::{Location, Place, Result};
+use crate::files::{File, encoding};
+use crate::options::Options;
+use crate::sql::{Database, Host};
+use crate::storage::Catalog;
+
+/// `catalog` as the script leaves it.
+pub(crate) fn run(file: &File, catalog: Catalog, options: &Options) -> Result<Catalog> {
+    let script = encoding::decode(&file.name, &file.bytes, None, None)?.text;
+    let mut database = Database::new(catalog, Host::new(options.limits.clone(), options.clock));
+    database.run_script(&script).map_err(|fault| match fault.place {
+        Place::Offset(at) => {
+            fault.on_line(&file.name, Location::in_text(&file.name, &script, at..at).line)
+        }
+        _ => fault,
+    })?;
+
+    let name: Rc<str> = file.name.as_str().into();
+    for entry in &mut database.catalog.entries {
+        entry.file.get_or_insert_with(|| Rc::clone(&name));
+    }
+    Ok(database.catalog)
+}
