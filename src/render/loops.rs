@@ -7,7 +7,7 @@ use super::sources::Source;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, count};
 use crate::files::names::plain_name;
-use crate::sql::Rows;
+use crate::storage::Rows;
 use crate::template::{Loop, LoopKind, Text};
 
 /// About so many times, an outermost loop reports its progress.

@@ -11,7 +11,8 @@ use crate::pairs::Pair;
 use crate::provider::{ConnectionString, Provider};
 use crate::report::QueryRun;
 use crate::sql::dialect::{self, Rewritten, Use};
-use crate::sql::{Database, Prepared, Rows};
+use crate::sql::{Database, Prepared};
+use crate::storage::Rows;
 use crate::template::{Span, variable_list};
 use crate::value::Value;
 

@@ -1,57 +1,17 @@
 //! A connection's data, and the statements that run on it.
 
-use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use sqlite3_parser::{Bump, ast};
 
 use super::bind::Binder;
 use super::bind::write::{Change, Target};
-use super::glue::Filter;
 use super::run::{Run, Stamps};
 use super::tree::Query;
-use super::{Rows, dialect, parse, tokens};
+use super::{Host, dialect, parse, tokens};
 use crate::diagnostic::{Fault, Place, Remark, Result};
-use crate::limits::Limits;
-use crate::options::Clock;
-use crate::storage::Catalog;
+use crate::storage::{Catalog, Rows};
 use crate::value::Value;
-
-/// What SQL functions need from outside the data.
-pub(crate) struct Host {
-    pub(super) limits: Limits,
-    clock: Option<Clock>,
-    pub(super) random: RefCell<fastrand::Rng>,
-    pub(super) last_rowid: Cell<i64>,
-    pub(super) changes: Cell<i64>,
-    pub(super) total_changes: Cell<i64>,
-    /// The plan of a scan without conditions, which all selects share.
-    pub(super) plain_scan: Filter,
-}
-
-impl Host {
-    pub fn new(limits: Limits, clock: Option<Clock>) -> Self {
-        let random = RefCell::new(fastrand::Rng::with_seed(
-            clock.map_or(0, |clock| clock.unix_milliseconds as u64),
-        ));
-        let [last_rowid, changes, total_changes] = Default::default();
-        Self {
-            limits,
-            clock,
-            random,
-            last_rowid,
-            changes,
-            total_changes,
-            plain_scan: Filter::new(&[]),
-        }
-    }
-
-    pub(super) fn clock(&self) -> Result<Clock> {
-        self.clock.ok_or_else(|| {
-            Fault::new("the current time is not known").hint("set the clock in the options")
-        })
-    }
-}
 
 /// A statement that is parsed, bound and planned.
 pub(crate) struct Prepared {

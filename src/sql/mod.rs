@@ -14,13 +14,13 @@ pub(crate) mod define;
 pub(crate) mod dialect;
 pub(crate) mod functions;
 mod glue;
+mod host;
 mod parse;
 mod plan;
-mod rows;
 mod run;
 mod tokens;
 mod tree;
 mod write;
 
-pub(crate) use database::{Database, Host, Prepared};
-pub(crate) use rows::Rows;
+pub(crate) use database::{Database, Prepared};
+pub(crate) use host::Host;

@@ -4,11 +4,13 @@
 mod catalog;
 mod column;
 mod index;
+mod rows;
 mod schema;
 mod table;
 
 pub(crate) use catalog::{Catalog, Entry, Object, View};
 pub(crate) use column::{Column, ColumnBuilder};
 pub(crate) use index::KeyPart;
+pub(crate) use rows::Rows;
 pub(crate) use schema::{ColumnSchema, Conflict, Generated, Schema, UniqueKey};
 pub(crate) use table::{ColumnSource, NO_ROW, RowId, Table};

@@ -40,6 +40,24 @@ impl Collation {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Relation {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Is,
+    IsNot,
+}
+
+impl Relation {
+    pub fn is_ordering(self) -> bool {
+        matches!(self, Self::Less | Self::LessOrEqual | Self::Greater | Self::GreaterOrEqual)
+    }
+}
+
 /// A value in a form where equal means equal in SQL: 1 and 1.0 have one identity.
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Identity<'a> {

@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 pub(crate) use affinity::{Affinity, Reading};
-pub(crate) use compare::{Collation, Identity};
+pub(crate) use compare::{Collation, Identity, Relation};
 pub(crate) use number::{Number, parse_number};
 pub(crate) use text::{Buffer, Text};
 

@@ -8,8 +8,8 @@ use crate::files::{DataKind, File, ReadOptions};
 use crate::options::Options;
 use crate::project::Project;
 use crate::provider::{ConnectionString, Connector, Provider};
-use crate::sql::{Database, Host, Rows, dialect};
-use crate::storage::{Entry, Object};
+use crate::sql::{Database, Host, dialect};
+use crate::storage::{Entry, Object, Rows};
 
 #[derive(Serialize)]
 pub(crate) struct ColumnInfo {

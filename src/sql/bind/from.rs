@@ -9,7 +9,7 @@ use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, BoundQuery, Env, Output};
 use crate::diagnostic::{Fault, Place, Result, count};
 use crate::files::names::{same_name, stem};
-use crate::sql::tree::{Expr, FromItem, JoinKind, Operator, Relation, Slot, Source};
+use crate::sql::tree::{Expr, FromItem, JoinKind, Operator, Relation, Slot, Source, Step};
 use crate::sql::{parse, plan};
 use crate::storage::{Entry, Object, Schema};
 use crate::value::{Affinity, Collation};
@@ -166,7 +166,7 @@ impl<'a> Binder<'a> {
         mut sources: Sources<'a>,
         conditions: Vec<Expr>,
         env: &Env<'a>,
-    ) -> Result<Vec<plan::Step>> {
+    ) -> Result<Vec<Step>> {
         let has_right_join = sources.items.iter().any(|item| item.kind.keeps_right);
         for (at, condition) in sources.conditions {
             let condition = self.row_condition(condition, "ON", env)?;

@@ -12,7 +12,7 @@ use super::{Binder, Collected, Env, Output};
 use crate::diagnostic::{Fault, Result, count};
 use crate::files::names::same_name;
 use crate::sql::tokens::unquote;
-use crate::sql::tree::{Body, Expr, Grouping, Select, SortKey, Sorting, Source};
+use crate::sql::tree::{Body, Expr, Grouping, Select, SortKey, Sorting, Source, Step};
 use crate::sql::{parse, plan};
 use crate::storage::Object;
 use crate::value::Collation;
@@ -373,9 +373,8 @@ impl<'a> Binder<'a> {
     }
 
     /// Whether the order is that of the one table's rowid, in which it is scanned anyway.
-    fn is_scan_order(&self, steps: &[plan::Step], order: &[SortKey], exprs: &[Expr]) -> bool {
-        let ([plan::Step { source: Source::Table(entry), slots, .. }], [key, ..]) = (steps, order)
-        else {
+    fn is_scan_order(&self, steps: &[Step], order: &[SortKey], exprs: &[Expr]) -> bool {
+        let ([Step { source: Source::Table(entry), slots, .. }], [key, ..]) = (steps, order) else {
             return false;
         };
         let Object::Table(table) = &self.catalog.entries[*entry].object else { return false };

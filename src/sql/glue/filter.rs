@@ -2,38 +2,31 @@
 
 use gluesql::core::plan::{FilterInputPlan, FilterPlan, ProjectInputPlan, StatementPlan};
 
-use super::condition::{Lowering, Operand, both};
+use super::Condition;
 use super::store::{self, Input, Scanned, Side};
 use crate::diagnostic::Result;
-use crate::sql::tree::Expr;
 use crate::storage::RowId;
 
 /// GlueSQL collects a result before it returns it, so long scans go in batches of at most this many
 /// rows.
 const LARGEST_BATCH: usize = 1024;
 
-pub(in crate::sql) struct Filter {
+/// An `Operand` tells the caller how to compute one key.
+pub(in crate::sql) struct Filter<Operand> {
     plan: StatementPlan,
     operands: Vec<Operand>,
 }
 
-impl Filter {
-    /// With no conditions it is a plain scan.
-    pub fn new(conditions: &[Expr]) -> Self {
-        let mut lowering = Lowering::default();
+impl<Operand> Filter<Operand> {
+    pub fn new(condition: Option<Condition>, operands: Vec<Operand>) -> Self {
         let source = Side::Left.source();
-        let input = match conditions
-            .iter()
-            .filter_map(|condition| lowering.lower(condition))
-            .reduce(both)
-        {
-            Some(expr) => ProjectInputPlan::Filter(FilterPlan {
+        let input = match condition {
+            Some(Condition(expr)) => ProjectInputPlan::Filter(FilterPlan {
                 input: FilterInputPlan::Source(source),
                 expr,
             }),
             None => ProjectInputPlan::Source(source),
         };
-        let [operands, _] = lowering.operands;
         Self { plan: store::statement(store::select([Side::Left.row_number()], input)), operands }
     }
 

@@ -9,9 +9,8 @@ use gluesql::core::plan::{
 use super::keys;
 use super::store::{self, Input, Scanned, Side};
 use crate::diagnostic::Result;
-use crate::sql::Rows;
 use crate::sql::functions::Sum;
-use crate::storage::RowId;
+use crate::storage::{RowId, Rows};
 use crate::value::{Collation, Value};
 
 /// What GlueSQL can work out for a group. Each takes one value a row and skips NULL.

@@ -9,11 +9,9 @@ use gluesql::core::plan::{
 };
 
 use super::buckets::Buckets;
-use super::condition::{Lowering, Operand, both};
 use super::store::{self, Input, Scanned, Side};
+use super::{Condition, Key};
 use crate::diagnostic::Result;
-use crate::sql::plan::equality;
-use crate::sql::tree::{Expr, Slot};
 use crate::storage::RowId;
 
 /// GlueSQL collects a result before it returns it. A batch that makes this many pairs is split and
@@ -23,47 +21,28 @@ const MOST_PAIRS: usize = 1 << 20;
 /// Up to so many rows are not worth sorting into buckets.
 const FEW_ROWS: usize = 4;
 
-type Fill<'a> = dyn Fn(usize, usize, &[Operand], &mut Scanned) -> Result<()> + 'a;
+type Fill<'a, Operand> = dyn Fn(usize, usize, &[Operand], &mut Scanned) -> Result<()> + 'a;
 
-pub(in crate::sql) struct Join {
+/// An `Operand` tells the caller how to compute one key.
+pub(in crate::sql) struct Join<Operand> {
     /// Scanning the left side and holding the right, and the other way round.
     plans: [StatementPlan; 2],
     operands: [Vec<Operand>; 2],
+    pub is_hashed: bool,
 }
 
-impl Join {
-    /// Also gives back the conditions that need both rows at once.
-    pub fn new(conditions: Vec<Expr>, left: &[Slot], right: &[Slot]) -> (Self, Vec<Expr>) {
-        let mut lowering = Lowering { slots: [left, right], ..Lowering::default() };
-        let (mut left_keys, mut right_keys, mut lowered, mut rest) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        for condition in conditions {
-            if let Some((right_key, left_key, rules)) = equality(&condition, right, left) {
-                left_keys.push((left_key.clone(), rules));
-                right_keys.push((right_key.clone(), rules));
-            } else if !condition.has_subquery()
-                && !condition.is_random()
-                && let Some(plan) = lowering.lower(&condition)
-            {
-                lowered.push(plan);
-            } else {
-                rest.push(condition);
-            }
-        }
-        let keys = (!left_keys.is_empty()).then(|| {
-            [
-                lowering.add(Side::Left, Operand::Hashable(left_keys)),
-                lowering.add(Side::Right, Operand::Hashable(right_keys)),
-            ]
-        });
-        let condition = lowered.into_iter().reduce(both);
+impl<Operand> Join<Operand> {
+    /// Pairs the rows whose `hashed` keys are equal, and for which `condition` holds.
+    pub fn new(
+        hashed: Option<[Key; 2]>,
+        condition: Option<Condition>,
+        operands: [Vec<Operand>; 2],
+    ) -> Self {
+        let keys = hashed.map(|keys| keys.map(Key::plan));
+        let condition = condition.map(|condition| condition.0);
         let plans = [(Side::Left, Side::Right), (Side::Right, Side::Left)]
             .map(|(scanned, held)| plan(scanned, held, keys.as_ref(), condition.clone()));
-        (Self { plans, operands: lowering.operands }, rest)
-    }
-
-    pub fn is_hashed(&self) -> bool {
-        matches!(self.operands[0].last(), Some(Operand::Hashable(_)))
+        Self { plans, operands, is_hashed: hashed.is_some() }
     }
 
     /// Gives `take` the matching pairs of row numbers, a batch at a time and in no set order.
@@ -82,7 +61,7 @@ impl Join {
         };
         // With a further condition on this side, two rows with one key could still have different
         // partners.
-        let is_by_key_alone = matches!(self.operands[larger][..], [Operand::Hashable(_)]);
+        let is_by_key_alone = self.is_hashed && self.operands[larger].len() == 1;
         let buckets = if is_by_key_alone && counts[larger] > FEW_ROWS && !counts.contains(&0) {
             Buckets::of(counts[larger], key)?
         } else {
@@ -117,7 +96,7 @@ impl Join {
     fn run_in_batches(
         &self,
         counts: [usize; 2],
-        fill: &Fill,
+        fill: &Fill<Operand>,
         take: &mut dyn FnMut(Vec<[RowId; 2]>) -> Result<()>,
     ) -> Result<()> {
         let fill_left = |row: usize, keys: &mut Scanned| fill(0, row, &self.operands[0], keys);
@@ -128,7 +107,7 @@ impl Join {
         ];
         let (scanned, held) = if counts[0] >= counts[1] { (0, 1) } else { (1, 0) };
         // The hash table is built anew for each batch, so a batch should outweigh it.
-        let mut batch = if self.is_hashed() {
+        let mut batch = if self.is_hashed {
             (4 * counts[held]).max(4096)
         } else {
             65_536 / counts[held].max(1) + 1

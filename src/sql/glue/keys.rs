@@ -3,12 +3,19 @@
 use gluesql::core::data::Value as GlueValue;
 
 use crate::diagnostic::Result;
-use crate::sql::tree::SortKey;
-use crate::value::{Identity, Value};
+use crate::value::{Collation, Identity, Value};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::sql) struct SortKey {
+    pub column: usize,
+    pub collation: Collation,
+    pub descending: bool,
+    pub nulls_last: bool,
+}
 
 /// For hashing: equal keys for equal values, and no allocation for numbers.
 #[inline]
-pub(super) fn hashable(identity: Identity) -> GlueValue {
+pub(in crate::sql) fn hashable(identity: Identity) -> GlueValue {
     match identity {
         Identity::Null => GlueValue::Null,
         Identity::Integer(number) => {
@@ -21,13 +28,31 @@ pub(super) fn hashable(identity: Identity) -> GlueValue {
 }
 
 /// For `<` and `=`: bytes in SQLite's order, and NULL for NULL.
-pub(super) fn comparable(identity: &Identity) -> GlueValue {
+pub(in crate::sql) fn comparable(identity: &Identity) -> GlueValue {
     if *identity == Identity::Null {
         return GlueValue::Null;
     }
     let mut bytes = Vec::with_capacity(16);
     identity.write_sortable(&mut bytes);
     GlueValue::Bytea(bytes)
+}
+
+pub(in crate::sql) fn truth(is_true: bool) -> GlueValue {
+    GlueValue::Bool(is_true)
+}
+
+/// For hashing several values as one. NULL if any of them is, since NULL equals nothing.
+pub(in crate::sql) fn composite(
+    parts: impl Iterator<Item = Result<(Value, Collation)>>,
+) -> Result<GlueValue> {
+    let mut bytes = Vec::new();
+    for part in parts {
+        match part? {
+            (Value::Null, _) => return Ok(GlueValue::Null),
+            (value, collation) => value.certain_identity(collation)?.write_sortable(&mut bytes),
+        }
+    }
+    Ok(GlueValue::Bytea(bytes))
 }
 
 /// For sorting: the bytes of all `keys` of a row. A doubtful cell sorts by one of its readings.

@@ -9,14 +9,14 @@ mod condition;
 mod filter;
 mod group;
 mod join;
-mod keys;
+pub(super) mod keys;
 mod sort;
 mod store;
 
-pub(super) use condition::Operand;
+pub(super) use condition::{Condition, Key};
 pub(super) use filter::Filter;
 pub(super) use group::{Measure, distinct, group};
 pub(super) use join::Join;
-pub(super) use keys::sortable;
+pub(super) use keys::{SortKey, sortable};
 pub(super) use sort::sort;
-pub(super) use store::Scanned;
+pub(super) use store::{Scanned, Side};

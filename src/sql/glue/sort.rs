@@ -6,11 +6,10 @@ use gluesql::core::plan::{
 };
 
 use super::keys;
+use super::keys::SortKey;
 use super::store::{self, Input, Scanned, Side};
 use crate::diagnostic::Result;
-use crate::sql::Rows;
-use crate::sql::tree::SortKey;
-use crate::storage::RowId;
+use crate::storage::{RowId, Rows};
 
 /// `positions` in the order of their rows. Equal rows keep their order.
 pub(in crate::sql) fn sort(

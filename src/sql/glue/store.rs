@@ -25,7 +25,7 @@ pub(in crate::sql) type Scanned = Vec<GlueValue>;
 
 /// One of the at most two tables of a step.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
+pub(in crate::sql) enum Side {
     Left,
     Right,
 }

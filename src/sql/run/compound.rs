@@ -9,10 +9,9 @@ use foldhash::HashSet;
 use super::{ALL, Run};
 use crate::diagnostic::Result;
 use crate::limits::Limit;
-use crate::sql::Rows;
 use crate::sql::glue::{self, Measure};
 use crate::sql::tree::{Query, Recursion, SetOperator, SortKey};
-use crate::storage::{RowId, Table};
+use crate::storage::{RowId, Rows, Table};
 use crate::value::{Collation, Value};
 
 fn ascending(collations: &[Collation]) -> Vec<SortKey> {
@@ -38,6 +37,8 @@ impl Run<'_> {
         if operator == SetOperator::UnionAll {
             return Ok(rows);
         }
+        // Equal rows form a group. Two measures find its last row from each side: a row gives its
+        // number to its own side's measure, and NULL to the other.
         let last = Measure::Greatest(Collation::Binary);
         let groups = glue::group(rows.len(), collations, &[last, last], |row, index| {
             Ok(match index.checked_sub(collations.len()) {

@@ -6,11 +6,10 @@ use super::Run;
 use super::query::{positions, sort_certainly};
 use super::tuples::Tuples;
 use crate::diagnostic::Result;
-use crate::sql::Rows;
 use crate::sql::functions::{Accumulator, AggregateKind};
 use crate::sql::glue::{self, Measure};
 use crate::sql::tree::{Aggregate, Grouping, SortKey};
-use crate::storage::{NO_ROW, RowId};
+use crate::storage::{NO_ROW, RowId, Rows};
 use crate::value::{Collation, Value};
 
 /// Each group's aggregates, and the tuple that its bare columns come from.

@@ -6,8 +6,7 @@ use super::tuples::Tuples;
 use super::{ALL, Run};
 use crate::diagnostic::{Fault, Result};
 use crate::limits::Limit;
-use crate::sql::plan::{JoinStep, Lookup, Step};
-use crate::sql::tree::Source;
+use crate::sql::tree::{JoinStep, Lookup, Source, Step};
 use crate::storage::{NO_ROW, Object, RowId, Table};
 
 /// An index finds the partners of the rows so far only if the table has this many times as many
@@ -26,9 +25,7 @@ impl Run<'_> {
             }
             tuples = self.filtered(tuples, &step.after, ALL)?;
         }
-        if rest.is_empty() && first.filters.is_empty() {
-            tuples = tuples.picked(&self.passing(&tuples, &self.host.plain_scan, wanted)?);
-        }
+
         Ok(tuples)
     }
 

@@ -2,9 +2,9 @@
 
 use super::{ALL, Run};
 use crate::diagnostic::{Fault, Result};
+use crate::sql::glue;
 use crate::sql::tree::{Body, Expr, Query, Select, SortKey};
-use crate::sql::{Rows, glue};
-use crate::storage::RowId;
+use crate::storage::{RowId, Rows};
 use crate::value::{Affinity, Value};
 
 pub(super) fn positions(count: usize) -> Vec<RowId> {

@@ -2,10 +2,9 @@
 
 use super::{ALL, Run};
 use crate::diagnostic::Result;
-use crate::sql::Rows;
-use crate::sql::glue::{Filter, Operand, Scanned};
-use crate::sql::tree::{Expr, Slot};
-use crate::storage::{NO_ROW, RowId};
+use crate::sql::glue::{Scanned, keys};
+use crate::sql::tree::{Expr, Filter, Operand, Rules, Slot};
+use crate::storage::{NO_ROW, RowId, Rows};
 
 pub(super) struct Tuples {
     pub slots: Vec<Slot>,
@@ -68,19 +67,39 @@ impl Run<'_> {
         }
     }
 
+    /// Appends the keys of a tuple, as GlueSQL is to scan them.
     #[inline]
     pub(super) fn fill(
         &self,
         tuples: &Tuples,
         index: usize,
         operands: &[Operand],
-        keys: &mut Scanned,
+        scanned: &mut Scanned,
     ) -> Result<()> {
         if !operands.is_empty() {
             self.seek(tuples, index);
         }
+
+        let converted = |expr: &Expr, rules: &Rules| {
+            self.evaluate(expr).map(|value| rules.affinity.apply(value))
+        };
         for operand in operands {
-            keys.push(operand.key(|expr| self.evaluate(expr))?);
+            scanned.push(match operand {
+                Operand::Truth(expr) => keys::truth(self.is_true(expr)?),
+                Operand::Comparable(expr, rules) => {
+                    keys::comparable(&converted(expr, rules)?.certain_identity(rules.collation)?)
+                }
+                Operand::Hashable(parts) => match parts.as_slice() {
+                    [(expr, rules)] => {
+                        keys::hashable(converted(expr, rules)?.certain_identity(rules.collation)?)
+                    }
+                    _ => keys::composite(
+                        parts
+                            .iter()
+                            .map(|(expr, rules)| Ok((converted(expr, rules)?, rules.collation))),
+                    )?,
+                },
+            });
         }
         Ok(())
     }

@@ -8,10 +8,9 @@ use super::grouping::runs;
 use super::query::{positions, sort_certainly};
 use super::tuples::Tuples;
 use crate::diagnostic::{Fault, Result};
-use crate::sql::Rows;
 use crate::sql::functions::Accumulator;
 use crate::sql::tree::{Expr, FrameEdge, FrameUnit, Positional, Slot, Window, WindowFunction};
-use crate::storage::{Column, NO_ROW, RowId, Table};
+use crate::storage::{Column, NO_ROW, RowId, Rows, Table};
 use crate::value::{Affinity, Value};
 
 /// The rows of one partition, in the window's order.

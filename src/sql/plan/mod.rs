@@ -1,64 +1,12 @@
 //! Orders the joins of a select, and gives each condition the earliest place that keeps its
 //! meaning.
 
-use super::glue::{Filter, Join};
-use super::tree::{Expr, FromItem, JoinKind, Operator, Relation, Rules, Slot, Source};
+mod lower;
+
+use lower::{equality, reads};
+
+use super::tree::{Expr, Filters, FromItem, JoinKind, JoinStep, Lookup, Rules, Slot, Step};
 use crate::storage::KeyPart;
-
-/// Filters to run one after the other.
-pub(super) type Filters = Vec<Filter>;
-
-/// Reads one source, and joins it to the rows of the steps before.
-pub(super) struct Step {
-    pub source: Source,
-    pub slots: Vec<Slot>,
-    /// Equalities with values that are known before the select starts.
-    pub lookup: Option<Lookup>,
-    /// The source's own conditions, but for those of `lookup`.
-    pub filters: Filters,
-    /// `None` for the first step.
-    pub join: Option<JoinStep>,
-    /// Conditions on the joined rows.
-    pub after: Filters,
-}
-
-pub(super) struct JoinStep {
-    pub kind: JoinKind,
-    pub join: Join,
-    /// The conditions that GlueSQL's join cannot take.
-    pub rest: Filters,
-    /// Equalities with the rows so far, through which a few of them can find their partners in an
-    /// index.
-    pub probe: Option<Lookup>,
-}
-
-/// `column = value` for one or more columns of a source.
-pub(super) struct Lookup {
-    pub parts: Vec<KeyPart>,
-    pub values: Vec<Expr>,
-    /// The same conditions, for as long as there is no index.
-    pub scan: Filter,
-}
-
-/// Which of `slots` an expression reads.
-fn reads(expr: &Expr, slots: &[Slot]) -> bool {
-    expr.slots().iter().any(|slot| slots.contains(slot))
-}
-
-/// The sides of `a = b` if `a` reads `own` but not `other`, and `b` does not read `own`.
-pub(super) fn equality<'a>(
-    condition: &'a Expr,
-    own: &[Slot],
-    other: &[Slot],
-) -> Option<(&'a Expr, &'a Expr, Rules)> {
-    let Expr::Apply(Operator::Compare(Relation::Equal, rules), operands) = condition else {
-        return None;
-    };
-    let [a, b] = operands.as_slice() else { return None };
-    let fits = |(a, b): &(&Expr, &Expr)| reads(a, own) && !reads(a, other) && !reads(b, own);
-    let (a, b) = [(a, b), (b, a)].into_iter().find(fits)?;
-    (!rules.pairwise && !condition.is_random()).then_some((a, b, *rules))
-}
 
 fn lookup_part<'a>(condition: &'a Expr, slots: &[Slot]) -> Option<(KeyPart, &'a Expr)> {
     match (slots, equality(condition, slots, &[])?) {
@@ -75,14 +23,14 @@ fn lookup(conditions: &[Expr], slots: &[Slot]) -> Option<Lookup> {
         .filter_map(|term| lookup_part(term, slots))
         .map(|(part, value)| (part, value.clone()))
         .unzip();
-    (!parts.is_empty()).then(|| Lookup { parts, values, scan: Filter::new(conditions) })
+    (!parts.is_empty()).then(|| Lookup { parts, values, scan: lower::filter(conditions) })
 }
 
 /// Conditions with subqueries come last, each alone, so that they see as few rows as possible.
 pub(super) fn filters(conditions: Vec<Expr>) -> Filters {
     let (costly, cheap): (Vec<Expr>, Vec<Expr>) =
         conditions.into_iter().partition(Expr::has_subquery);
-    cheap.chunks(32).chain(costly.chunks(1)).map(Filter::new).collect()
+    cheap.chunks(32).chain(costly.chunks(1)).map(lower::filter).collect()
 }
 
 /// Plans `FROM items WHERE conditions`.
@@ -128,7 +76,7 @@ fn step(item: FromItem, after: Vec<Expr>, earlier: &[Slot], is_first: bool) -> S
         own.into_iter().partition(|term| lookup_part(term, &slots).is_some());
     let join = (!is_first).then(|| {
         let probe = lookup(&joining, &slots).filter(|_| !kind.keeps_right);
-        let (join, rest) = Join::new(joining, earlier, &slots);
+        let (join, rest) = lower::join(joining, earlier, &slots);
         JoinStep { kind, join, rest: filters(rest), probe }
     });
     Step {
@@ -167,6 +115,7 @@ fn order_inner_joins(items: &mut [FromItem], conditions: &[Expr]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::sql::tree::{Operator, Relation, Source};
     use crate::value::{Affinity, Collation};
 
     fn table(slot: Slot, keeps_left: bool) -> FromItem {
@@ -193,7 +142,7 @@ mod tests {
         let tables = vec![table(1, false), table(2, false), table(3, false)];
         let steps = plan(tables, vec![equal(column(1), column(3)), equal(column(2), column(3))]);
         assert_eq!(steps.iter().map(|step| step.slots[0]).collect::<Vec<_>>(), [1, 3, 2]);
-        assert!(steps[1..].iter().all(|step| step.join.as_ref().unwrap().join.is_hashed()));
+        assert!(steps[1..].iter().all(|step| step.join.as_ref().unwrap().join.is_hashed));
     }
 
     #[test]

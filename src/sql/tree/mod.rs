@@ -1,13 +1,18 @@
 //! A statement with every name resolved. Each table in it has a slot, which holds its current row
 //! while it runs.
 
+mod steps;
+
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+pub(super) use steps::{Filter, Filters, Join, JoinStep, Lookup, Operand, Step};
+
 use super::functions::{AggregateKind, Arithmetic, Function};
-use super::plan::{Filters, Step};
+pub(super) use super::glue::SortKey;
 use crate::storage::Table;
+pub(super) use crate::value::Relation;
 use crate::value::{Affinity, Collation, Value};
 
 pub(super) type Slot = usize;
@@ -50,24 +55,6 @@ pub(super) enum Operator {
     /// The value, then the list.
     InList(Rules),
     Call(&'static Function, Collation),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Relation {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-    Is,
-    IsNot,
-}
-
-impl Relation {
-    pub fn is_ordering(self) -> bool {
-        matches!(self, Self::Less | Self::LessOrEqual | Self::Greater | Self::GreaterOrEqual)
-    }
 }
 
 /// How two values are compared.
@@ -135,14 +122,6 @@ impl Expr {
             other => conjuncts.push(other),
         }
     }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct SortKey {
-    pub column: usize,
-    pub collation: Collation,
-    pub descending: bool,
-    pub nulls_last: bool,
 }
 
 /// Expressions to sort by. A key's column is an index into them.

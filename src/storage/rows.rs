@@ -1,6 +1,6 @@
 //! A query's result.
 
-use crate::storage::{RowId, Table};
+use super::{RowId, Table};
 use crate::value::Value;
 
 /// Rows of equal width, in one allocation.
@@ -12,7 +12,7 @@ pub(crate) struct Rows {
 }
 
 impl Rows {
-    pub(super) fn with_capacity(width: usize, rows: usize) -> Self {
+    pub fn with_capacity(width: usize, rows: usize) -> Self {
         Self { width, len: 0, values: Vec::with_capacity(width * rows) }
     }
 
@@ -33,16 +33,13 @@ impl Rows {
         (0..self.len).map(|index| self.row(index))
     }
 
-    pub(super) fn push(&mut self, row: &[Value]) {
+    pub fn push(&mut self, row: &[Value]) {
         self.values.extend_from_slice(&row[..self.width]);
         self.len += 1;
     }
 
     #[inline]
-    pub(super) fn try_push<E>(
-        &mut self,
-        row: impl Iterator<Item = Result<Value, E>>,
-    ) -> Result<(), E> {
+    pub fn try_push<E>(&mut self, row: impl Iterator<Item = Result<Value, E>>) -> Result<(), E> {
         for value in row {
             self.values.push(value?);
         }
@@ -50,26 +47,26 @@ impl Rows {
         Ok(())
     }
 
-    pub(super) fn append(&mut self, mut other: Self) {
+    pub fn append(&mut self, mut other: Self) {
         self.values.append(&mut other.values);
         self.len += other.len;
     }
 
     /// The first `width` columns of the rows at `positions`.
-    pub(super) fn picked(&self, positions: &[RowId], width: usize) -> Self {
+    pub fn picked(&self, positions: &[RowId], width: usize) -> Self {
         let mut picked = Self::with_capacity(width, positions.len());
         positions.iter().for_each(|at| picked.push(self.row(*at as usize)));
         picked
     }
 
-    pub(super) fn keep_range(&mut self, skipped: usize, kept: usize) {
+    pub fn keep_range(&mut self, skipped: usize, kept: usize) {
         let skipped = skipped.min(self.len);
         self.len = (self.len - skipped).min(kept);
         self.values.drain(..skipped * self.width);
         self.values.truncate(self.len * self.width);
     }
 
-    pub(super) fn to_table(&self) -> Table {
+    pub fn to_table(&self) -> Table {
         let column = |at: usize| self.iter().map(|row| row[at].clone()).collect();
         Table::temporary(self.len, (0..self.width).map(column).collect())
     }

@@ -1,0 +1,32 @@
+//! What SQL functions need from outside the data.
+
+use std::cell::{Cell, RefCell};
+
+use crate::diagnostic::{Fault, Result};
+use crate::limits::Limits;
+use crate::options::Clock;
+
+pub(crate) struct Host {
+    pub(super) limits: Limits,
+    clock: Option<Clock>,
+    pub(super) random: RefCell<fastrand::Rng>,
+    pub(super) last_rowid: Cell<i64>,
+    pub(super) changes: Cell<i64>,
+    pub(super) total_changes: Cell<i64>,
+}
+
+impl Host {
+    pub fn new(limits: Limits, clock: Option<Clock>) -> Self {
+        let random = RefCell::new(fastrand::Rng::with_seed(
+            clock.map_or(0, |clock| clock.unix_milliseconds as u64),
+        ));
+        let [last_rowid, changes, total_changes] = Default::default();
+        Self { limits, clock, random, last_rowid, changes, total_changes }
+    }
+
+    pub(super) fn clock(&self) -> Result<Clock> {
+        self.clock.ok_or_else(|| {
+            Fault::new("the current time is not known").hint("set the clock in the options")
+        })
+    }
+}
