@@ -41,7 +41,7 @@ mod value;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
 
-pub use diagnostic::{Diagnostic, Location, Severity};
+pub use diagnostic::{Diagnostic, Kind as DiagnosticKind, Location, Severity};
 pub use files::FileSource;
 pub use limits::{Limit, Limits};
 pub use options::{Clock, Escape, Options};

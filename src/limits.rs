@@ -1,6 +1,6 @@
 //! Bounds that stop a mistake before it takes all memory or time.
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 
 /// A bound on one render. Raise it with [`Limits::set`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,7 +109,10 @@ impl Limits {
             }
         };
         let name = limit.name();
-        Fault::new(format!("{subject} than the limit {name}={} allows", self.get(limit)))
-            .hint(format!("{advice}, or raise it on the command line with --limit {name}=N"))
+        Fault::new(
+            Kind::Limit,
+            format!("{subject} than the limit {name}={} allows", self.get(limit)),
+        )
+        .hint(format!("{advice}, or raise it on the command line with --limit {name}=N"))
     }
 }

@@ -2,7 +2,7 @@
 
 use roxmltree::{Document, Node, ParsingOptions};
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::encoding;
 
 pub(crate) const FILE_NAME: &str = "nlatexdb.exe.config";
@@ -56,11 +56,11 @@ impl Settings {
             ParsingOptions { allow_dtd: true, nodes_limit: 100_000, ..Default::default() },
         )
         .map_err(|error| {
-            Fault::new(format!("{file} is not well-formed XML: {error}"))
+            Fault::new(Kind::Setting, format!("{file} is not well-formed XML: {error}"))
                 .on_line(file, skipped + error.pos().row as usize)
         })?;
         let fault = |node: &Node, message: String| {
-            Fault::new(message)
+            Fault::new(Kind::Setting, message)
                 .on_line(file, skipped + document.text_pos_at(node.range().start).row as usize)
         };
         let mut settings = Self::default();

@@ -1,11 +1,14 @@
 //! The error of every layer below the renderer. The renderer gives it a place in the template.
 
+use super::Kind;
+
 /// What went wrong, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Fault(Box<Details>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Details {
+    pub kind: Kind,
     pub message: String,
     pub hint: Option<String>,
     pub place: Place,
@@ -29,12 +32,12 @@ pub(crate) enum Place {
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
 impl Fault {
-    pub fn new(message: impl Into<String>) -> Self {
-        Self(Box::new(Details { message: message.into(), hint: None, place: Place::Unknown }))
+    pub fn new(kind: Kind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, message: message.into(), hint: None, place: Place::Unknown }))
     }
 
     pub fn unsupported(what: impl std::fmt::Display) -> Self {
-        Self::new(format!("{what} is not supported"))
+        Self::new(Kind::Unsupported, format!("{what} is not supported"))
     }
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {

@@ -1,11 +1,13 @@
 //! Errors, warnings and notes, with their place.
 
 mod fault;
+mod kind;
 
 use std::fmt;
 use std::ops::Range;
 
 pub(crate) use fault::{Fault, Place, Result, closest, count, excerpt};
+pub use kind::Kind;
 use serde::Serialize;
 
 /// A warning or a note that still lacks its place in a template.
@@ -70,6 +72,8 @@ impl Location {
 pub struct Diagnostic {
     /// Error, warning or note.
     pub severity: Severity,
+    /// What it is about.
+    pub kind: Kind,
     /// What happened.
     pub message: String,
     /// What to do about it.
@@ -95,6 +99,7 @@ impl Diagnostic {
         };
         Self {
             severity,
+            kind: fault.kind,
             message: fault.message.clone(),
             hint: fault.hint.clone(),
             location,

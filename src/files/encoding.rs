@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 
 /// A file's text, and how it was stored.
 pub(crate) struct Decoded<'a> {
@@ -27,7 +27,7 @@ pub(crate) fn named(name: &str) -> Result<&'static Encoding> {
         other => other,
     };
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-        Fault::new(format!("the encoding {name} is not known"))
+        Fault::new(Kind::Encoding, format!("the encoding {name} is not known"))
             .hint("use a name such as utf-8, utf-16, windows-1252, iso-8859-15 or macintosh")
     })
 }
@@ -41,9 +41,8 @@ pub(crate) fn decode<'a>(
     declared: Option<&'static Encoding>,
 ) -> Result<Decoded<'a>> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
-        return Err(
-            Fault::new(format!("{file} is in the encoding UTF-32")).hint("save it as UTF-8")
-        );
+        return Err(Fault::new(Kind::Encoding, format!("{file} is in the encoding UTF-32"))
+            .hint("save it as UTF-8"));
     }
     let (encoding, bytes) = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) => (encoding, &bytes[mark..]),
@@ -54,10 +53,10 @@ pub(crate) fn decode<'a>(
     }
     let lossy = encoding.decode_without_bom_handling(bytes).0;
     let line = lossy.split('\u{fffd}').next().unwrap_or_default().matches('\n').count() + 1;
-    Err(Fault::new(format!(
-        "{file} has bytes that are not valid in the encoding {}",
-        encoding.name()
-    ))
+    Err(Fault::new(
+        Kind::Encoding,
+        format!("{file} has bytes that are not valid in the encoding {}", encoding.name()),
+    )
     .hint("save the file as UTF-8, or name its encoding (-e for a template, Encoding= for CSV)")
     .on_line(file, line))
 }
@@ -101,16 +100,21 @@ pub(crate) fn encode(text: String, encoding: &'static Encoding) -> Result<Vec<u8
     let mut bytes = Vec::with_capacity(room);
     match encoder.encode_from_utf8_to_vec_without_replacement(&text, &mut bytes, true) {
         (EncoderResult::InputEmpty, _) => Ok(bytes),
-        (EncoderResult::OutputFull, _) => Err(Fault::new("the output is too large to encode")),
-        (EncoderResult::Unmappable(c), _) => Err(Fault::new(format!(
-            "the character {c} (U+{:04X}) does not fit the template's encoding, {}",
-            u32::from(c),
-            if encoding == encoding_rs::X_USER_DEFINED {
-                "of which only ASCII is supported"
-            } else {
-                encoding.name()
-            }
-        ))
+        (EncoderResult::OutputFull, _) => {
+            Err(Fault::new(Kind::Encoding, "the output is too large to encode"))
+        }
+        (EncoderResult::Unmappable(c), _) => Err(Fault::new(
+            Kind::Encoding,
+            format!(
+                "the character {c} (U+{:04X}) does not fit the template's encoding, {}",
+                u32::from(c),
+                if encoding == encoding_rs::X_USER_DEFINED {
+                    "of which only ASCII is supported"
+                } else {
+                    encoding.name()
+                }
+            ),
+        )
         .hint(
             "save the template as UTF-8, or replace the character with LatexCharReplace in the \
              settings",

@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::encoding;
 use crate::value::spelling::{DateOrder, Mark};
 
@@ -44,7 +44,8 @@ impl ReadOptions {
     /// Takes one pair of a connection string; `key` is in lower case. Other keys are ignored.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let invalid = |allowed: &str| {
-            Fault::new(format!("{key} cannot be \"{value}\"")).hint(format!("it can be {allowed}"))
+            Fault::new(Kind::Setting, format!("{key} cannot be \"{value}\""))
+                .hint(format!("it can be {allowed}"))
         };
         let word = value.to_ascii_lowercase();
         match key {

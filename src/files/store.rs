@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use super::names::{base_name, folder, normal_path, same_name};
 use super::{DataKind, ReadOptions};
-use crate::diagnostic::{Fault, Result, closest};
+use crate::diagnostic::{Fault, Kind, Result, closest};
 use crate::limits::{Limit, Limits};
 
 /// Supplies the files that a template names and that were not added, such as those on a disk.
@@ -107,10 +107,11 @@ impl Files {
         let name = base_name(paths.last().copied().unwrap_or_default());
         let mut namesakes = self.added.iter().filter(|file| same_name(base_name(&file.name), name));
         match (namesakes.next(), namesakes.next()) {
-            (Some(first), Some(second)) => {
-                Err(Fault::new(format!("{name} could be {} or {}", first.name, second.name))
-                    .hint("name its folder"))
-            }
+            (Some(first), Some(second)) => Err(Fault::new(
+                Kind::MissingFile,
+                format!("{name} could be {} or {}", first.name, second.name),
+            )
+            .hint("name its folder")),
             (first, _) => first.map_or(Ok(None), |file| self.find(&file.name, limits)),
         }
     }
@@ -143,7 +144,9 @@ impl Files {
                     .filter(|_| !names.iter().any(|name| name == base_name(path)))
                     .map_or(Ok(None), |name| self.fetch(&[folder(path), name].concat(), limits))
             }
-            Err(error) => Err(Fault::new(format!("cannot read {path}: {error}"))),
+            Err(error) => {
+                Err(Fault::new(Kind::MissingFile, format!("cannot read {path}: {error}")))
+            }
         }
     }
 
@@ -168,7 +171,7 @@ impl Files {
     /// A fault for a missing file, which suggests those beside `near`.
     pub fn missing(&self, kind: &str, path: &str, near: &str) -> Fault {
         let known = self.list(folder(near)).unwrap_or_default();
-        let fault = Fault::new(format!("the {kind} {path} is missing"));
+        let fault = Fault::new(Kind::MissingFile, format!("the {kind} {path} is missing"));
         match closest(
             base_name(path),
             known.iter().map(|path| base_name(path)).filter(|name| *name != base_name(near)),

@@ -3,7 +3,7 @@
 use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::locale::Locale;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::value::Value;
 use crate::value::moment::Moment;
 use crate::value::spelling::{DateOrder, date_readings};
@@ -27,7 +27,11 @@ impl DateFormat {
             _ => {
                 let hint = "there are format and locale; a value with a comma needs braces: \
                             format={MMMM d, yyyy}";
-                return Err(Fault::new(format!("\\texdbdate has no option \"{key}\"")).hint(hint));
+                return Err(Fault::new(
+                    Kind::Setting,
+                    format!("\\texdbdate has no option \"{key}\""),
+                )
+                .hint(hint));
             }
         }
         self.write(NaiveDateTime::default()).map(drop)
@@ -41,8 +45,11 @@ impl DateFormat {
             return Ok(String::new());
         }
         let not_a_date = |hint: &str| {
-            Fault::new(format!("{} is not a date that can be read for certain", value.described()))
-                .hint(hint)
+            Fault::new(
+                Kind::NotADate,
+                format!("{} is not a date that can be read for certain", value.described()),
+            )
+            .hint(hint)
         };
         let readings = date_readings(text).ok_or_else(|| {
             not_a_date("write it as 2024-12-31; for Unix time, select date(x, 'unixepoch')")
@@ -150,7 +157,7 @@ impl DateFormat {
 }
 
 fn unknown_field(field: &str) -> Fault {
-    Fault::new(format!("\"{field}\" has no meaning in a date format")).hint(
+    Fault::new(Kind::Setting, format!("\"{field}\" has no meaning in a date format")).hint(
         "use short, long, full, iso, or a pattern such as {d MMMM yyyy}, with words in 'single \
          quotes'",
     )

@@ -1,6 +1,6 @@
 //! How each language writes numbers and dates.
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::value::calendar::{self, Words};
 
 pub(super) struct Locale {
@@ -83,7 +83,8 @@ impl Locale {
             .map_or(tag.as_str(), |known| &known[..2]);
         LOCALES.iter().find(|locale| locale.name.eq_ignore_ascii_case(tag)).ok_or_else(|| {
             let names: Vec<&str> = LOCALES.iter().map(|locale| locale.name).collect();
-            Fault::new(format!("no locale {name}")).hint(format!("there are: {}", names.join(", ")))
+            Fault::new(Kind::Setting, format!("no locale {name}"))
+                .hint(format!("there are: {}", names.join(", ")))
         })
     }
 }

@@ -1,7 +1,7 @@
 //! `\texdbnumber`.
 
 use super::locale::Locale;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::value::decimal::{Digits, grouped};
 use crate::value::spelling::{Mark, canonical_number};
 use crate::value::{Number, Value, parse_number};
@@ -25,18 +25,24 @@ impl NumberFormat {
             "decimals" => {
                 let decimals = value.parse().ok().filter(|decimals| *decimals <= 30);
                 self.decimals = Some(decimals.ok_or_else(|| {
-                    Fault::new(format!("decimals needs a number from 0 to 30, not \"{value}\""))
+                    Fault::new(
+                        Kind::Setting,
+                        format!("decimals needs a number from 0 to 30, not \"{value}\""),
+                    )
                 })?);
             }
             "locale" => self.locale = Locale::named(value)?,
             "group" => {
                 self.is_grouped = value.parse().map_err(|_| {
-                    Fault::new(format!("group needs true or false, not \"{value}\""))
+                    Fault::new(Kind::Setting, format!("group needs true or false, not \"{value}\""))
                 })?
             }
             _ => {
-                return Err(Fault::new(format!("\\texdbnumber has no option \"{key}\""))
-                    .suggest(key, ["decimals", "locale", "group"]));
+                return Err(Fault::new(
+                    Kind::Setting,
+                    format!("\\texdbnumber has no option \"{key}\""),
+                )
+                .suggest(key, ["decimals", "locale", "group"]));
             }
         }
         Ok(())
@@ -72,7 +78,7 @@ fn decimal_value(value: &Value) -> Result<Digits> {
         other => other.as_number()?,
     };
     let number = number.filter(|number| number.real().is_finite()).ok_or_else(|| {
-        Fault::new(format!("{} is not a number", value.described()))
+        Fault::new(Kind::NotANumber, format!("{} is not a number", value.described()))
             .hint("\\texdbnumber takes a number such as 1234.5, or a CSV cell that holds one")
     })?;
     let mut spellings =

@@ -1,7 +1,7 @@
 //! `safe` escaping of file names, URLs and labels, where TeX wants the characters themselves and
 //! not their glyphs.
 
-use crate::diagnostic::{Fault, Result, excerpt};
+use crate::diagnostic::{Fault, Kind, Result, excerpt};
 
 fn push_hex(out: &mut String, prefix: &str, c: char) {
     for byte in c.encode_utf8(&mut [0; 4]).bytes() {
@@ -21,11 +21,14 @@ pub(super) fn write_file_name(out: &mut String, name: &str) -> Result<()> {
             '^' => out.push_str("\\string^"),
             // A name that starts with | is a shell command to TeX.
             _ if c.is_control() || "{}\"|".contains(c) => {
-                return Err(Fault::new(format!(
-                    "TeX cannot open \"{}\", because of the character U+{:04X} in it",
-                    excerpt(name),
-                    u32::from(c)
-                ))
+                return Err(Fault::new(
+                    Kind::Escaping,
+                    format!(
+                        "TeX cannot open \"{}\", because of the character U+{:04X} in it",
+                        excerpt(name),
+                        u32::from(c)
+                    ),
+                )
                 .hint("rename the file: { } \" | and line breaks cannot be in its name"));
             }
             _ => out.push(c),

@@ -1,6 +1,6 @@
 //! nlatexdb's escaping, which is also the text that regex pairs see.
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::pairs::Marked;
 
 const ESCAPES: [(char, &str); 9] = [
@@ -48,6 +48,7 @@ pub(super) fn unescaped(escaped: &str) -> Result<(String, bool)> {
             None if rest.len() == 1 => return Ok((plain, true)),
             None => {
                 return Err(Fault::new(
+                    Kind::Escaping,
                     "a regex pair has cut through an escaped character, and left a stray \\",
                 )
                 .hint(

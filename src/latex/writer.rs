@@ -2,7 +2,7 @@
 //! other.
 
 use super::{Argument, Context, arguments, escape, prose};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::Limits;
 use crate::options::Escape;
 use crate::pairs::{Marked, Pair};
@@ -116,6 +116,7 @@ impl Writer {
                 arguments::write_url(out, data, true);
                 if is_nested && out[start..].contains(['%', '#']) {
                     return Err(Fault::new(
+                        Kind::Escaping,
                         "the url package cannot take a URL with % or # inside another command",
                     )
                     .hint("add \\usepackage{hyperref}"));
@@ -144,8 +145,11 @@ impl Writer {
                 % 2
                 == 1;
         if is_command && letters == 0 {
-            return Err(Fault::new("a value right after \\ would be run as a command")
-                .hint("if that is meant, write \\csname …\\endcsname or use \\texdbraw"));
+            return Err(Fault::new(
+                Kind::Escaping,
+                "a value right after \\ would be run as a command",
+            )
+            .hint("if that is meant, write \\csname …\\endcsname or use \\texdbraw"));
         }
         if is_command && (first.is_alphabetic() || first == '@') {
             self.text.push_str(if is_prose { "{}" } else { " " });

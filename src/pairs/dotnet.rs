@@ -1,6 +1,6 @@
 //! Translates a .NET regex to Rust's syntax.
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 
 /// The capturing groups in their order in the pattern, each with its name if it has one.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Groups {
 }
 
 pub(super) fn invalid(problem: &str) -> Fault {
-    Fault::new(format!("bad regex: {problem}")).hint(
+    Fault::new(Kind::Regex, format!("bad regex: {problem}")).hint(
         "a \\ before ( [ * + ? makes it literal; / and , split the list, so write them as \\x2F \
          and \\x2C",
     )

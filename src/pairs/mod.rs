@@ -9,7 +9,7 @@ use std::ops::Range;
 use dotnet::Groups;
 pub(crate) use marked::Marked;
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::{Limit, Limits};
 
 /// A larger automaton takes long to build, and no pattern that is typed by hand needs it.
@@ -118,7 +118,7 @@ impl Pair {
             let whole = groups[0]
                 .clone()
                 .filter(|whole| whole.start >= copied)
-                .ok_or_else(|| Fault::new("the regex matched backwards"))?;
+                .ok_or_else(|| Fault::new(Kind::Regex, "the regex matched backwards"))?;
             out.copy(subject, copied..whole.start);
             for piece in &self.replacement {
                 match piece {

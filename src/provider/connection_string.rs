@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::diagnostic::{Fault, Place, Result};
+use crate::diagnostic::{Fault, Kind, Place, Result};
 use crate::files::ReadOptions;
 
 /// Pairs with their keys in lower case and without spaces.
@@ -49,7 +49,7 @@ impl ConnectionString {
             at = text.len()
                 - text[at..].trim_start_matches(|c: char| c == ';' || c.is_whitespace()).len();
             let rest = &text[at..];
-            let fault = |message: &str| Fault::new(message).at(Place::Offset(at));
+            let fault = |message: &str| Fault::new(Kind::Connection, message).at(Place::Offset(at));
             let key = match rest.split(';').next().unwrap_or_default().split_once('=') {
                 _ if rest.is_empty() => return Ok(Self(pairs)),
                 Some((key, _)) => key,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::Connector;
-use crate::diagnostic::{Fault, Result, Severity};
+use crate::diagnostic::{Fault, Kind, Result, Severity};
 use crate::files::{DataKind, File, ReadOptions, database_of};
 use crate::import;
 use crate::limits::Limit;
@@ -45,8 +45,10 @@ impl Connector<'_> {
                 .check(Limit::InputBytes, file.bytes.len())
                 .map_err(|fault| fault.within(&file.name))?;
             if file.bytes.is_empty() && file.data == Some(DataKind::Sqlite) {
-                let empty =
-                    Fault::new(format!("{} is empty (0 bytes), so it has no tables", file.name));
+                let empty = Fault::new(
+                    Kind::DataFile,
+                    format!("{} is empty (0 bytes), so it has no tables", file.name),
+                );
                 self.remarks.push((Severity::Warning, empty));
             }
         }

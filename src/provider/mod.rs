@@ -8,7 +8,7 @@ pub(crate) use connection_string::ConnectionString;
 pub(crate) use load::DataCache;
 pub(crate) use passwords::hide_passwords;
 
-use crate::diagnostic::{Fault, Remark, Result, Severity};
+use crate::diagnostic::{Fault, Kind, Remark, Result, Severity};
 use crate::files::names::{base_name, folder, normal_path, same_name};
 use crate::files::{DataKind, File, Files, ReadOptions};
 use crate::options::Options;
@@ -67,7 +67,7 @@ impl Provider {
         // A connection string in this place would have its password printed.
         let shown = if name.contains('=') { "of that name" } else { name };
         found.map(|(_, provider)| *provider).ok_or_else(|| {
-            Fault::new(format!("no provider {shown}"))
+            Fault::new(Kind::Connection, format!("no provider {shown}"))
                 .suggest(name, PROVIDERS.iter().map(|(name, _)| *name))
         })
     }
@@ -92,7 +92,7 @@ impl Connector<'_> {
         let loaded = || self.files.data().cloned().collect::<Vec<File>>();
         let files = match (provider, settings.data_source()) {
             (Provider::Sqlite, None) => {
-                return Err(Fault::new("the connection string names no file")
+                return Err(Fault::new(Kind::Connection, "the connection string names no file")
                     .hint("write Data Source=shop.sqlite"));
             }
             (Provider::Sqlite, Some(path))
@@ -116,16 +116,23 @@ impl Connector<'_> {
             (Provider::Server, _) => {
                 let files = loaded();
                 if files.is_empty() {
-                    return Err(Fault::new("texdb cannot connect to a database server").hint(
+                    return Err(Fault::new(
+                        Kind::Connection,
+                        "texdb cannot connect to a database server",
+                    )
+                    .hint(
                         "export the tables as CSV or SQLite, and add those files (-d FILE on the \
                          command line)",
                     ));
                 }
                 let names: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
-                let standing_in = Fault::new(format!(
-                    "no server is contacted: the loaded files stand in for it ({})",
-                    names.join(", ")
-                ));
+                let standing_in = Fault::new(
+                    Kind::Connection,
+                    format!(
+                        "no server is contacted: the loaded files stand in for it ({})",
+                        names.join(", ")
+                    ),
+                );
                 self.remarks.push((Severity::Warning, standing_in));
                 files
             }
@@ -156,8 +163,10 @@ impl Connector<'_> {
                 .ok_or_else(|| self.files.missing("data file", path, self.template))?,
         };
         if ![path, &beside].iter().any(|path| same_name(&normal_path(path), &file.name)) {
-            self.remarks
-                .push((Severity::Note, Fault::new(format!("{} is used for {path}", file.name))));
+            self.remarks.push((
+                Severity::Note,
+                Fault::new(Kind::Connection, format!("{} is used for {path}", file.name)),
+            ));
         }
         Ok(file)
     }
@@ -192,12 +201,15 @@ impl Connector<'_> {
             Err(_) if !base_name(path).contains('.') && !loaded().is_empty() => {
                 self.remarks.push((
                     Severity::Note,
-                    Fault::new(format!("the loaded CSV files are used for the folder {path}")),
+                    Fault::new(
+                        Kind::Connection,
+                        format!("the loaded CSV files are used for the folder {path}"),
+                    ),
                 ));
                 Ok(loaded())
             }
             Err(_) if folders.iter().any(Option::is_some) => {
-                Err(Fault::new(format!("the folder {path} has no CSV file")))
+                Err(Fault::new(Kind::MissingFile, format!("the folder {path} has no CSV file")))
             }
             Err(fault) => Err(fault),
         }

@@ -7,7 +7,7 @@ use encoding_rs::Encoding;
 use super::sources::Source;
 use super::text::Segment;
 use super::{Outcome, Renderer};
-use crate::diagnostic::{Fault, Result, Severity, excerpt};
+use crate::diagnostic::{Fault, Kind, Result, Severity, excerpt};
 use crate::files::encoding;
 use crate::files::names::{normal_path, split_extension};
 use crate::latex::Writer;
@@ -99,10 +99,10 @@ impl Outputs {
         let has_main = self.finished.is_empty() || !self.current.writer.text.is_empty();
         let name = normal_path(&self.current.name).to_lowercase();
         if let Some(owner) = self.owners.get(&name).filter(|_| has_main) {
-            return Err(Fault::new(format!(
-                "the main output and {owner} have the same name, {}",
-                self.current.name
-            ))
+            return Err(Fault::new(
+                Kind::FileName,
+                format!("the main output and {owner} have the same name, {}", self.current.name),
+            )
             .hint("choose another name for one of them"));
         }
         let main =
@@ -149,6 +149,7 @@ impl Renderer<'_> {
                             source,
                             span,
                             &Fault::new(
+                                Kind::FileName,
                                 "a file name can hold variables and \\texdbrow, but no other \
                                  command",
                             )
@@ -177,11 +178,14 @@ impl Renderer<'_> {
                             Severity::Warning,
                             source,
                             span,
-                            &Fault::new(format!(
-                                "in the file name, \"{}\" is written \"{}\"",
-                                excerpt(&value),
-                                excerpt(&safe)
-                            )),
+                            &Fault::new(
+                                Kind::FileName,
+                                format!(
+                                    "in the file name, \"{}\" is written \"{}\"",
+                                    excerpt(&value),
+                                    excerpt(&safe)
+                                ),
+                            ),
                         );
                     }
                     path += &safe;
@@ -206,9 +210,10 @@ impl Renderer<'_> {
             return Err(self.error(
                 source,
                 &name.span,
-                &Fault::new(format!(
-                    "\"{path}\" is not a file name: a part of it is empty, or only dots"
-                )),
+                &Fault::new(
+                    Kind::FileName,
+                    format!("\"{path}\" is not a file name: a part of it is empty, or only dots"),
+                ),
             ));
         }
         Ok(normal_path(&path))
@@ -224,8 +229,11 @@ impl Renderer<'_> {
         let path = self.file_name(source, name)?;
         let owner = self.row_trace().join(", ").replacen("in ", "", 1);
         if let Some(first) = self.outputs.owners.insert(path.to_lowercase(), owner.clone()) {
-            let clash = Fault::new(format!("{first} and {owner} have the same file name, {path}"))
-                .hint("put an id or \\texdbrow into the name");
+            let clash = Fault::new(
+                Kind::FileName,
+                format!("{first} and {owner} have the same file name, {path}"),
+            )
+            .hint("put an id or \\texdbrow into the name");
             return Err(self.error(source, &name.span, &clash));
         }
         let outer = std::mem::replace(

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::queries::{Binding, Definition, Ready};
 use super::sources::Source;
 use super::{Outcome, Renderer};
-use crate::diagnostic::{Fault, count};
+use crate::diagnostic::{Fault, Kind, count};
 use crate::files::names::plain_name;
 use crate::storage::Rows;
 use crate::template::{Loop, LoopKind, Text};
@@ -38,7 +38,7 @@ impl Renderer<'_> {
         let name = source.template.slice(&command.query);
         let Some(query) = self.queries.iter().find(|query| query.name == name).cloned() else {
             let known = self.queries.iter().map(|query| query.name.as_str());
-            let fault = Fault::new(format!("no query {name}"))
+            let fault = Fault::new(Kind::UnknownQuery, format!("no query {name}"))
                 .hint("define it with \\texdbdef before it is used")
                 .suggest(name, known);
             return Err(self.error(source, &command.query, &fault));
@@ -49,11 +49,14 @@ impl Renderer<'_> {
         })?;
         let columns = &ready.prepared.columns;
         if let Some(extra) = query.listed.get(columns.len()) {
-            let fault = Fault::new(format!(
-                "{name} lists {}, but selects only {}",
-                count(query.listed.len(), "variable"),
-                count(columns.len(), "column")
-            ))
+            let fault = Fault::new(
+                Kind::Template,
+                format!(
+                    "{name} lists {}, but selects only {}",
+                    count(query.listed.len(), "variable"),
+                    count(columns.len(), "column")
+                ),
+            )
             .hint(format!(
                 "its columns are: {}; a comma inside a regex pair splits the list too",
                 columns.join(", ")

@@ -17,7 +17,7 @@ use queries::Definition;
 use sources::Source;
 use variables::Variables;
 
-use crate::diagnostic::{Diagnostic, Fault, Location, Place, Severity};
+use crate::diagnostic::{Diagnostic, Fault, Kind, Location, Place, Severity};
 use crate::files::Files;
 use crate::latex::Style;
 use crate::options::Options;
@@ -135,7 +135,7 @@ impl Renderer<'_> {
         self.diagnostics.push(match is_about_data {
             _ if self.diagnostics.len() == MOST_REMARKS => Diagnostic::new(
                 Severity::Warning,
-                &Fault::new("further warnings are left out"),
+                &Fault::new(Kind::Limit, "further warnings are left out"),
                 None,
             ),
             true => Diagnostic::new(severity, fault, None),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
-use crate::diagnostic::{Fault, Place, Result};
+use crate::diagnostic::{Fault, Kind, Place, Result};
 use crate::pairs::Pair;
 use crate::provider::{ConnectionString, Provider};
 use crate::report::QueryRun;
@@ -240,7 +240,7 @@ impl Renderer<'_> {
             _ => self.error(source, &statement.span, &fault),
         })?;
         let prepared = self.database.as_ref().map_or_else(
-            || Err(Fault::new("no database is open")),
+            || Err(Fault::new(Kind::Connection, "no database is open")),
             |database| database.prepare(&rewritten.sql),
         );
         let prepared = prepared.map_err(|fault| {

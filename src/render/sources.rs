@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::queries::Compiled;
 use super::text::Segments;
 use super::{Outcome, Renderer, unplaced};
-use crate::diagnostic::{Fault, Location, Result, Severity};
+use crate::diagnostic::{Fault, Kind, Location, Result, Severity};
 use crate::files::names::{folder, split_extension};
 use crate::files::{File, encoding};
 use crate::settings::{self, Settings};
@@ -46,7 +46,7 @@ impl Renderer<'_> {
     fn read_main(&mut self, name: &str) -> Result<(File, String)> {
         let limits = &self.options.limits;
         if self.options.parameters.len() > 9 {
-            return Err(Fault::new("there can be at most 9 parameters"));
+            return Err(Fault::new(Kind::Limit, "there can be at most 9 parameters"));
         }
         let file = self
             .files
@@ -84,10 +84,10 @@ impl Renderer<'_> {
             preamble::declared_encoding(&file.bytes).or(fallback),
         )?;
         if decoded.text.contains('\0') {
-            return Err(Fault::new(format!(
-                "{} is not a text file, so it cannot be a template",
-                file.name
-            )));
+            return Err(Fault::new(
+                Kind::Encoding,
+                format!("{} is not a text file, so it cannot be a template", file.name),
+            ));
         }
         Ok(decoded)
     }
@@ -123,11 +123,14 @@ impl Renderer<'_> {
             .find_template(&path, &source.template.name)
             .map_err(|fault| self.error(source, &name.span, &fault))?;
         if let Some(first) = self.included.iter().position(|open| *open == file.name) {
-            let cycle = Fault::new(format!(
-                "templates include each other in a cycle: {} → {}",
-                self.included[first..].join(" → "),
-                file.name
-            ));
+            let cycle = Fault::new(
+                Kind::Template,
+                format!(
+                    "templates include each other in a cycle: {} → {}",
+                    self.included[first..].join(" → "),
+                    file.name
+                ),
+            );
             return Err(self.error(source, &name.span, &cycle));
         }
         let included = match self.sources.iter().find(|known| known.template.name == file.name) {

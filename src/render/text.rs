@@ -3,7 +3,7 @@
 use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
-use crate::diagnostic::{Fault, Result, Severity};
+use crate::diagnostic::{Fault, Kind, Result, Severity};
 use crate::files::encoding;
 use crate::latex::Context;
 use crate::limits::Limit;
@@ -183,7 +183,8 @@ impl Renderer<'_> {
                 Severity::Warning,
                 source,
                 span,
-                &Fault::new(message).hint("if it should be a letter, check the data's encoding"),
+                &Fault::new(Kind::Escaping, message)
+                    .hint("if it should be a letter, check the data's encoding"),
             );
         }
         outcome.map_err(|fault| self.error(source, span, &fault))
@@ -199,9 +200,10 @@ impl Renderer<'_> {
             && value.printed(&mut self.scratch).is_ok_and(|printed| printed != written)
         {
             let name = source.template.slice(span);
-            let fault = Fault::new(format!(
-                "{name} stands in verbatim text, where its escapes will be printed"
-            ))
+            let fault = Fault::new(
+                Kind::Escaping,
+                format!("{name} stands in verbatim text, where its escapes will be printed"),
+            )
             .hint(format!(
                 "write \\texttt{{{name}}} outside it, or \\texdbraw{{{name}}} if you trust the \
                  data"
@@ -301,7 +303,7 @@ impl Renderer<'_> {
                 Severity::Warning,
                 source,
                 span,
-                &Fault::new("\\texdbrow is outside any loop, and is left as it is"),
+                &Fault::new(Kind::Template, "\\texdbrow is outside any loop, and is left as it is"),
             );
         }
     }

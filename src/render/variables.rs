@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::pairs::Pair;
 use crate::value::Value;
 
@@ -88,16 +88,16 @@ impl Variables {
     /// The fault for a `name` that is no variable, or has no value yet.
     pub fn unknown(&self, name: &str, parameter_prefix: &str) -> Fault {
         if self.ids.contains_key(name) {
-            Fault::new(format!("{name} has no value here"))
+            Fault::new(Kind::UnknownVariable, format!("{name} has no value here"))
                 .hint("a variable gets its value from a row of \\texdbfor; \\texdbif sets none")
         } else if name
             .strip_prefix(parameter_prefix)
             .is_some_and(|number| matches!(number.parse(), Ok(1..=9)))
         {
-            Fault::new(format!("the parameter {name} was not given"))
+            Fault::new(Kind::UnknownVariable, format!("the parameter {name} was not given"))
                 .hint("give it after the template's name, or under Parameters in the page")
         } else {
-            Fault::new(format!("no variable {name}"))
+            Fault::new(Kind::UnknownVariable, format!("no variable {name}"))
                 .hint("list it in \\texdbdef, and use it inside \\texdbfor")
                 .suggest(name, self.names())
         }

@@ -9,7 +9,7 @@ use super::bind::write::{Change, Target};
 use super::run::{Run, Stamps};
 use super::tree::Query;
 use super::{Host, dialect, parse, tokens};
-use crate::diagnostic::{Fault, Place, Remark, Result};
+use crate::diagnostic::{Fault, Kind, Place, Remark, Result};
 use crate::storage::{Catalog, Rows};
 use crate::value::Value;
 
@@ -101,9 +101,8 @@ impl Database {
         wanted: usize,
     ) -> Result<Rows> {
         let Action::Query(query) = &prepared.action else {
-            return Err(
-                Fault::new("this statement gives no rows").hint("run it with \\texdbcommand")
-            );
+            return Err(Fault::new(Kind::Sql, "this statement gives no rows")
+                .hint("run it with \\texdbcommand"));
         };
         self.stamps.statement += 1;
         self.run(parameters, prepared.slots).query(query, wanted)

@@ -4,7 +4,7 @@ use sqlite3_parser::{Bump, ast};
 
 use super::parse;
 use super::tokens::unquote;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::storage::{ColumnSchema, Conflict, Generated, Schema, UniqueKey};
 use crate::value::{Affinity, Collation};
 
@@ -29,7 +29,7 @@ pub(crate) fn table_from_sql(sql: &str) -> Result<Schema> {
             body: ast::CreateTableBody::ColumnsAndConstraints { columns, constraints, flags },
             ..
         } => table(parse::name(&tbl_name.name), columns, constraints.unwrap_or_default(), *flags),
-        _ => Err(Fault::new("its definition is not CREATE TABLE")),
+        _ => Err(Fault::new(Kind::Sql, "its definition is not CREATE TABLE")),
     }
 }
 
@@ -46,7 +46,7 @@ pub(crate) fn index_from_sql(sql: &str, schema: &Schema) -> Result<IndexRule> {
     let ast::Stmt::CreateIndex { unique, idx_name, columns, where_clause, .. } =
         parse::statement(&arena, sql)?
     else {
-        return Err(Fault::new("its definition is not CREATE INDEX"));
+        return Err(Fault::new(Kind::Sql, "its definition is not CREATE INDEX"));
     };
     Ok(match key_columns(schema, columns)? {
         _ if !unique => IndexRule::Nothing,
@@ -77,7 +77,9 @@ fn key_columns(
         let name = unquote(name);
         let known = schema.columns.iter().map(|column| column.name.as_str());
         let at = schema.find_column(&name).ok_or_else(|| {
-            Fault::new(format!("no column {name}")).suggest(&name, known).near(&name)
+            Fault::new(Kind::UnknownColumn, format!("no column {name}"))
+                .suggest(&name, known)
+                .near(&name)
         })?;
         columns.push((at, collation.unwrap_or(schema.columns[at].collation)));
     }
@@ -107,7 +109,7 @@ pub(super) fn table(
     for constraint in constraints {
         let key = |terms: &[ast::SortedColumn], clause: &Option<ast::ResolveType>| {
             let columns = key_columns(&schema, terms)?
-                .ok_or_else(|| Fault::new("a key can only have columns"))?;
+                .ok_or_else(|| Fault::new(Kind::Sql, "a key can only have columns"))?;
             Ok::<_, Fault>(UniqueKey { index: None, columns, conflict: conflict(*clause) })
         };
         match &constraint.constraint {
@@ -133,10 +135,10 @@ pub(super) fn table(
         (Some(primary), true) => set_primary_key(&mut schema, primary, without_rowid),
         (None, _) if !without_rowid => {}
         _ => {
-            return Err(Fault::new(format!(
-                "the table {} needs exactly one primary key",
-                schema.name
-            )));
+            return Err(Fault::new(
+                Kind::Sql,
+                format!("the table {} needs exactly one primary key", schema.name),
+            ));
         }
     }
     Ok(schema)
@@ -176,7 +178,10 @@ pub(super) fn add_plain_column(
             column.generated.as_ref().is_some_and(|generated| generated.stored)
         })
     {
-        return Err(Fault::new("an added column cannot be a PRIMARY KEY, UNIQUE or STORED"));
+        return Err(Fault::new(
+            Kind::Sql,
+            "an added column cannot be a PRIMARY KEY, UNIQUE or STORED",
+        ));
     }
     Ok(())
 }
@@ -187,7 +192,7 @@ fn add_column(
 ) -> Result<Option<PrimaryKey>> {
     let name = parse::name(&definition.col_name);
     if schema.columns.iter().any(|column| column.name.eq_ignore_ascii_case(&name)) {
-        return Err(Fault::new(format!("the column {name} is there twice")).near(&name));
+        return Err(Fault::new(Kind::Sql, format!("the column {name} is there twice")).near(&name));
     }
     let declared = definition.col_type.as_ref().map_or_else(String::new, |declared| {
         let name = declared.name.trim_end();

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::tokens::{Kind, Token, is_word_char, token_at, tokens, top_level, unquote};
-use crate::diagnostic::{Fault, Place, Result};
+use super::tokens::{Token, TokenKind, is_word_char, token_at, tokens, top_level, unquote};
+use crate::diagnostic::{Fault, Kind, Place, Result};
 use crate::files::names::same_name;
 
 /// A use of a template variable: its bytes in the SQL, and the caller's number for it.
@@ -38,7 +38,7 @@ pub(crate) fn locate(sql: &str, place: &Place) -> Option<Range<usize>> {
             // For `t.c`, prefer the `c` that follows `t.`.
             let all: Vec<Token> = tokens(sql).collect();
             let is_named = |token: &Token, name: &str| {
-                token.kind != Kind::String && same_name(&unquote(token.text), name)
+                token.kind != TokenKind::String && same_name(&unquote(token.text), name)
             };
             let qualified = name.split_once('.').and_then(|(table, column)| {
                 all.windows(3).find(|three| {
@@ -130,7 +130,7 @@ impl Rewriter<'_> {
                         &ahead[..ahead.partition_point(|(range, _)| range.end < at)],
                     );
                 }
-                _ if token.kind == Kind::Symbol
+                _ if token.kind == TokenKind::Symbol
                     && token.text.starts_with(['#', '?', '@', ':', '$']) =>
                 {
                     let name = &self.sql[token.start..];
@@ -138,9 +138,11 @@ impl Rewriter<'_> {
                     let end = name[marks..]
                         .find(|c| !is_word_char(c))
                         .map_or(name.len(), |end| marks + end);
-                    return Err(
-                        Fault::new(format!("no variable {}", &name[..end])).near(&name[..end])
-                    );
+                    return Err(Fault::new(
+                        Kind::UnknownVariable,
+                        format!("no variable {}", &name[..end]),
+                    )
+                    .near(&name[..end]));
                 }
                 // Text pasted from a web page or a word processor has these.
                 _ if token.text.starts_with(char::is_whitespace) && !token.text.is_ascii() => {

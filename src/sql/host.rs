@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::Limits;
 use crate::options::Clock;
 
@@ -26,7 +26,8 @@ impl Host {
 
     pub(super) fn clock(&self) -> Result<Clock> {
         self.clock.ok_or_else(|| {
-            Fault::new("the current time is not known").hint("set the clock in the options")
+            Fault::new(Kind::Setting, "the current time is not known")
+                .hint("set the clock in the options")
         })
     }
 }

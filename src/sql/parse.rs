@@ -4,7 +4,7 @@ use sqlite3_parser::lexer::sql::{Error, Parser, ParserError};
 use sqlite3_parser::{Bump, FallibleIterator, ast};
 
 use super::tokens::{Token, tokens, top_level, unquote};
-use crate::diagnostic::{Fault, Place, Result, excerpt};
+use crate::diagnostic::{Fault, Kind, Place, Result, excerpt};
 
 /// Deeper SQL is refused, so that no pass can overflow the stack.
 pub(super) const DEEPEST: usize = 300;
@@ -53,9 +53,9 @@ fn parse_one<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Stmt<'a>> {
     let mut next = || parser.next().map_err(|error| syntax_fault(sql, &error));
     match (next()?, next()?) {
         (Some(ast::Cmd::Stmt(statement)), None) => Ok(arena.alloc(statement)),
-        (None, _) => Err(Fault::new("the SQL is empty")),
+        (None, _) => Err(Fault::new(Kind::Sql, "the SQL is empty")),
         (Some(ast::Cmd::Stmt(_)), Some(_)) => {
-            Err(Fault::new("a query is one statement, and this is several")
+            Err(Fault::new(Kind::Sql, "a query is one statement, and this is several")
                 .hint("run the others with \\texdbcommand"))
         }
         (Some(_), _) => Err(Fault::unsupported("EXPLAIN").near("explain")),
@@ -70,7 +70,7 @@ pub(super) fn expression<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Expr
     {
         return Ok(expr);
     }
-    Err(Fault::new(format!("{} is not an expression", excerpt(sql))))
+    Err(Fault::new(Kind::Sql, format!("{} is not an expression", excerpt(sql))))
 }
 
 /// The SQL text of an expression.
@@ -95,9 +95,10 @@ pub(super) fn is_shallow(sql: &str) -> bool {
 }
 
 pub(super) fn too_deep() -> Fault {
-    Fault::new(format!(
-        "the SQL is nested more than {DEEPEST} levels deep, or a view refers to itself"
-    ))
+    Fault::new(
+        Kind::Limit,
+        format!("the SQL is nested more than {DEEPEST} levels deep, or a view refers to itself"),
+    )
     .hint("write a long chain of OR as IN (…)")
 }
 
@@ -140,5 +141,5 @@ fn syntax_fault(sql: &str, error: &Error) -> Fault {
     } else {
         "the dialect is SQLite's; a name that is a keyword or has spaces needs \"double quotes\""
     };
-    Fault::new(format!("bad SQL: {problem}")).hint(hint).at(Place::Offset(offset))
+    Fault::new(Kind::Sql, format!("bad SQL: {problem}")).hint(hint).at(Place::Offset(offset))
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Word,
     /// `'text'`, with its quotes.
     String,
@@ -16,7 +16,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub text: &'a str,
     pub start: usize,
 }
@@ -49,14 +49,14 @@ pub(super) fn token_at(sql: &str, start: usize) -> Option<Token<'_>> {
             while rest[end..].starts_with(first) {
                 end = until(end + 1, &rest[..1]);
             }
-            (if first == '\'' { Kind::String } else { Kind::Quoted }, end)
+            (if first == '\'' { TokenKind::String } else { TokenKind::Quoted }, end)
         }
-        '[' => (Kind::Quoted, until(1, "]")),
-        '-' if rest.starts_with("--") => (Kind::Blank, until(2, "\n")),
-        '/' if rest.starts_with("/*") => (Kind::Blank, until(2, "*/")),
-        _ if first.is_whitespace() => (Kind::Blank, run(char::is_whitespace)),
-        _ if is_word_char(first) => (Kind::Word, run(|c| is_word_char(c) || c == '$')),
-        _ => (Kind::Symbol, first.len_utf8()),
+        '[' => (TokenKind::Quoted, until(1, "]")),
+        '-' if rest.starts_with("--") => (TokenKind::Blank, until(2, "\n")),
+        '/' if rest.starts_with("/*") => (TokenKind::Blank, until(2, "*/")),
+        _ if first.is_whitespace() => (TokenKind::Blank, run(char::is_whitespace)),
+        _ if is_word_char(first) => (TokenKind::Word, run(|c| is_word_char(c) || c == '$')),
+        _ => (TokenKind::Symbol, first.len_utf8()),
     };
     Some(Token { kind, text: &rest[..length], start })
 }
@@ -64,7 +64,7 @@ pub(super) fn token_at(sql: &str, start: usize) -> Option<Token<'_>> {
 /// The tokens of `sql` other than white space and comments.
 pub(super) fn tokens(sql: &str) -> impl Iterator<Item = Token<'_>> {
     std::iter::successors(token_at(sql, 0), |token| token_at(sql, token.span().end))
-        .filter(|token| token.kind != Kind::Blank)
+        .filter(|token| token.kind != TokenKind::Blank)
 }
 
 /// The tokens of the select that `sql` is the rest of, but not those inside its brackets.

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use super::Table;
-use crate::diagnostic::{Fault, Remark, Result};
+use crate::diagnostic::{Fault, Kind, Remark, Result};
 use crate::files::names::{plain_name, same_name, stem};
 
 #[derive(Debug)]
@@ -105,12 +105,12 @@ impl Catalog {
             [first, second, ..] => {
                 let [first, second] = [first, second]
                     .map(|at| self.entries[*at].file.as_deref().unwrap_or("the template"));
-                Err(Fault::new(format!("both {first} and {second} have a table {name}"))
-                    .hint(format!(
-                        "remove one, or name the file: {}.{name}",
-                        plain_name(stem(first))
-                    ))
-                    .near(name))
+                Err(Fault::new(
+                    Kind::UnknownTable,
+                    format!("both {first} and {second} have a table {name}"),
+                )
+                .hint(format!("remove one, or name the file: {}.{name}", plain_name(stem(first))))
+                .near(name))
             }
         }
     }
@@ -125,7 +125,7 @@ impl Catalog {
             .iter()
             .filter(|entry| !entry.is_internal())
             .map(|entry| entry.name.as_str());
-        Fault::new(format!("no table {name}"))
+        Fault::new(Kind::UnknownTable, format!("no table {name}"))
             .hint("no data is loaded: add a CSV or SQLite file (-d FILE on the command line)")
             .suggest(name, known)
             .near(name)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::value::{Buffer, Number, Reading, Text, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
+enum Tag {
     Null,
     Int,
     Real,
@@ -17,7 +17,7 @@ enum Kind {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
-    kinds: Vec<Kind>,
+    tags: Vec<Tag>,
     slots: Vec<u64>,
     buffer: Rc<Buffer>,
     others: Vec<Value>,
@@ -28,7 +28,7 @@ pub(crate) struct Column {
 impl Default for Column {
     fn default() -> Self {
         Self {
-            kinds: Vec::new(),
+            tags: Vec::new(),
             slots: Vec::new(),
             buffer: Rc::default(),
             others: Vec::new(),
@@ -43,49 +43,49 @@ fn text_range(slot: u64) -> std::ops::Range<u32> {
 
 impl Column {
     pub fn len(&self) -> usize {
-        self.kinds.len()
+        self.tags.len()
     }
 
     /// NULL beyond the last row, which is what an outer join's missing row needs.
     #[inline]
     pub fn get(&self, row: usize) -> Value {
-        let (Some(kind), Some(&slot)) = (self.kinds.get(row), self.slots.get(row)) else {
+        let (Some(tag), Some(&slot)) = (self.tags.get(row), self.slots.get(row)) else {
             return Value::Null;
         };
-        match kind {
-            Kind::Null => Value::Null,
-            Kind::Int => Value::Int(slot as i64),
-            Kind::Real => Value::Real(f64::from_bits(slot)),
-            Kind::Text => self.reading.read(Text::within(&self.buffer, text_range(slot))),
-            Kind::Other => self.others[slot as usize].clone(),
+        match tag {
+            Tag::Null => Value::Null,
+            Tag::Int => Value::Int(slot as i64),
+            Tag::Real => Value::Real(f64::from_bits(slot)),
+            Tag::Text => self.reading.read(Text::within(&self.buffer, text_range(slot))),
+            Tag::Other => self.others[slot as usize].clone(),
         }
     }
 
     #[inline]
-    fn pack(&mut self, value: Value) -> (Kind, u64) {
+    fn pack(&mut self, value: Value) -> (Tag, u64) {
         match value {
-            Value::Null => (Kind::Null, 0),
-            Value::Int(number) => (Kind::Int, number as u64),
-            Value::Real(number) => (Kind::Real, number.to_bits()),
+            Value::Null => (Tag::Null, 0),
+            Value::Int(number) => (Tag::Int, number as u64),
+            Value::Real(number) => (Tag::Real, number.to_bits()),
             other => {
                 self.others.push(other);
-                (Kind::Other, self.others.len() as u64 - 1)
+                (Tag::Other, self.others.len() as u64 - 1)
             }
         }
     }
 
     #[inline]
     pub fn push(&mut self, value: Value) {
-        let (kind, slot) = self.pack(value);
-        self.kinds.push(kind);
+        let (tag, slot) = self.pack(value);
+        self.tags.push(tag);
         self.slots.push(slot);
     }
 
     pub fn set(&mut self, row: usize, value: Value) {
-        if self.kinds[row] == Kind::Other {
+        if self.tags[row] == Tag::Other {
             self.others[self.slots[row] as usize] = value;
         } else {
-            (self.kinds[row], self.slots[row]) = self.pack(value);
+            (self.tags[row], self.slots[row]) = self.pack(value);
         }
     }
 }
@@ -118,14 +118,14 @@ impl ColumnBuilder {
             return self.push(Value::text(text));
         }
         self.text.push_str(text);
-        self.column.kinds.push(Kind::Text);
+        self.column.tags.push(Tag::Text);
         self.column.slots.push((start as u64) << 32 | self.text.len() as u64);
     }
 
     /// The text pushed so far, each with its row.
     pub fn texts(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
-        let cells = self.column.kinds.iter().zip(&self.column.slots).enumerate();
-        cells.filter(|(_, (kind, _))| **kind == Kind::Text).map(|(row, (_, slot))| {
+        let cells = self.column.tags.iter().zip(&self.column.slots).enumerate();
+        cells.filter(|(_, (tag, _))| **tag == Tag::Text).map(|(row, (_, slot))| {
             let range = text_range(*slot);
             (row, &self.text[range.start as usize..range.end as usize])
         })
@@ -136,7 +136,7 @@ impl ColumnBuilder {
     pub fn convert_texts(&mut self, convert: impl Fn(&str) -> Option<Number>) {
         let mut any_text = false;
         for row in 0..self.column.len() {
-            if self.column.kinds[row] == Kind::Text {
+            if self.column.tags[row] == Tag::Text {
                 let range = text_range(self.column.slots[row]);
                 let text = &self.text[range.start as usize..range.end as usize];
                 match convert(text) {

@@ -2,7 +2,7 @@
 
 use super::parser::{Ending, Parsed, Parser, unclosed};
 use super::{Format, Loop, LoopKind, Node, Span, trimmed};
-use crate::diagnostic::{Fault, closest};
+use crate::diagnostic::{Fault, Kind, closest};
 use crate::format::{DateFormat, NumberFormat};
 
 /// Each command without its `\texdb`, and how it is written.
@@ -57,7 +57,7 @@ impl Parser<'_> {
             {
                 self.warnings.push((
                     span,
-                    Fault::new(format!("no command \\texdb{name}"))
+                    Fault::new(Kind::Template, format!("no command \\texdb{name}"))
                         .hint(format!("did you mean \\texdb{known}?")),
                 ));
             }
@@ -76,9 +76,10 @@ impl Parser<'_> {
                 return self.arguments(name, &Head { span, usage }, is_inline, &options).map(Some);
             }
             if self.rest().trim_start_matches([' ', '\t']).starts_with('{') {
-                let spaced = Fault::new(format!(
-                    "\\texdb{name} is left as text, because a space follows it"
-                ))
+                let spaced = Fault::new(
+                    Kind::Template,
+                    format!("\\texdb{name} is left as text, because a space follows it"),
+                )
                 .hint("put the { right after the name");
                 self.warnings.push((span.clone(), spaced));
             }
@@ -122,7 +123,10 @@ impl Parser<'_> {
             "else" => {
                 return Err((
                     head.span.clone(),
-                    Fault::new("\\texdbelse must follow the body of \\texdbif or \\texdbfor"),
+                    Fault::new(
+                        Kind::Template,
+                        "\\texdbelse must follow the body of \\texdbif or \\texdbfor",
+                    ),
                 ));
             }
             "for" | "if" | "forfile" => return self.repeat(name, head, is_inline, options),
@@ -162,7 +166,8 @@ impl Parser<'_> {
                         "there are sep and last; a value with a comma needs braces: sep={, }";
                     return Err((
                         key.clone(),
-                        Fault::new(format!("\\texdbfor has no option \"{other}\"")).hint(hint),
+                        Fault::new(Kind::Setting, format!("\\texdbfor has no option \"{other}\""))
+                            .hint(hint),
                     ));
                 }
             }
@@ -251,7 +256,7 @@ impl Parser<'_> {
             let name = &self.text[head.span.clone()];
             return Err((
                 head.span.clone(),
-                Fault::new(format!("{name} lacks an argument"))
+                Fault::new(Kind::Template, format!("{name} lacks an argument"))
                     .hint(format!("write {name}{}, and check that each {{ is closed", head.usage)),
             ));
         }

@@ -2,7 +2,7 @@
 
 use super::context::Tracker;
 use super::{Node, Span, Spanned, Text};
-use crate::diagnostic::Fault;
+use crate::diagnostic::{Fault, Kind};
 use crate::limits::{Limit, Limits};
 
 pub(super) type Parsed<T> = Result<T, Spanned>;
@@ -44,7 +44,7 @@ struct Line {
 pub(super) fn unclosed(open: usize) -> Spanned {
     (
         open..open + 1,
-        Fault::new("this { is never closed")
+        Fault::new(Kind::Template, "this { is never closed")
             .hint("add the missing }; one after a % is part of a comment, and \\} does not count"),
     )
 }

@@ -17,7 +17,7 @@ pub(crate) use compare::{Collation, Identity, Relation};
 pub(crate) use number::{Number, parse_number};
 pub(crate) use text::{Buffer, Text};
 
-use crate::diagnostic::{Fault, Result, excerpt};
+use crate::diagnostic::{Fault, Kind, Result, excerpt};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Value {
@@ -51,14 +51,21 @@ impl Cell {
     fn doubt(&self) -> Fault {
         let subject = self.typed.described();
         if self.is_date() {
-            Fault::new(format!("{subject} could be read two ways: day first or month first")).hint(
+            Fault::new(
+                Kind::TwoReadings,
+                format!("{subject} could be read two ways: day first or month first"),
+            )
+            .hint(
                 "choose Dates=dmy or Dates=mdy in the connection string, or in the page's Data \
                  panel",
             )
         } else {
-            Fault::new(format!(
-                "{subject} could be read two ways: with a decimal mark or a thousands separator"
-            ))
+            Fault::new(
+                Kind::TwoReadings,
+                format!(
+                    "{subject} could be read two ways: with a decimal mark or a thousands separator"
+                ),
+            )
             .hint(
                 "choose Decimal=comma or Decimal=point in the connection string, or in the page's \
                  Data panel",
@@ -130,8 +137,11 @@ impl Value {
             Self::Cell(cell) => return Ok(&cell.typed),
             Self::Blob(bytes) => {
                 return std::str::from_utf8(bytes).map_err(|_| {
-                    Fault::new("the value is binary data (a blob), or text that is not UTF-8")
-                        .hint("select hex(column) or length(column) instead")
+                    Fault::new(
+                        Kind::Escaping,
+                        "the value is binary data (a blob), or text that is not UTF-8",
+                    )
+                    .hint("select hex(column) or length(column) instead")
                 });
             }
         }
@@ -171,17 +181,18 @@ impl Value {
 
     fn text_as_number(&self) -> Result<Option<Number>> {
         match self {
-            Self::Cell(cell) if cell.is_date() => {
-                Err(Fault::new(format!("{} is a date, not a number", cell.typed.described()))
-                    .hint("calculate with julianday(column) or date(column, '+14 days')"))
-            }
+            Self::Cell(cell) if cell.is_date() => Err(Fault::new(
+                Kind::NotANumber,
+                format!("{} is a date, not a number", cell.typed.described()),
+            )
+            .hint("calculate with julianday(column) or date(column, '+14 days')")),
             Self::Cell(_) => self.certain()?.as_number(),
             Self::Text(text) if text.origin().is_some() => match parse_number(text) {
                 (number, true) if !spelling::has_two_readings(text) => Ok(Some(number)),
-                _ => Err(Fault::new(format!(
-                    "{} is not a number that can be calculated with",
-                    text.described()
-                ))
+                _ => Err(Fault::new(
+                    Kind::NotANumber,
+                    format!("{} is not a number that can be calculated with", text.described()),
+                )
                 .hint(
                     "write it like 1234.5, leave its row out with WHERE, or choose a CSV file's \
                      decimal mark with Decimal=",

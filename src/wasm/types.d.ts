@@ -30,7 +30,35 @@ export interface Location {
   sourceLine: string;
 }
 
+/** What a diagnostic is about. Its words may change between releases; its kind does not. */
+export type DiagnosticKind =
+  | "template"
+  | "setting"
+  | "unknown-query"
+  | "unknown-variable"
+  | "unknown-table"
+  | "unknown-column"
+  | "missing-file"
+  | "file-name"
+  | "encoding"
+  | "connection"
+  | "regex"
+  | "escaping"
+  | "sql"
+  | "unsupported"
+  | "constraint"
+  | "data-file"
+  | "detected"
+  | "guess"
+  | "odd-rows"
+  | "odd-cells"
+  | "two-readings"
+  | "not-a-number"
+  | "not-a-date"
+  | "limit";
+
 export interface Diagnostic {
+  kind: DiagnosticKind;
   severity: "error" | "warning" | "note";
   message: string;
   hint: string | null;

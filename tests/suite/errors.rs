@@ -84,3 +84,39 @@ fn a_broken_settings_file_is_named_with_its_line() {
         );
     }
 }
+
+#[test]
+fn a_diagnostic_has_a_kind() {
+    use texdb::DiagnosticKind as Kind;
+    let query = |sql: &str| format!(r"\texdbdef{{q}}{{{sql}}}{{}}\texdbfor{{q}}{{}}");
+    for (template, kind) in [
+        (r"\texdbfor{q}{".to_owned(), Kind::Template),
+        (r"\texdbfor{q}{}".to_owned(), Kind::UnknownQuery),
+        (r"\texdbinput{gone}".to_owned(), Kind::MissingFile),
+        (r"\texdbnumber[size=2]{1}".to_owned(), Kind::Setting),
+        (query("select from"), Kind::Sql),
+        (query("select * from gone"), Kind::UnknownTable),
+        (query("select gone from orders"), Kind::UnknownColumn),
+        (query("select ##gone"), Kind::UnknownVariable),
+        (query("select item + 1 from orders"), Kind::NotANumber),
+        (query("select date(item) from orders"), Kind::NotADate),
+        (query("select soundex('a')"), Kind::Unsupported),
+    ] {
+        assert_eq!(render(&[ORDERS], &template).error().unwrap().kind, kind, "{template}");
+    }
+    let report = render(&[("t.csv", b"a;b\n1;2")], &query("select * from t"));
+    assert_eq!(report.diagnostics[0].kind, Kind::Detected);
+}
+
+#[test]
+fn javascript_knows_the_same_kinds() {
+    let words = |text: &str, pattern: &str| -> Vec<String> {
+        let pattern = regex::Regex::new(pattern).unwrap();
+        pattern.captures_iter(text).map(|found| found[1].replace('-', "").to_lowercase()).collect()
+    };
+    let rust = words(include_str!("../../src/diagnostic/kind.rs"), r"(?m)^    (\w+),");
+    let types = include_str!("../../src/wasm/types.d.ts");
+    let union = types.split("type DiagnosticKind").nth(1).unwrap().split(';').next().unwrap();
+    assert!(rust.len() > 20);
+    assert_eq!(words(union, r#""(.+)""#), rust);
+}

@@ -6,6 +6,7 @@ export type { Origin, OutputFile, Report } from "./report.js";
 export type {
   ColumnInfo,
   Diagnostic,
+  DiagnosticKind,
   Escape,
   FileInfo,
   LimitName,

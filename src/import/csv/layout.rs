@@ -1,7 +1,7 @@
 //! Finds a CSV file's separator and header from its first rows.
 
 use super::records::{Dialect, Records};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::{Header, ReadOptions, delimiter_name};
 use crate::import::sheet::{Head, MOST_COLUMNS, Row, SAMPLE_ROWS, is_figure};
 
@@ -87,7 +87,7 @@ fn best_sample<'a>(
     {
         let [best, second] = [best, second].map(|sample| delimiter_name(sample.dialect.delimiter));
         let doubt = format!("the separator could be {best} or {second}; {best} was taken");
-        doubts.push((1, Fault::new(doubt).hint("choose with Delimiter=")));
+        doubts.push((1, Fault::new(Kind::Guess, doubt).hint("choose with Delimiter=")));
     }
 
     samples.into_iter().next().unwrap_or_else(|| {
@@ -126,15 +126,21 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout<
     let Some(first) = head.header() else {
         // An unclosed quote in the first row is the better thing to report.
         Records::new(text, dialect).next_filled(&mut Vec::new()).map_err(|(_, fault)| fault)?;
-        return Err(Fault::new(if text.trim().is_empty() {
-            "the file is empty"
-        } else {
-            "the file has no row that could be its header"
-        }));
+        return Err(Fault::new(
+            Kind::DataFile,
+            if text.trim().is_empty() {
+                "the file is empty"
+            } else {
+                "the file has no row that could be its header"
+            },
+        ));
     };
     if first.fields.len().max(head.width) > MOST_COLUMNS {
-        return Err(Fault::new(format!("the file has more than {MOST_COLUMNS} columns"))
-            .hint("check its line ends and Delimiter="));
+        return Err(Fault::new(
+            Kind::Limit,
+            format!("the file has more than {MOST_COLUMNS} columns"),
+        )
+        .hint("check its line ends and Delimiter="));
     }
 
     if options.header == Some(Header::None) {

@@ -7,7 +7,7 @@ use encoding_rs::WINDOWS_1252;
 use layout::Layout;
 
 use super::sheet::{Body, Sheet};
-use crate::diagnostic::{Fault, Result, Severity, count, excerpt};
+use crate::diagnostic::{Fault, Kind, Result, Severity, count, excerpt};
 use crate::files::encoding::{self, Decoded};
 use crate::files::names::stem;
 use crate::files::{ReadOptions, delimiter_name};
@@ -39,14 +39,17 @@ fn read_table(sheet: &mut Sheet, bytes: &[u8]) -> Result<Table> {
 fn decode<'b>(sheet: &mut Sheet, bytes: &'b [u8]) -> Result<Decoded<'b>> {
     let file = sheet.file;
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Fault::new(format!("{file} is a spreadsheet or a zip file, not CSV"))
-            .hint("save it as CSV (UTF-8)"));
+        return Err(Fault::new(
+            Kind::DataFile,
+            format!("{file} is a spreadsheet or a zip file, not CSV"),
+        )
+        .hint("save it as CSV (UTF-8)"));
     }
 
     let decoded = encoding::decode(file, bytes, sheet.options.encoding, None)?;
     if decoded.text.trim_end_matches('\0').contains('\0') {
         let message = format!("{file} is not text, or is in an encoding that was not recognised");
-        return Err(Fault::new(message).hint("name it with Encoding="));
+        return Err(Fault::new(Kind::Encoding, message).hint("name it with Encoding="));
     }
 
     // A word from the file lets the user see at a glance whether the guess is right.
@@ -55,10 +58,13 @@ fn decode<'b>(sheet: &mut Sheet, bytes: &'b [u8]) -> Result<Decoded<'b>> {
             text.split([' ', ',', ';', '\t', '|']).map(move |word| (line, word))
         });
         if let Some((line, word)) = words.find(|(_, word)| !word.is_ascii()) {
-            let guess = Fault::new(format!(
-                "{file} is not UTF-8; read in the encoding windows-1252, it has \"{}\"",
-                excerpt(word)
-            ));
+            let guess = Fault::new(
+                Kind::Guess,
+                format!(
+                    "{file} is not UTF-8; read in the encoding windows-1252, it has \"{}\"",
+                    excerpt(word)
+                ),
+            );
             let hint = "if that is wrong, choose another with Encoding=; \
                         Encoding=windows-1252 confirms it";
             sheet.warn(guess.hint(hint), line);
@@ -79,7 +85,10 @@ fn read_rows(sheet: &mut Sheet, layout: Layout) -> Result<Body> {
             |columns: usize| fields.iter().skip(columns).any(|field| !field.trim().is_empty());
         let mismatch = || {
             let found = count(fields.len(), "field");
-            Fault::new(format!("line {line} of {file} has {found}, but the header has {named}"))
+            Fault::new(
+                Kind::OddRows,
+                format!("line {line} of {file} has {found}, but the header has {named}"),
+            )
         };
         if has_cell_after(width) {
             let hint = "put \"quotes\" around a cell that contains the separator, \
@@ -105,13 +114,13 @@ fn read_rows(sheet: &mut Sheet, layout: Layout) -> Result<Body> {
              quotes",
             named + 1
         );
-        sheet.warn(Fault::new(message).hint(hint), line);
+        sheet.warn(Fault::new(Kind::OddRows, message).hint(hint), line);
     }
     if short_rows > REPORTED_ROWS {
         let more = count(short_rows - REPORTED_ROWS, "more line");
         sheet.remarks.push((
             Severity::Warning,
-            Fault::new(format!("{file} has {more} with too few fields")),
+            Fault::new(Kind::OddRows, format!("{file} has {more} with too few fields")),
         ));
     }
     Ok(body)

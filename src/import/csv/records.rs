@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use crate::diagnostic::Fault;
+use crate::diagnostic::{Fault, Kind};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Dialect {
@@ -104,9 +104,12 @@ impl<'a> Records<'a> {
         let unclosed = |line| {
             (
                 line,
-                Fault::new(format!(
-                    "the quote that opens on line {line} is not closed where its cell ends"
-                ))
+                Fault::new(
+                    Kind::DataFile,
+                    format!(
+                        "the quote that opens on line {line} is not closed where its cell ends"
+                    ),
+                )
                 .hint("a quote inside a quoted cell is written twice: \"\""),
             )
         };

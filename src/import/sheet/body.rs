@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::{Sheet, columns};
-use crate::diagnostic::Fault;
+use crate::diagnostic::{Fault, Kind};
 use crate::storage::{Column, ColumnBuilder, Schema, Table};
 use crate::value::Value;
 use crate::value::spelling::Mark;
@@ -67,10 +67,13 @@ impl Body {
     /// `usual_mark` is the decimal mark if no column shows one.
     pub fn into_table(mut self, sheet: &mut Sheet, usual_mark: Option<Mark>) -> Table {
         if let Some(line) = self.total_line {
-            let total = Fault::new(format!(
-                "the last row of {} looks like a total, and is read as a row like any other",
-                sheet.file
-            ));
+            let total = Fault::new(
+                Kind::OddRows,
+                format!(
+                    "the last row of {} looks like a total, and is read as a row like any other",
+                    sheet.file
+                ),
+            );
             sheet.warn(
                 total.hint("a sum would count it too: delete it, or leave it out with WHERE"),
                 line,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::diagnostic::{Fault, excerpt};
+use crate::diagnostic::{Fault, Kind, excerpt};
 use crate::files::Header;
 use crate::value::spelling::{Mark, canonical_number, date_readings};
 
@@ -115,9 +115,12 @@ impl<'a> Head<'a> {
         let line = header.line;
         if self.first > 0 {
             let title = excerpt(self.rows[0].filled().next().unwrap_or_default());
-            let doubt = Fault::new(format!(
-                "line {line} was taken as the header, and what is above it (\"{title}\") as a title"
-            ));
+            let doubt = Fault::new(
+                Kind::Guess,
+                format!(
+                    "line {line} was taken as the header, and what is above it (\"{title}\") as a title"
+                ),
+            );
             return Some((
                 self.rows[0].line,
                 doubt.hint(format!("Header={line} confirms that; Header=yes takes the first row")),
@@ -130,8 +133,11 @@ impl<'a> Head<'a> {
         looks_like_data.then(|| {
             (
                 line,
-                Fault::new(format!("line {line} was taken as the header, but it looks like data"))
-                    .hint("Header=no keeps it as a row; Header=yes confirms it"),
+                Fault::new(
+                    Kind::Guess,
+                    format!("line {line} was taken as the header, but it looks like data"),
+                )
+                .hint("Header=no keeps it as a row; Header=yes confirms it"),
             )
         })
     }

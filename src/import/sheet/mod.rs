@@ -11,7 +11,7 @@ use std::rc::Rc;
 pub(super) use body::Body;
 pub(super) use header::{Head, Row, SAMPLE_ROWS, is_figure};
 
-use crate::diagnostic::{Fault, Remark, Result, Severity};
+use crate::diagnostic::{Fault, Kind, Remark, Result, Severity};
 use crate::files::ReadOptions;
 use crate::storage::{Entry, Object, Table};
 
@@ -62,7 +62,10 @@ impl<'a> Sheet<'a> {
             .map(|(key, value)| format!("{key}={value}"))
             .collect();
         if table.is_ok() && !unusual.is_empty() {
-            let note = Fault::new(format!("{} was read with {}", self.file, unusual.join("; ")));
+            let note = Fault::new(
+                Kind::Detected,
+                format!("{} was read with {}", self.file, unusual.join("; ")),
+            );
             self.remarks.insert(0, (Severity::Note, note));
         }
 

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::diagnostic::{Fault, count, excerpt};
+use crate::diagnostic::{Fault, Kind, count, excerpt};
 use crate::value::spelling::{Mark, date_readings};
 use crate::value::{Reading, Text, Value};
 
@@ -24,11 +24,14 @@ pub(super) fn pitfalls<'a>(
             cells.clone().find(is_odd).map(|cell| format!(", such as \"{}\"", excerpt(cell)));
         let kind = if matches!(reading, Reading::Dates(_)) { "dates" } else { "numbers" };
         notes.push(
-            Fault::new(format!(
-                "{origin} holds {kind}, and {}{}",
-                count(unsuited, "other cell"),
-                example.unwrap_or_default()
-            ))
+            Fault::new(
+                Kind::OddCells,
+                format!(
+                    "{origin} holds {kind}, and {}{}",
+                    count(unsuited, "other cell"),
+                    example.unwrap_or_default()
+                ),
+            )
             .hint("such cells print as they are and sort last; calculating with one is an error"),
         );
     }
@@ -37,18 +40,21 @@ pub(super) fn pitfalls<'a>(
             .into_iter()
             .find(|cell| cell.starts_with(' ') || cell.ends_with(' '))
             .map(|cell| {
-                Fault::new(format!(
-                    "{origin} has spaces around some cells, such as \"{}\"",
-                    excerpt(cell)
-                ))
+                Fault::new(
+                    Kind::OddCells,
+                    format!("{origin} has spaces around some cells, such as \"{}\"", excerpt(cell)),
+                )
                 .hint("they count when cells are compared; trim() takes them off")
             }),
         Reading::Numbers { mark, .. } => twins(cells, mark).map(|[one, other]| {
-            Fault::new(format!(
-                "{origin} has \"{}\" and \"{}\", which are one number",
-                excerpt(one),
-                excerpt(other)
-            ))
+            Fault::new(
+                Kind::OddCells,
+                format!(
+                    "{origin} has \"{}\" and \"{}\", which are one number",
+                    excerpt(one),
+                    excerpt(other)
+                ),
+            )
             .hint("if they are different codes, compare and group by cast(column as text)")
         }),
         Reading::Dates(_) => None,

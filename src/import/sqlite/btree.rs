@@ -2,7 +2,7 @@
 
 use super::pages::{Pages, be16, be32};
 use super::record::varint;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 
 /// SQLite itself goes no deeper than 20.
 const DEEPEST: usize = 32;
@@ -34,14 +34,14 @@ impl<'a> Walk<'a> {
     fn take(&mut self, number: u32) -> Result<&'a [u8]> {
         let page = self.pages.get(number)?;
         if std::mem::replace(&mut self.used[number as usize], true) {
-            return Err(Fault::new(format!("page {number} is used twice")));
+            return Err(Fault::new(Kind::DataFile, format!("page {number} is used twice")));
         }
         Ok(page)
     }
 
     fn page(&mut self, number: u32, depth: usize, visit: &mut Visitor) -> Result<()> {
         let page = self.take(number)?;
-        let damaged = || Fault::new(format!("page {number} is damaged"));
+        let damaged = || Fault::new(Kind::DataFile, format!("page {number} is damaged"));
         let header = if number == 1 { 100 } else { 0 };
         let is_leaf = match (page[header], self.has_rowid) {
             (13, true) | (10, false) => true,

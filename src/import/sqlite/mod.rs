@@ -11,7 +11,7 @@ use std::rc::Rc;
 use pages::Pages;
 use record::Layout;
 
-use crate::diagnostic::{Fault, Result, Severity};
+use crate::diagnostic::{Fault, Kind, Result, Severity};
 use crate::files::names::same_name;
 use crate::limits::Limits;
 use crate::sql::define::{self, IndexRule};
@@ -39,9 +39,10 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
         return Ok(Vec::new());
     }
     if files.journal.is_some_and(|journal| journal.starts_with(LIVE_JOURNAL)) {
-        return Err(Fault::new(format!(
-            "{name} is half written: {name}-journal holds an unfinished transaction"
-        ))
+        return Err(Fault::new(
+            Kind::DataFile,
+            format!("{name} is half written: {name}-journal holds an unfinished transaction"),
+        )
         .hint(
             "let the program that writes it finish, or open it once with sqlite3 to roll that back",
         ));
@@ -51,9 +52,10 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
     let mut warnings: Vec<Fault> = pages.wal_doubt.clone().into_iter().collect();
     if pages.uses_wal() && may_lack_wal {
         warnings.push(
-            Fault::new(format!(
-                "{name} is in WAL mode, so its latest changes may be in a file {name}-wal"
-            ))
+            Fault::new(
+                Kind::DataFile,
+                format!("{name} is in WAL mode, so its latest changes may be in a file {name}-wal"),
+            )
             .hint("add that file too if it exists, or close the program that writes the database"),
         );
     }
@@ -74,20 +76,23 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
                     schema,
                 ))),
                 Err(fault) => Object::Unreadable(
-                    Fault::new(format!(
-                        "the table {name} of {file} cannot be read: {}",
-                        fault.message
-                    ))
+                    Fault::new(
+                        Kind::DataFile,
+                        format!("the table {name} of {file} cannot be read: {}", fault.message),
+                    )
                     .near(&name),
                 ),
             },
             _ => Object::Unreadable(
-                Fault::new(format!("{name} is a virtual table, which cannot be read"))
-                    .hint(
-                        "copy its rows to an ordinary table with CREATE TABLE … AS SELECT in \
+                Fault::new(
+                    Kind::DataFile,
+                    format!("{name} is a virtual table, which cannot be read"),
+                )
+                .hint(
+                    "copy its rows to an ordinary table with CREATE TABLE … AS SELECT in \
                          SQLite",
-                    )
-                    .near(&name),
+                )
+                .near(&name),
             ),
         };
         entries.push(Entry::new(name, Some(Rc::clone(&file)), object));

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::wal::Log;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::SQLITE_MAGIC as MAGIC;
 
 pub(super) struct Pages {
@@ -32,13 +32,16 @@ pub(super) fn be16(bytes: &[u8], at: usize) -> Option<usize> {
 fn not_sqlite(name: &str, bytes: &[u8]) -> Fault {
     let head = &bytes[..bytes.len().min(512)];
     if head.len() < MAGIC.len() && MAGIC.starts_with(head) {
-        Fault::new(format!("{name} is truncated: it ends inside its header"))
+        Fault::new(Kind::DataFile, format!("{name} is truncated: it ends inside its header"))
     } else if !head.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) {
-        Fault::new(format!("{name} is not a SQLite database, but text"))
+        Fault::new(Kind::DataFile, format!("{name} is not a SQLite database, but text"))
             .hint("name a CSV file .csv, and an SQL script .sql")
     } else {
-        Fault::new(format!("{name} is not a SQLite database, or it is encrypted or corrupt"))
-            .hint("an encrypted database must be exported without its password first")
+        Fault::new(
+            Kind::DataFile,
+            format!("{name} is not a SQLite database, or it is encrypted or corrupt"),
+        )
+        .hint("an encrypted database must be exported without its password first")
     }
 }
 
@@ -48,10 +51,13 @@ impl Pages {
             return Err(not_sqlite(name, &main));
         }
         let truncated = |expected: u64| {
-            Fault::new(format!(
-                "{name} is truncated: it has {} bytes, and should have at least {expected}",
-                main.len()
-            ))
+            Fault::new(
+                Kind::DataFile,
+                format!(
+                    "{name} is truncated: it has {} bytes, and should have at least {expected}",
+                    main.len()
+                ),
+            )
             .hint("copy the file again")
         };
         let size =
@@ -118,11 +124,11 @@ impl Pages {
             .or_else(in_file)
             .filter(|_| number <= self.count);
         page.map(|page| &page[..self.usable])
-            .ok_or_else(|| Fault::new(format!("page {number} is missing")))
+            .ok_or_else(|| Fault::new(Kind::DataFile, format!("page {number} is missing")))
     }
 
     pub fn corrupt(&self, detail: &str) -> Fault {
-        Fault::new(format!("{} is corrupt: {detail}", self.name))
+        Fault::new(Kind::DataFile, format!("{} is corrupt: {detail}", self.name))
             .hint("use a backup, or try .recover in the sqlite3 shell")
     }
 }

@@ -2,7 +2,7 @@
 
 use encoding_rs::{Encoding, UTF_8};
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::storage::{ColumnBuilder, Schema};
 use crate::value::{Affinity, Value};
 
@@ -82,7 +82,7 @@ impl<'a> Layout<'a> {
         record: &[u8],
         builders: &mut [ColumnBuilder],
     ) -> Result<()> {
-        let damaged = || Fault::new("a row is damaged");
+        let damaged = || Fault::new(Kind::DataFile, "a row is damaged");
         let mut rest = record;
         let header_length = varint(&mut rest)
             .and_then(|length| usize::try_from(length).ok())

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::pages::be32;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 
 const HEADER: usize = 32;
 const FRAME_HEADER: usize = 24;
@@ -41,7 +41,10 @@ impl Log {
         let big_endian = word(0) == MAGIC + 1;
         let mut sums = checksum([0, 0], bytes.get(..24).unwrap_or_default(), big_endian);
         if word(0) & !1 != MAGIC || sums != [word(24), word(28)] || word(8) as usize != page_size {
-            return Err(Fault::new("it is corrupt, or belongs to another database"));
+            return Err(Fault::new(
+                Kind::DataFile,
+                "it is corrupt, or belongs to another database",
+            ));
         }
         let (mut offsets, mut pending, mut page_count) = (HashMap::default(), Vec::new(), 0);
         let mut at = HEADER;

@@ -5,7 +5,7 @@ use sqlite3_parser::ast;
 use super::call::{cell_affinity, wrong_arity};
 use super::expr::Bound;
 use super::{Binder, Env};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::functions::AggregateKind;
 use crate::sql::parse;
 use crate::sql::tree::{
@@ -73,7 +73,7 @@ impl Sorting {
 }
 
 fn misplaced(name: &str) -> Fault {
-    Fault::new(format!("{name}() cannot be used here")).near(name)
+    Fault::new(Kind::Sql, format!("{name}() cannot be used here")).near(name)
 }
 
 /// The column that holds a call's result. A `COLLATE` on an argument holds for it.
@@ -141,9 +141,10 @@ impl<'a> Binder<'a> {
             aggregate.arguments.iter().chain(&aggregate.filter).chain(&aggregate.order.exprs);
         let slots: Vec<_> = inputs.flat_map(Expr::slots).filter(|slot| *slot != VARYING).collect();
         if slots.contains(&select.aggregate_slot) || slots.contains(&select.window_slot) {
-            return Err(Fault::new(format!(
-                "{name}() cannot take an aggregate or a window function"
-            ))
+            return Err(Fault::new(
+                Kind::Sql,
+                format!("{name}() cannot take an aggregate or a window function"),
+            )
             .hint("use a subquery")
             .near(name));
         }
@@ -191,9 +192,10 @@ impl<'a> Binder<'a> {
                 arguments.values.iter().map(|value| value.expr.clone()).collect(),
             ),
             _ => {
-                return Err(Fault::new(format!(
-                    "{name}() is not a window function, or not with these arguments"
-                ))
+                return Err(Fault::new(
+                    Kind::Sql,
+                    format!("{name}() is not a window function, or not with these arguments"),
+                )
                 .near(name));
             }
         };
@@ -215,7 +217,7 @@ impl<'a> Binder<'a> {
         let select = &mut self.selects[select];
         let mut inputs = arguments.values.iter().map(|value| &value.expr).chain(&sorting.exprs);
         if inputs.any(|input| input.slots().contains(&select.window_slot)) {
-            return Err(Fault::new("one window function cannot take another")
+            return Err(Fault::new(Kind::Sql, "one window function cannot take another")
                 .hint("use a subquery")
                 .near(name));
         }
@@ -244,7 +246,9 @@ impl<'a> Binder<'a> {
                 .find(|definition| definition.name == *name)
                 .filter(|_| definitions.len() <= named.len());
             let window = &found
-                .ok_or_else(|| Fault::new(format!("no window {name}")).near(&parse::name(name)))?
+                .ok_or_else(|| {
+                    Fault::new(Kind::Sql, format!("no window {name}")).near(&parse::name(name))
+                })?
                 .window;
             definitions.push(window);
             base = window.base.as_ref();
@@ -278,6 +282,7 @@ impl<'a> Binder<'a> {
                     if unit == FrameUnit::Range && order_keys != 1 =>
                 {
                     return Err(Fault::new(
+                        Kind::Sql,
                         "RANGE with a distance needs exactly one ORDER BY term",
                     )
                     .near("range"));

@@ -5,7 +5,7 @@ use sqlite3_parser::ast;
 use super::aggregates::{self, Arguments};
 use super::expr::Bound;
 use super::{Binder, Env};
-use crate::diagnostic::{Fault, Result, closest, count};
+use crate::diagnostic::{Fault, Kind, Result, closest, count};
 use crate::sql::functions::Function;
 use crate::sql::tokens::unquote;
 use crate::sql::tree::Operator;
@@ -15,7 +15,7 @@ use crate::value::{Affinity, Reading};
 const LAZY: [&str; 4] = ["coalesce", "ifnull", "iif", "if"];
 
 pub(super) fn wrong_arity(name: &str, given: usize) -> Fault {
-    Fault::new(format!("{name}() cannot take {}", count(given, "argument"))).near(name)
+    Fault::new(Kind::Sql, format!("{name}() cannot take {}", count(given, "argument"))).near(name)
 }
 
 /// A function that hands on one of its arguments hands on the way that CSV dates and numbers are
@@ -48,7 +48,7 @@ impl<'a> Binder<'a> {
             ast::Expr::FunctionCallStar { name, filter_over } => {
                 (name, filter_over, Arguments { values: Vec::new(), distinct: false, order: &[] })
             }
-            _ => return Err(Fault::new("not a function call")),
+            _ => return Err(Fault::new(Kind::Sql, "not a function call")),
         };
         let name = unquote(name.0).to_ascii_lowercase();
         let (filter, over) =
@@ -60,9 +60,10 @@ impl<'a> Binder<'a> {
             return self.aggregate_call(&name, kind, arguments, filter, env);
         }
         if filter.is_some() || !arguments.order.is_empty() {
-            return Err(Fault::new(format!(
-                "{name}() is not an aggregate, so it cannot take FILTER or ORDER BY"
-            ))
+            return Err(Fault::new(
+                Kind::Sql,
+                format!("{name}() is not an aggregate, so it cannot take FILTER or ORDER BY"),
+            )
             .near(&name));
         }
         self.scalar_call(&name, arguments.values)
@@ -81,7 +82,8 @@ impl<'a> Binder<'a> {
                     arguments.iter().find_map(|argument| argument.collation).unwrap_or_default(),
                 ),
                 None if aggregates::positional_named(name).is_some() => {
-                    return Err(Fault::new(format!("{name}() needs OVER (…) after it")).near(name));
+                    return Err(Fault::new(Kind::Sql, format!("{name}() needs OVER (…) after it"))
+                        .near(name));
                 }
                 None if !LAZY.contains(&name) && !aggregates::NAMES.contains(&name) => {
                     return Err(unknown_function(name));

@@ -3,7 +3,7 @@
 use super::Binder;
 use super::call::cell_affinity;
 use super::expr::Bound;
-use crate::diagnostic::{Fault, Result, Severity};
+use crate::diagnostic::{Fault, Kind, Result, Severity};
 use crate::sql::tree::Expr;
 use crate::value::moment::Moment;
 use crate::value::{Affinity, Reading};
@@ -38,9 +38,10 @@ impl Binder<'_> {
             Some(Affinity::Cells { reading: Reading::Numbers { .. }, .. })
         ) && !says_how
         {
-            return Err(Fault::new(format!(
-                "{name}() needs a date, but this CSV column holds numbers"
-            ))
+            return Err(Fault::new(
+                Kind::NotADate,
+                format!("{name}() needs a date, but this CSV column holds numbers"),
+            )
             .hint(
                 "for a spreadsheet's day numbers write date('1899-12-30', x || ' days'); for Unix \
                  time, date(x, 'unixepoch')",
@@ -54,12 +55,14 @@ impl Binder<'_> {
                 && Moment::parse("2000-01-01")
                     .is_some_and(|sample| matches!(sample.modified(&modifier), Ok(None)))
             {
-                let unknown =
-                    Fault::new(format!("'{modifier}' is no date modifier, so {name}() gives NULL"))
-                        .hint(
-                            "write it like '+7 days', '-1 month' or 'start of month', with \
+                let unknown = Fault::new(
+                    Kind::Sql,
+                    format!("'{modifier}' is no date modifier, so {name}() gives NULL"),
+                )
+                .hint(
+                    "write it like '+7 days', '-1 month' or 'start of month', with \
                              ordinary spaces",
-                        );
+                );
                 self.remarks.push((Severity::Warning, unknown.near(name)));
             }
         }

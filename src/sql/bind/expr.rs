@@ -6,7 +6,7 @@ use sqlite3_parser::ast;
 
 use super::scope::unknown_column;
 use super::{Binder, BoundQuery, Env, MOST_NODES, too_large};
-use crate::diagnostic::{Fault, Result, Severity, closest, count};
+use crate::diagnostic::{Fault, Kind, Result, Severity, closest, count};
 use crate::sql::functions::{Arithmetic, unhex};
 use crate::sql::parse;
 use crate::sql::tokens::unquote;
@@ -133,17 +133,20 @@ fn compare_rows(relation: Relation, left: &[Bound], right: &[Bound]) -> Result<B
 }
 
 fn width_mismatch(expected: usize, found: usize) -> Fault {
-    Fault::new(format!(
-        "a subquery or a list in brackets has {}, where {expected} must be",
-        count(found, "column")
-    ))
+    Fault::new(
+        Kind::Sql,
+        format!(
+            "a subquery or a list in brackets has {}, where {expected} must be",
+            count(found, "column")
+        ),
+    )
 }
 
 fn number(text: &str) -> Result<Bound> {
     let text = text.replace('_', "");
     if let Some(hex) = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
         let bits = u64::from_str_radix(hex, 16)
-            .map_err(|_| Fault::new(format!("{text} is too large")).near(&text))?;
+            .map_err(|_| Fault::new(Kind::Sql, format!("{text} is too large")).near(&text))?;
         return Ok(Bound::literal(Value::Int(bits as i64)));
     }
     let is_long = text.parse::<i128>().is_ok() && text.parse::<i64>().is_err();
@@ -233,9 +236,9 @@ impl<'a> Binder<'a> {
             .parse::<usize>()
             .ok()
             .and_then(|number| number.checked_sub(1));
-        let expr = Expr::Parameter(
-            index.ok_or_else(|| Fault::new(format!("no variable {name}")).near(name))?,
-        );
+        let expr = Expr::Parameter(index.ok_or_else(|| {
+            Fault::new(Kind::UnknownVariable, format!("no variable {name}")).near(name)
+        })?);
         self.note(&expr);
         Ok(expr.into())
     }
@@ -254,8 +257,10 @@ impl<'a> Binder<'a> {
             if let Some(column) = closest(&name, columns.map(|column| column.name.as_str()))
                 .filter(|_| name.len() > 3)
             {
-                let doubt =
-                    Fault::new(format!("there is no column {typed}, so it is taken as text"));
+                let doubt = Fault::new(
+                    Kind::UnknownColumn,
+                    format!("there is no column {typed}, so it is taken as text"),
+                );
                 let hint = format!("did you mean \"{column}\"? Text goes in 'single quotes'");
                 self.remarks.push((Severity::Warning, doubt.hint(hint).near(&name)));
             }
@@ -541,7 +546,7 @@ fn truth_word(word: &str) -> Option<bool> {
 pub(super) fn collation_named(typed: &str) -> Result<Collation> {
     let name = unquote(typed);
     match Collation::named(&name) {
-        Collation::Foreign => Err(Fault::new(format!("no collation {name}"))
+        Collation::Foreign => Err(Fault::new(Kind::Sql, format!("no collation {name}"))
             .hint("there are BINARY, NOCASE and RTRIM")
             .near(&name)),
         known => Ok(known),

@@ -7,7 +7,7 @@ use sqlite3_parser::ast;
 use super::expr::{Bound, compare};
 use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, BoundQuery, Env, Output};
-use crate::diagnostic::{Fault, Place, Result, count};
+use crate::diagnostic::{Fault, Kind, Place, Result, count};
 use crate::files::names::{same_name, stem};
 use crate::sql::tree::{Expr, FromItem, JoinKind, Operator, Relation, Slot, Source, Step};
 use crate::sql::{parse, plan};
@@ -58,7 +58,7 @@ pub(super) fn rename(
             count(names.len(), "column"),
             outputs.len()
         );
-        return Err(Fault::new(message).near(owner));
+        return Err(Fault::new(Kind::Sql, message).near(owner));
     }
     for (output, name) in outputs.iter_mut().zip(names) {
         (output.name, output.alias) = (parse::name(&name.col_name), None);
@@ -134,8 +134,11 @@ impl<'a> Binder<'a> {
         let find = |columns: &[ScopeColumn]| {
             let at = columns.iter().position(|column| column.is_in(None) && column.is_called(name));
             at.ok_or_else(|| {
-                Fault::new(format!("USING needs a column {name} on both sides of the join"))
-                    .near(name)
+                Fault::new(
+                    Kind::UnknownColumn,
+                    format!("USING needs a column {name} on both sides of the join"),
+                )
+                .near(name)
             })
         };
         let (left_at, right_at) = (find(left)?, find(right)?);
@@ -176,7 +179,8 @@ impl<'a> Binder<'a> {
                 .flat_map(|item| &item.slots)
                 .any(|slot| read.contains(slot));
             if reads_later && (has_right_join || sources.items[at].kind.keeps_left) {
-                return Err(Fault::new("ON uses a table that is only joined after it").near("on"));
+                return Err(Fault::new(Kind::Sql, "ON uses a table that is only joined after it")
+                    .near("on"));
             }
             condition.split_conjuncts(&mut sources.items[at].on);
         }
@@ -293,7 +297,7 @@ impl<'a> Binder<'a> {
     fn view(&mut self, entry: &Entry, sql: &str) -> Result<BoundQuery> {
         let ast::Stmt::CreateView { columns, select, .. } = parse::statement(self.arena, sql)?
         else {
-            return Err(Fault::new("its definition is not CREATE VIEW"));
+            return Err(Fault::new(Kind::Sql, "its definition is not CREATE VIEW"));
         };
         let mut query = self.query(
             select,
@@ -345,10 +349,10 @@ impl<'a> Binder<'a> {
         let mut columns: Vec<ScopeColumn> = Vec::new();
         for (at, column) in schema.columns.iter().enumerate() {
             let value = match column.is_virtual() {
-                true => Err(Fault::new(format!(
-                    "the generated column {} depends on itself",
-                    column.name
-                ))),
+                true => Err(Fault::new(
+                    Kind::Sql,
+                    format!("the generated column {} depends on itself", column.name),
+                )),
                 false => Ok(stored(at, column.affinity, column.collation)),
             };
             columns.push(ScopeColumn {

@@ -20,7 +20,7 @@ use with::Ctes;
 
 use super::parse;
 use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Window};
-use crate::diagnostic::{Fault, Remark, Result};
+use crate::diagnostic::{Fault, Kind, Remark, Result};
 use crate::storage::{Catalog, Object};
 use crate::value::{Affinity, Collation};
 
@@ -158,5 +158,5 @@ impl<'a> Binder<'a> {
 }
 
 fn too_large() -> Fault {
-    Fault::new("the statement is too large once its views and aliases are written out")
+    Fault::new(Kind::Limit, "the statement is too large once its views and aliases are written out")
 }

@@ -9,7 +9,7 @@ use super::aggregates::direction;
 use super::from::alias_name;
 use super::select::{BoundSelect, bare_term, column_name, ordinal};
 use super::{Binder, BoundQuery, Env, Output};
-use crate::diagnostic::{Fault, Result, count};
+use crate::diagnostic::{Fault, Kind, Result, count};
 use crate::files::names::same_name;
 use crate::sql::tree::{Body, Expr, Query, SetOperator, SortKey};
 use crate::value::{Affinity, Collation};
@@ -21,11 +21,14 @@ pub(super) fn collations(outputs: &[Output]) -> Vec<Collation> {
 /// Folds a further select of a compound into the description of its results.
 pub(super) fn merge_outputs(outputs: &mut [Output], next: &[Output]) -> Result<()> {
     if outputs.len() != next.len() {
-        return Err(Fault::new(format!(
-            "the selects of a UNION, INTERSECT or EXCEPT differ in width: {} and {}",
-            count(outputs.len(), "column"),
-            next.len()
-        )));
+        return Err(Fault::new(
+            Kind::Sql,
+            format!(
+                "the selects of a UNION, INTERSECT or EXCEPT differ in width: {} and {}",
+                count(outputs.len(), "column"),
+                next.len()
+            ),
+        ));
     }
     let kind = |affinity: Affinity| Affinity::for_comparison(Some(affinity), None);
     for (output, next) in outputs.iter_mut().zip(next) {
@@ -157,6 +160,7 @@ pub(super) fn compound_order(select: &ast::Select, outputs: &[Output]) -> Result
             .or_else(|| find(&|expr, _| column_name(expr).is_some_and(|other| is_name(&other))))
             .ok_or_else(|| {
                 Fault::new(
+                    Kind::Sql,
                     "after UNION, INTERSECT or EXCEPT, ORDER BY can only take result columns",
                 )
                 .hint("give the column a name with AS, or use its number")

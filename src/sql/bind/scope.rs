@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::expr::Bound;
 use super::{Binder, Env};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,9 +73,12 @@ impl Scope {
             match (found.next(), found.next()) {
                 (Some(only), None) => return only.value.clone().map(Some),
                 (Some(first), Some(second)) => {
-                    return Err(Fault::new(format!("the column {name} is ambiguous"))
-                        .hint(format!("write {}.{name} or {}.{name}", first.table, second.table))
-                        .near(name));
+                    return Err(Fault::new(
+                        Kind::UnknownColumn,
+                        format!("the column {name} is ambiguous"),
+                    )
+                    .hint(format!("write {}.{name} or {}.{name}", first.table, second.table))
+                    .near(name));
                 }
                 _ => {}
             }
@@ -104,7 +107,7 @@ impl Scope {
     pub fn unknown_table(&self, table: &str) -> Fault {
         let tables =
             self.chain().flat_map(|scope| &scope.columns).map(|column| column.table.as_str());
-        Fault::new(format!("no table or alias {table} in this query"))
+        Fault::new(Kind::UnknownTable, format!("no table or alias {table} in this query"))
             .suggest(table, tables.filter(|name| !name.is_empty()))
             .near(table)
     }
@@ -135,7 +138,7 @@ pub(super) fn unknown_column(table: Option<&str>, name: &str, env: &Env) -> Faul
         Some(table) => format!("{table}.{name}"),
         None => name.to_owned(),
     };
-    Fault::new(format!("no column {full_name}"))
+    Fault::new(Kind::UnknownColumn, format!("no column {full_name}"))
         .suggest(name, known.iter().map(String::as_str))
         .near(&full_name)
 }

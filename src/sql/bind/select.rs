@@ -9,7 +9,7 @@ use super::expr::{Bound, collation_named};
 use super::from::{Sources, alias_name};
 use super::scope::Scope;
 use super::{Binder, Collected, Env, Output};
-use crate::diagnostic::{Fault, Result, count};
+use crate::diagnostic::{Fault, Kind, Result, count};
 use crate::files::names::same_name;
 use crate::sql::tokens::unquote;
 use crate::sql::tree::{Body, Expr, Grouping, Select, SortKey, Sorting, Source, Step};
@@ -67,10 +67,11 @@ pub(super) fn ordinal(term: &ast::Expr, width: usize, clause: &str) -> Result<Op
     let ast::Expr::Literal(ast::Literal::Numeric(text)) = term else { return Ok(None) };
     match text.parse::<i32>().map(|number| usize::try_from(sign * number).unwrap_or(0)) {
         Ok(number) if (1..=width).contains(&number) => Ok(Some(number - 1)),
-        Ok(_) => {
-            Err(Fault::new(format!("{clause} {text}: the query has {}", count(width, "column")))
-                .near(text))
-        }
+        Ok(_) => Err(Fault::new(
+            Kind::Sql,
+            format!("{clause} {text}: the query has {}", count(width, "column")),
+        )
+        .near(text)),
         Err(_) => Ok(None),
     }
 }
@@ -110,7 +111,9 @@ impl<'a> Binder<'a> {
     }
 
     fn values(&mut self, select: &'a ast::OneSelect<'a>, env: &Env<'a>) -> Result<BoundSelect> {
-        let ast::OneSelect::Values(lists) = select else { return Err(Fault::new("not VALUES")) };
+        let ast::OneSelect::Values(lists) = select else {
+            return Err(Fault::new(Kind::Sql, "not VALUES"));
+        };
         let env = Env { select: None, ..env.clone() };
         let (mut outputs, mut rows) = (Vec::new(), Vec::new());
         for list in lists {
@@ -121,9 +124,11 @@ impl<'a> Binder<'a> {
                     .map(|(number, value)| output(value, format!("column{number}"), None))
                     .collect();
             } else if row.len() != outputs.len() {
-                return Err(
-                    Fault::new("all rows of VALUES need the same number of terms").near("values")
-                );
+                return Err(Fault::new(
+                    Kind::Sql,
+                    "all rows of VALUES need the same number of terms",
+                )
+                .near("values"));
             }
             rows.push(row.into_iter().map(|value| value.expr).collect());
         }
@@ -146,7 +151,7 @@ impl<'a> Binder<'a> {
             ..
         } = select
         else {
-            return Err(Fault::new("not SELECT"));
+            return Err(Fault::new(Kind::Sql, "not SELECT"));
         };
         let current = self.selects.len() - 1;
         let mut sources = Sources::default();
@@ -173,8 +178,11 @@ impl<'a> Binder<'a> {
         if let Some(having) = having {
             let condition = self.expr(having, &env)?.expr;
             if !is_grouped || condition.slots().contains(&self.selects[current].window_slot) {
-                return Err(Fault::new("HAVING needs GROUP BY, and cannot take a window function")
-                    .near("having"));
+                return Err(Fault::new(
+                    Kind::Sql,
+                    "HAVING needs GROUP BY, and cannot take a window function",
+                )
+                .near("having"));
             }
             condition.split_conjuncts(&mut having_conditions);
         }
@@ -187,8 +195,11 @@ impl<'a> Binder<'a> {
             (std::mem::take(&mut collected.aggregates), std::mem::take(&mut collected.windows));
         let (slot, window_slot) = (collected.aggregate_slot, collected.window_slot);
         if !is_grouped && !aggregates.is_empty() {
-            return Err(Fault::new("ORDER BY can take an aggregate only in a query with GROUP BY")
-                .near("order"));
+            return Err(Fault::new(
+                Kind::Sql,
+                "ORDER BY can take an aggregate only in a query with GROUP BY",
+            )
+            .near("order"));
         }
         if !is_grouped && windows.is_empty() && self.is_scan_order(&steps, &order, &exprs) {
             order.clear();
@@ -262,7 +273,7 @@ impl<'a> Binder<'a> {
             }
             if selected.len() == before {
                 return Err(table.map_or_else(
-                    || Fault::new("* needs a table after FROM"),
+                    || Fault::new(Kind::Sql, "* needs a table after FROM"),
                     |table| scope.unknown_table(&table),
                 ));
             }
@@ -301,9 +312,12 @@ impl<'a> Binder<'a> {
                 if slots.contains(&select.aggregate_slot)
                     || slots.contains(&select.window_slot) =>
             {
-                Err(Fault::new(format!("{clause} cannot take an aggregate or a window function"))
-                    .hint("test an aggregate in HAVING, and a window function in an outer query")
-                    .near(clause.split(' ').next().unwrap_or(clause)))
+                Err(Fault::new(
+                    Kind::Sql,
+                    format!("{clause} cannot take an aggregate or a window function"),
+                )
+                .hint("test an aggregate in HAVING, and a window function in an outer query")
+                .near(clause.split(' ').next().unwrap_or(clause)))
             }
             _ => Ok(()),
         }

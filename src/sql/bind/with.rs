@@ -9,7 +9,7 @@ use super::from::rename;
 use super::query::{collations, compound_order, merge_outputs};
 use super::select::BoundSelect;
 use super::{Binder, BoundQuery, Env, Output};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
 use crate::sql::parse;
 use crate::sql::tree::{Body, Recursion, Slot, Source};
@@ -79,7 +79,7 @@ impl<'a> Binder<'a> {
                 return Ok(Some((Source::Working(working), outputs)));
             }
             State::BeingBound => {
-                return Err(Fault::new(format!("{name} refers to itself"))
+                return Err(Fault::new(Kind::Sql, format!("{name} refers to itself"))
                     .hint(
                         "a recursive query is a first select, UNION or UNION ALL, and a select \
                          from the query's name",

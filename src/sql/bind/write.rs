@@ -8,7 +8,7 @@ use sqlite3_parser::ast;
 use super::from::Sources;
 use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, Env};
-use crate::diagnostic::{Fault, Result, count};
+use crate::diagnostic::{Fault, Kind, Result, count};
 use crate::sql::define::conflict;
 use crate::sql::parse;
 use crate::sql::tree::{Body, Expr, JoinKind, Query, Select, Slot, VARYING};
@@ -65,15 +65,17 @@ fn writable_column(schema: &Schema, name: &ast::Name) -> Result<usize> {
     let name = parse::name(name);
     match schema.find_column(&name) {
         Some(at) if schema.columns[at].generated.is_some() => {
-            Err(Fault::new(format!("the column {name} is generated")).near(&name))
+            Err(Fault::new(Kind::Sql, format!("the column {name} is generated")).near(&name))
         }
         Some(at) => Ok(at),
         None if name.eq_ignore_ascii_case("rowid") && schema.clustered_key.is_none() => {
             Ok(schema.rowid_column())
         }
-        None => Err(Fault::new(format!("no column {name} in {}", schema.name))
-            .suggest(&name, schema.columns.iter().map(|column| column.name.as_str()))
-            .near(&name)),
+        None => {
+            Err(Fault::new(Kind::UnknownColumn, format!("no column {name} in {}", schema.name))
+                .suggest(&name, schema.columns.iter().map(|column| column.name.as_str()))
+                .near(&name))
+        }
     }
 }
 
@@ -141,8 +143,11 @@ impl<'a> Binder<'a> {
         let schema = match &entry.object {
             Object::Table(table) => Rc::clone(&table.schema),
             Object::View(_) => {
-                return Err(Fault::new(format!("{table_name} is a view, and cannot be written"))
-                    .near(&table_name));
+                return Err(Fault::new(
+                    Kind::Sql,
+                    format!("{table_name} is a view, and cannot be written"),
+                )
+                .near(&table_name));
             }
             Object::Unreadable(fault) => return Err(fault.clone()),
         };
@@ -206,12 +211,15 @@ impl<'a> Binder<'a> {
         };
         let rows = self.query(select, env)?.query;
         if rows.width != columns.len() {
-            return Err(Fault::new(format!(
-                "{} for {} of {}",
-                count(rows.width, "value"),
-                count(columns.len(), "column"),
-                schema.name
-            )));
+            return Err(Fault::new(
+                Kind::Sql,
+                format!(
+                    "{} for {} of {}",
+                    count(rows.width, "value"),
+                    count(columns.len(), "column"),
+                    schema.name
+                ),
+            ));
         }
         let upsert = upsert.map(|upsert| self.upsert(target, label, upsert, env)).transpose()?;
         Ok(Change::Insert { columns, rows: Some(rows), upsert })
@@ -239,6 +247,7 @@ impl<'a> Binder<'a> {
             || key.as_ref().is_some_and(|key| !unique_keys.any(|unique| unique == *key))
         {
             return Err(Fault::new(
+                Kind::Sql,
                 "ON CONFLICT can stand once, with the columns of a PRIMARY KEY or UNIQUE \
                  constraint",
             )
@@ -270,11 +279,14 @@ impl<'a> Binder<'a> {
         for set in sets {
             let values = self.row(&set.expr, env)?;
             if values.len() != set.col_names.len() {
-                return Err(Fault::new(format!(
-                    "{} for {}",
-                    count(values.len(), "value"),
-                    count(set.col_names.len(), "column")
-                ))
+                return Err(Fault::new(
+                    Kind::Sql,
+                    format!(
+                        "{} for {}",
+                        count(values.len(), "value"),
+                        count(set.col_names.len(), "column")
+                    ),
+                )
                 .near("set"));
             }
             for (name, value) in set.col_names.iter().zip(values) {

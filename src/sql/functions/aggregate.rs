@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use foldhash::HashSet;
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::{Limit, Limits};
 use crate::value::{Collation, Number, Value, parse_number};
 
@@ -76,7 +76,7 @@ impl Sum {
             (None, _) => Ok(Value::Null),
             (Some(units), None) => {
                 i64::try_from(units >> FRACTION_BITS).map(Value::Int).map_err(|_| {
-                    Fault::new("integer overflow in sum")
+                    Fault::new(Kind::Sql, "integer overflow in sum")
                         .hint("total() gives the sum as a real number")
                         .near("sum")
                 })

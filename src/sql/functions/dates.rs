@@ -3,7 +3,7 @@
 use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::{Call, Function, MANY};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::Host;
 use crate::value::decimal::Digits;
 use crate::value::moment::Moment;
@@ -85,7 +85,7 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
         }
     };
     if moment.is_none() && matches!(value, Value::Text(text) if text.origin().is_some()) {
-        return Err(Fault::new(format!("{} is not a date", value.described())).hint(
+        return Err(Fault::new(Kind::NotADate, format!("{} is not a date", value.described())).hint(
             "spell the column's dates alike, leave the row out with WHERE, or choose their order \
              with Dates=",
         ));

@@ -1,7 +1,7 @@
 //! Functions on numbers.
 
 use super::{Call, Function};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::value::decimal::Digits;
 use crate::value::{Number, Value, parse_number};
 
@@ -80,7 +80,7 @@ fn abs(call: &Call) -> Result<Value> {
         Value::Int(x) => x
             .checked_abs()
             .map(Value::Int)
-            .ok_or_else(|| Fault::new("integer overflow in abs").near("abs")),
+            .ok_or_else(|| Fault::new(Kind::Sql, "integer overflow in abs").near("abs")),
         _ => Ok(call.values[0].as_real()?.map(|x| Value::Real(x.abs())).into()),
     }
 }

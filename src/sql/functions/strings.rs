@@ -1,7 +1,7 @@
 //! Functions on text. As in SQLite, only ASCII letters have a case.
 
 use super::{Call, Function, MANY, pattern, printf};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::value::Value;
 
 pub(super) static FUNCTIONS: &[Function] = &[
@@ -49,7 +49,7 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::strict("like", 2..=3, |call| {
         let escape = match call.values.get(2).map(Value::as_text) {
             Some(escape) if escape.chars().count() != 1 => {
-                return Err(Fault::new("ESCAPE needs one character").near("escape"));
+                return Err(Fault::new(Kind::Sql, "ESCAPE needs one character").near("escape"));
             }
             escape => escape.and_then(|escape| escape.chars().next()),
         };

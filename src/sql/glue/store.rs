@@ -17,7 +17,7 @@ use gluesql::core::store::{
     StoreMut, Transaction,
 };
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::storage::RowId;
 
 /// A row as GlueSQL scans it: its number, then its keys.
@@ -160,11 +160,11 @@ pub(super) fn run(plan: &StatementPlan, sides: &[Input]) -> Result<Vec<Vec<GlueV
     let mut inputs = Inputs { sides, fault: RefCell::default() };
     match execute(&mut inputs, plan) {
         Ok(Payload::Select { rows, .. }) => Ok(rows),
-        Ok(_) => Err(Fault::new("GlueSQL gave no rows for a query")),
+        Ok(_) => Err(Fault::new(Kind::Sql, "GlueSQL gave no rows for a query")),
         Err(error) => Err(inputs
             .fault
             .take()
-            .unwrap_or_else(|| Fault::new(format!("GlueSQL failed: {error}")))),
+            .unwrap_or_else(|| Fault::new(Kind::Sql, format!("GlueSQL failed: {error}")))),
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::tuples::Tuples;
 use super::{ALL, Run};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::Limit;
 use crate::sql::tree::{JoinStep, Lookup, Source, Step};
 use crate::storage::{NO_ROW, Object, RowId, Table};
@@ -16,7 +16,9 @@ const PROBE_ADVANTAGE: usize = 4;
 impl Run<'_> {
     /// It may stop once it has `wanted` tuples.
     pub(super) fn joined(&self, steps: &[Step], wanted: usize) -> Result<Tuples> {
-        let [first, rest @ ..] = steps else { return Err(Fault::new("a select has no source")) };
+        let [first, rest @ ..] = steps else {
+            return Err(Fault::new(Kind::Sql, "a select has no source"));
+        };
         let mut tuples = self.read(first, None, if rest.is_empty() { wanted } else { ALL })?;
         for step in rest {
             let right = self.read(step, Some(&tuples), ALL)?;
@@ -47,7 +49,12 @@ impl Run<'_> {
             }
             Source::Table(entry) => match &self.catalog.entries[*entry].object {
                 Object::Table(table) => Rc::clone(table),
-                _ => return Err(Fault::new("the table has changed since the query was prepared")),
+                _ => {
+                    return Err(Fault::new(
+                        Kind::Sql,
+                        "the table has changed since the query was prepared",
+                    ));
+                }
             },
         };
         let slot = step.slots[0];

@@ -1,7 +1,7 @@
 //! A whole query: its body, then `ORDER BY` and `LIMIT`.
 
 use super::{ALL, Run};
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::glue;
 use crate::sql::tree::{Body, Expr, Query, Select, SortKey};
 use crate::storage::{RowId, Rows};
@@ -48,10 +48,11 @@ impl Run<'_> {
         let value = self.evaluate(expr)?;
         match Affinity::Integer.apply(value.certain()?.clone()) {
             Value::Int(amount) => Ok((amount >= 0).then(|| usize::try_from(amount).unwrap_or(ALL))),
-            _ => {
-                Err(Fault::new(format!("{clause} needs a whole number, not {}", value.described()))
-                    .near(clause))
-            }
+            _ => Err(Fault::new(
+                Kind::Sql,
+                format!("{clause} needs a whole number, not {}", value.described()),
+            )
+            .near(clause)),
         }
     }
 

@@ -7,7 +7,7 @@ use super::Run;
 use super::grouping::runs;
 use super::query::{positions, sort_certainly};
 use super::tuples::Tuples;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::functions::Accumulator;
 use crate::sql::tree::{Expr, FrameEdge, FrameUnit, Positional, Slot, Window, WindowFunction};
 use crate::storage::{Column, NO_ROW, RowId, Rows, Table};
@@ -153,10 +153,10 @@ impl Run<'_> {
         match Affinity::Numeric.apply(self.evaluate(expr)?.certain()?.clone()) {
             Value::Int(distance @ 0..) => Ok(distance as f64),
             Value::Real(distance @ 0.0..) if unit == FrameUnit::Range => Ok(distance),
-            other => Err(Fault::new(format!(
-                "{} is not a distance that a window frame can have",
-                other.described()
-            ))),
+            other => Err(Fault::new(
+                Kind::Sql,
+                format!("{} is not a distance that a window frame can have", other.described()),
+            )),
         }
     }
 
@@ -177,13 +177,15 @@ impl Run<'_> {
         let value_at = |at: Option<usize>| {
             Ok(at.map(|at| argument(0, at)).transpose()?.flatten().unwrap_or_default())
         };
-        let positive = |index: usize, name: &str| match argument(index, at)?
-            .unwrap_or_default()
-            .as_integer()?
-        {
-            Some(number @ 1..) => Ok(usize::try_from(number).unwrap_or(usize::MAX)),
-            _ => Err(Fault::new(format!("{name} needs a whole number above 0")).near(name)),
-        };
+        let positive =
+            |index: usize, name: &str| match argument(index, at)?
+                .unwrap_or_default()
+                .as_integer()?
+            {
+                Some(number @ 1..) => Ok(usize::try_from(number).unwrap_or(usize::MAX)),
+                _ => Err(Fault::new(Kind::Sql, format!("{name} needs a whole number above 0"))
+                    .near(name)),
+            };
         let rank = |index: usize| Ok(Value::Int(index as i64 + 1));
         match kind {
             Positional::RowNumber => rank(at),

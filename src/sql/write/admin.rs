@@ -3,7 +3,7 @@
 
 use sqlite3_parser::{Bump, ast};
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
 use crate::sql::{Database, define, parse, tokens};
 use crate::value::Value;
@@ -19,7 +19,7 @@ impl Database {
         let arena = Bump::new();
         match define::parse_definition(&arena, sql)? {
             S::Begin(..) if !self.savepoints.is_empty() => {
-                return Err(Fault::new("a transaction is already open"));
+                return Err(Fault::new(Kind::Sql, "a transaction is already open"));
             }
             S::Begin(..) => self.savepoints.push((None, self.catalog.clone())),
             S::Savepoint(name) => {
@@ -59,7 +59,7 @@ impl Database {
     fn savepoint(&self, name: Option<&ast::Name>) -> Result<usize> {
         let Some(name) = name.map(parse::name) else {
             return if self.savepoints.is_empty() {
-                Err(Fault::new("no transaction is open"))
+                Err(Fault::new(Kind::Sql, "no transaction is open"))
             } else {
                 Ok(0)
             };
@@ -68,7 +68,7 @@ impl Database {
             .savepoints
             .iter()
             .rposition(|(known, _)| known.as_ref().is_some_and(|known| same_name(known, &name)));
-        at.ok_or_else(|| Fault::new(format!("no savepoint {name}")).near(&name))
+        at.ok_or_else(|| Fault::new(Kind::Sql, format!("no savepoint {name}")).near(&name))
     }
 
     fn pragma(&mut self, name: &str, body: Option<&ast::PragmaBody>) -> Result<()> {

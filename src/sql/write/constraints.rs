@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::rows::Writer;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::storage::{ColumnSchema, Conflict, KeyPart, RowId, Schema, Table, UniqueKey};
 use crate::value::{Affinity, Collation, Value};
 
@@ -22,11 +22,14 @@ impl Clash {
             .iter()
             .map(|at| schema.columns.get(*at).map_or("rowid", |column| &column.name))
             .collect();
-        Fault::new(format!(
-            "UNIQUE constraint failed: another row of {} has the same {}",
-            schema.name,
-            names.join(", ")
-        ))
+        Fault::new(
+            Kind::Constraint,
+            format!(
+                "UNIQUE constraint failed: another row of {} has the same {}",
+                schema.name,
+                names.join(", ")
+            ),
+        )
     }
 }
 
@@ -65,11 +68,14 @@ impl Writer<'_> {
         let rowid = &mut values[schema.rowid_column()];
         *rowid = Affinity::Integer.stored(std::mem::take(rowid))?;
         if !matches!(rowid, Value::Int(_)) {
-            return Err(Fault::new(format!(
-                "the primary key of {} needs an integer, not {}",
-                schema.name,
-                rowid.described()
-            )));
+            return Err(Fault::new(
+                Kind::Constraint,
+                format!(
+                    "the primary key of {} needs an integer, not {}",
+                    schema.name,
+                    rowid.described()
+                ),
+            ));
         }
         let with_row = |values: &[Value]| {
             let run = self.run();
@@ -83,11 +89,10 @@ impl Writer<'_> {
         for (at, column) in schema.columns.iter().enumerate() {
             let name = || format!("{}.{}", schema.name, column.name);
             if schema.strict && !fits_strictly(column, &values[at]) {
-                return Err(Fault::new(format!(
-                    "{} does not fit the type of {}",
-                    values[at].described(),
-                    name()
-                )));
+                return Err(Fault::new(
+                    Kind::Constraint,
+                    format!("{} does not fit the type of {}", values[at].described(), name()),
+                ));
             }
             match (
                 column
@@ -101,17 +106,22 @@ impl Writer<'_> {
                 (Some(Conflict::Replace), Some(default)) => {
                     values[at] = column.affinity.stored(self.run().evaluate(default)?)?
                 }
-                _ => return Err(Fault::new(format!("NOT NULL constraint failed: {}", name()))),
+                _ => {
+                    return Err(Fault::new(
+                        Kind::Constraint,
+                        format!("NOT NULL constraint failed: {}", name()),
+                    ));
+                }
             }
         }
         for (check, sql) in target.checks.iter().zip(&schema.checks) {
             match with_row(values).evaluate(check)?.truth()? {
                 Some(false) if target.conflict == Some(Conflict::Ignore) => return Ok(false),
                 Some(false) => {
-                    return Err(Fault::new(format!(
-                        "CHECK constraint failed in {}: {sql}",
-                        schema.name
-                    )));
+                    return Err(Fault::new(
+                        Kind::Constraint,
+                        format!("CHECK constraint failed in {}: {sql}", schema.name),
+                    ));
                 }
                 _ => {}
             }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
 use crate::limits::Limit;
 use crate::sql::Database;
@@ -78,7 +78,9 @@ impl Writer<'_> {
     pub fn table(&self) -> Result<&Rc<Table>> {
         match &self.database.catalog.entries[self.target.entry].object {
             Object::Table(table) => Ok(table),
-            _ => Err(Fault::new("the table has changed since the statement was prepared")),
+            _ => {
+                Err(Fault::new(Kind::Sql, "the table has changed since the statement was prepared"))
+            }
         }
     }
 
@@ -195,7 +197,8 @@ impl Writer<'_> {
         } else {
             table.top_rowid()
         };
-        top.checked_add(1).ok_or_else(|| Fault::new("the table has used its largest rowid"))
+        top.checked_add(1)
+            .ok_or_else(|| Fault::new(Kind::Sql, "the table has used its largest rowid"))
     }
 
     fn upsert(&mut self, upsert: &Upsert, existing: RowId, excluded: &[Value]) -> Result<()> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use sqlite3_parser::{Bump, ast};
 
 use super::constraints::rows_with_key;
-use crate::diagnostic::{Fault, Result};
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
 use crate::sql::bind::Binder;
 use crate::sql::define::{self, IndexRule};
@@ -34,7 +34,7 @@ fn already_there(name: &str, if_not_exists: bool) -> Result<()> {
     if if_not_exists {
         Ok(())
     } else {
-        Err(Fault::new(format!("{name} already exists")).near(name))
+        Err(Fault::new(Kind::Sql, format!("{name} already exists")).near(name))
     }
 }
 
@@ -52,6 +52,7 @@ impl Database {
             matches!(statement, S::CreateTable { body: ast::CreateTableBody::AsSelect(_), .. });
         if !parameters.is_empty() && !takes_values {
             return Err(Fault::new(
+                Kind::Sql,
                 "a variable cannot be part of a table's, view's or index's definition",
             ));
         }
@@ -116,7 +117,8 @@ impl Database {
         match &mut entry.object {
             Object::Table(table) => table.load_all().map(|()| Rc::make_mut(table)),
             Object::View(_) => {
-                Err(Fault::new(format!("{} is a view, not a table", entry.name)).near(&entry.name))
+                Err(Fault::new(Kind::Sql, format!("{} is a view, not a table", entry.name))
+                    .near(&entry.name))
             }
             Object::Unreadable(fault) => Err(fault.clone()),
         }
@@ -221,10 +223,13 @@ impl Database {
             table.load_all()?;
             for row in table.rows() {
                 if !rows_with_key(table, key, &table.row(row), Some(row))?.is_empty() {
-                    return Err(Fault::new(format!(
-                        "UNIQUE constraint failed: two rows of {} have the same key",
-                        table.schema.name
-                    )));
+                    return Err(Fault::new(
+                        Kind::Constraint,
+                        format!(
+                            "UNIQUE constraint failed: two rows of {} have the same key",
+                            table.schema.name
+                        ),
+                    ));
                 }
             }
         }
@@ -245,11 +250,14 @@ impl Database {
             found => found?,
         };
         if matches!(self.catalog.entries[at].object, Object::View(_)) != is_view {
-            return Err(Fault::new(format!(
-                "{} needs DROP {}",
-                self.catalog.entries[at].name,
-                if is_view { "TABLE" } else { "VIEW" }
-            )));
+            return Err(Fault::new(
+                Kind::Sql,
+                format!(
+                    "{} needs DROP {}",
+                    self.catalog.entries[at].name,
+                    if is_view { "TABLE" } else { "VIEW" }
+                ),
+            ));
         }
         self.catalog.entries.remove(at);
         Ok(())
@@ -268,7 +276,7 @@ impl Database {
             return if if_exists {
                 Ok(())
             } else {
-                Err(Fault::new(format!("no index or trigger {name}")).near(name))
+                Err(Fault::new(Kind::Sql, format!("no index or trigger {name}")).near(name))
             };
         };
         entry.indexes.retain(|index| !same_name(index, name));
@@ -288,7 +296,7 @@ impl Database {
             column.default.as_ref().map(|sql| self.constant(sql)).transpose()?.unwrap_or_default(),
         );
         if value.is_null() && column.not_null.is_some() && column.generated.is_none() {
-            return Err(Fault::new("an added column that is NOT NULL needs a DEFAULT"));
+            return Err(Fault::new(Kind::Sql, "an added column that is NOT NULL needs a DEFAULT"));
         }
         self.table_mut(at)?.add_column(schema, &value);
         Ok(())
