@@ -21,6 +21,7 @@
 
 #![deny(missing_docs)]
 
+mod connection;
 mod diagnostic;
 mod files;
 mod format;

@@ -22,6 +22,8 @@ pub(crate) enum Place {
     Name(String),
     /// A byte offset in the text that was being parsed.
     Offset(usize),
+    /// Bytes of the SQL as it stands in the template.
+    Span(std::ops::Range<usize>),
     /// A line of a data file, from 1.
     Line {
         file: String,

@@ -8,11 +8,12 @@ pub(crate) use connection_string::ConnectionString;
 pub(crate) use load::DataCache;
 pub(crate) use passwords::hide_passwords;
 
+use crate::connection::Connection;
 use crate::diagnostic::{Fault, Kind, Remark, Result, Severity};
 use crate::files::names::{base_name, folder, normal_path, same_name};
 use crate::files::{DataKind, File, Files, ReadOptions};
 use crate::options::Options;
-use crate::storage::Catalog;
+use crate::sql::{Database, Host};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Provider {
@@ -88,7 +89,16 @@ pub(crate) struct Connector<'a> {
 }
 
 impl Connector<'_> {
-    pub fn open(&mut self, provider: Provider, settings: &ConnectionString) -> Result<Catalog> {
+    pub fn connect(
+        &mut self,
+        provider: Provider,
+        settings: &ConnectionString,
+    ) -> Result<Box<dyn Connection>> {
+        Ok(Box::new(self.open(provider, settings)?))
+    }
+
+    /// The built-in database, on the files that the provider chooses.
+    pub fn open(&mut self, provider: Provider, settings: &ConnectionString) -> Result<Database> {
         let loaded = || self.files.data().cloned().collect::<Vec<File>>();
         let files = match (provider, settings.data_source()) {
             (Provider::Sqlite, None) => {
@@ -138,10 +148,10 @@ impl Connector<'_> {
             }
         };
         let takes_csv_options = matches!(provider, Provider::Csv | Provider::AllFiles);
-        self.load(
-            &files,
-            &if takes_csv_options { settings.read_options()? } else { ReadOptions::default() },
-        )
+        let options =
+            if takes_csv_options { settings.read_options()? } else { ReadOptions::default() };
+        let host = Host::new(self.options.limits.clone(), self.options.clock);
+        Ok(Database::new(self.load(&files, &options)?, host))
     }
 
     fn beside_template(&self, path: &str) -> String {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::queries::{Binding, Definition, Ready};
 use super::sources::Source;
 use super::{Outcome, Renderer};
+use crate::connection::Wanted;
 use crate::diagnostic::{Fault, Kind, count};
 use crate::files::names::plain_name;
 use crate::storage::Rows;
@@ -43,7 +44,11 @@ impl Renderer<'_> {
                 .suggest(name, known);
             return Err(self.error(source, &command.query, &fault));
         };
-        let wanted = if matches!(command.kind, LoopKind::IfAnyRow) { 1 } else { usize::MAX };
+        let wanted = if matches!(command.kind, LoopKind::IfAnyRow) {
+            Wanted::AnyRow
+        } else {
+            Wanted::AllRows
+        };
         let (rows, ready) = self.run(name, &query.statement, |database, prepared, values| {
             database.query(prepared, values, wanted)
         })?;

@@ -17,6 +17,7 @@ use queries::Definition;
 use sources::Source;
 use variables::Variables;
 
+use crate::connection::Connection;
 use crate::diagnostic::{Diagnostic, Fault, Kind, Location, Place, Severity};
 use crate::files::Files;
 use crate::latex::Style;
@@ -24,7 +25,6 @@ use crate::options::Options;
 use crate::provider::{ConnectionString, Connector, DataCache, Provider};
 use crate::report::{Observer, Report};
 use crate::settings::Settings;
-use crate::sql::{Database, Host};
 use crate::template::{Node, Span};
 
 /// More warnings than this would only hide the first ones.
@@ -44,7 +44,7 @@ struct Renderer<'a> {
     sources: Vec<Rc<Source>>,
     included: Vec<String>,
     /// Opened at first need.
-    database: Option<Database>,
+    database: Option<Box<dyn Connection>>,
     /// Counts connections, since a statement is prepared for one of them.
     connection: usize,
     queries: Vec<Rc<Definition>>,
@@ -182,12 +182,21 @@ impl Renderer<'_> {
         Ok(())
     }
 
-    fn connect(&mut self, source: &Source, provider: Option<&Span>, span: &Span) -> Outcome {
-        let Some(name) = provider else {
-            return self.open(source, span, Provider::Server, &ConnectionString::default());
+    /// The connection in force. Without a connection command, that is one to all loaded files.
+    fn database(&mut self, source: &Source, span: &Span) -> Outcome<&mut Box<dyn Connection>> {
+        let database = match self.database.take() {
+            Some(database) => database,
+            None => self.open(source, span, Provider::AllFiles, &ConnectionString::default())?,
         };
-        let provider = Provider::named(source.template.slice(name))
-            .map_err(|fault| self.error(source, name, &fault))?;
+        Ok(self.database.insert(database))
+    }
+
+    fn connect(&mut self, source: &Source, provider: Option<&Span>, span: &Span) -> Outcome {
+        let provider = provider.map_or(Ok(Provider::Server), |name| {
+            Provider::named(source.template.slice(name))
+                .map_err(|fault| self.error(source, name, &fault))
+        })?;
+
         let text = if provider == Provider::Server { "" } else { source.template.slice(span) };
         let mut settings = ConnectionString::parse(text).map_err(|fault| {
             let offset = if let Place::Offset(offset) = fault.place { offset } else { 0 };
@@ -200,7 +209,9 @@ impl Renderer<'_> {
                 .substitute(value)
                 .map_err(|fault| self.error(source, span, &fault))?;
         }
-        self.open(source, span, provider, &settings)
+
+        self.database = Some(self.open(source, span, provider, &settings)?);
+        Ok(())
     }
 
     fn open(
@@ -209,7 +220,7 @@ impl Renderer<'_> {
         span: &Span,
         provider: Provider,
         settings: &ConnectionString,
-    ) -> Outcome {
+    ) -> Outcome<Box<dyn Connection>> {
         let mut connector = Connector {
             files: self.files,
             cache: self.cache,
@@ -217,16 +228,13 @@ impl Renderer<'_> {
             template: &source.template.name,
             remarks: Vec::new(),
         };
-        let catalog =
-            connector.open(provider, settings).map_err(|fault| self.error(source, span, &fault))?;
+        let database = connector
+            .connect(provider, settings)
+            .map_err(|fault| self.error(source, span, &fault))?;
         for (severity, fault) in connector.remarks {
             self.remark(severity, source, span, &fault);
         }
-        self.database = Some(Database::new(
-            catalog,
-            Host::new(self.options.limits.clone(), self.options.clock),
-        ));
         self.connection += 1;
-        Ok(())
+        Ok(database)
     }
 }

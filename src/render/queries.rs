@@ -6,14 +6,12 @@ use std::rc::Rc;
 use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
-use crate::diagnostic::{Fault, Kind, Place, Result};
+use crate::connection::{Connection, Prepared, Use};
+use crate::diagnostic::{Diagnostic, Fault, Kind, Place, Result};
 use crate::pairs::Pair;
-use crate::provider::{ConnectionString, Provider};
 use crate::report::QueryRun;
-use crate::sql::dialect::{self, Rewritten, Use};
-use crate::sql::{Database, Prepared};
 use crate::storage::Rows;
-use crate::template::{Span, variable_list};
+use crate::template::{Span, Spanned, trimmed, variable_list};
 use crate::value::Value;
 
 /// How many rows of each query a trace shows.
@@ -60,7 +58,7 @@ pub(super) struct Ready {
     connection: usize,
     variables_version: std::cell::Cell<usize>,
     uses: Vec<Use>,
-    rewritten: Rewritten,
+
     pub prepared: Prepared,
     /// The bindings for an empty variable list.
     pub automatic: std::cell::OnceCell<Rc<[Binding]>>,
@@ -140,15 +138,11 @@ impl Renderer<'_> {
         let statements = match known {
             Some(Compiled::Statements(statements)) => statements,
             _ => {
-                let parts = Database::split(source.template.slice(sql)).into_iter();
+                let parts = self.database(source, sql)?.split(source.template.slice(sql));
+                let in_template = |part: Span| sql.start + part.start..sql.start + part.end;
                 parts
-                    .map(|(start, part)| {
-                        self.statement(
-                            source,
-                            sql.start + start..sql.start + start + part.len(),
-                            Vec::new(),
-                        )
-                    })
+                    .into_iter()
+                    .map(|part| self.statement(source, in_template(part), Vec::new()))
                     .collect()
             }
         };
@@ -166,21 +160,19 @@ impl Renderer<'_> {
         &mut self,
         name: &str,
         statement: &Statement,
-        action: impl FnOnce(&mut Database, &Prepared, &[Value]) -> Result<Rows>,
+        action: impl FnOnce(&mut dyn Connection, &Prepared, &[Value]) -> Result<Rows>,
     ) -> Outcome<(Rows, Rc<Ready>)> {
         let source = Rc::clone(&self.sources[statement.source]);
         let started = if self.options.trace { self.observer.milliseconds() } else { 0.0 };
         let ready = self.ready(&source, statement)?;
-        let variables = ready.rewritten.variables.iter().map(|id| &self.variables.all[*id]);
-        let values: Vec<Value> =
-            variables.clone().map(|variable| variable.value.clone().unwrap_or_default()).collect();
-        let rows = self.database.as_mut().map_or_else(
-            || Ok(Rows::default()),
-            |database| action(database, &ready.prepared, &values),
-        );
-        let rows = rows.map_err(|fault| {
-            self.error(&source, &locate(&source, statement, Some(&ready.rewritten), &fault), &fault)
-        })?;
+
+        let variables = || ready.prepared.variables.iter();
+        let value = |id: &VariableId| self.variables.all[*id].value.clone().unwrap_or_default();
+        let values: Vec<Value> = variables().map(value).collect();
+        let database = self.database(&source, &statement.span)?;
+        let rows = action(database.as_mut(), &ready.prepared, &values)
+            .map_err(|fault| self.sql_error(&source, statement, fault))?;
+
         if self.options.trace {
             let run = QueryRun {
                 milliseconds: self.observer.milliseconds() - started,
@@ -188,9 +180,9 @@ impl Renderer<'_> {
                 sql: source.template.slice(&statement.span).trim().to_owned(),
                 file: source.template.name.clone(),
                 line: source.template.locate(statement.span.clone()).line,
-                bound: variables
+                bound: variables()
                     .zip(&values)
-                    .map(|(variable, value)| (variable.name.clone(), value.shown()))
+                    .map(|(id, value)| (self.variables.all[*id].name.clone(), value.shown()))
                     .collect(),
                 columns: ready.prepared.columns.clone(),
                 rows: rows.len(),
@@ -205,57 +197,51 @@ impl Renderer<'_> {
         Ok((rows, ready))
     }
 
-    fn ready(&mut self, source: &Source, statement: &Statement) -> Outcome<Rc<Ready>> {
-        if self.database.is_none() {
-            self.open(source, &statement.span, Provider::AllFiles, &ConnectionString::default())?;
+    /// The variables with a value that stand in a statement.
+    fn uses(&self, source: &Source, statement: &Statement) -> Vec<Use> {
+        let mut uses = self.variables.find(source.template.slice(&statement.span));
+        uses.retain(|(_, id)| {
+            self.variables.all[*id].value.is_some() && !statement.own_words.contains(id)
+        });
+        uses
+    }
+
+    /// The statement as it was last prepared, if that still holds.
+    fn still_ready(&self, source: &Source, statement: &Statement) -> Option<Rc<Ready>> {
+        let ready = statement.ready.borrow().clone()?;
+        if ready.connection != self.connection
+            || !self.database.as_ref()?.is_current(&ready.prepared)
+        {
+            return None;
         }
-        let sql = source.template.slice(&statement.span);
-        let find_uses = || {
-            let mut uses = self.variables.find(sql);
-            uses.retain(|(_, id)| {
-                self.variables.all[*id].value.is_some() && !statement.own_words.contains(id)
-            });
-            uses
-        };
-        let is_current = |ready: &Rc<Ready>| {
-            ready.connection == self.connection
-                && self
-                    .database
-                    .as_ref()
-                    .is_some_and(|database| database.is_current(&ready.prepared))
-                && (ready.variables_version.replace(self.variables.version)
-                    == self.variables.version
-                    || ready.uses == find_uses())
-        };
-        if let Some(ready) = statement.ready.borrow().clone().filter(is_current) {
+
+        // A variable that has come along since matters only if the SQL names it.
+        if ready.variables_version.get() != self.variables.version {
+            if ready.uses != self.uses(source, statement) {
+                return None;
+            }
+            ready.variables_version.set(self.variables.version);
+        }
+        Some(ready)
+    }
+
+    fn ready(&mut self, source: &Source, statement: &Statement) -> Outcome<Rc<Ready>> {
+        if let Some(ready) = self.still_ready(source, statement) {
             return Ok(ready);
         }
-        let uses = find_uses();
-        let rewritten = dialect::rewrite(sql, &uses).map_err(|fault| match &fault.place {
-            Place::Name(name) => self.error(
-                source,
-                &locate(source, statement, None, &fault),
-                &self.variables.unknown(name, &self.settings.parameter_prefix),
-            ),
-            _ => self.error(source, &statement.span, &fault),
-        })?;
-        let prepared = self.database.as_ref().map_or_else(
-            || Err(Fault::new(Kind::Connection, "no database is open")),
-            |database| database.prepare(&rewritten.sql),
-        );
-        let prepared = prepared.map_err(|fault| {
-            self.error(source, &locate(source, statement, Some(&rewritten), &fault), &fault)
-        })?;
-        for (severity, fault) in
-            prepared.remarks.iter().chain(&self.unbound_in_strings(&rewritten.sql))
-        {
-            self.remark(*severity, source, &locate(source, statement, None, fault), fault);
+
+        let (sql, uses) = (source.template.slice(&statement.span), self.uses(source, statement));
+        let prepared = self.database(source, &statement.span)?.prepare(sql, &uses);
+        let mut prepared = prepared.map_err(|fault| self.sql_error(source, statement, fault))?;
+        for (severity, fault) in prepared.remarks.drain(..) {
+            let (span, fault) = self.in_template(source, statement, fault);
+            self.remark(severity, source, &span, &fault);
         }
+
         let ready = Rc::new(Ready {
             connection: self.connection,
             variables_version: self.variables.version.into(),
             uses,
-            rewritten,
             prepared,
             automatic: Default::default(),
         });
@@ -263,30 +249,22 @@ impl Renderer<'_> {
         Ok(ready)
     }
 
-    /// A `'##name'` that was not bound would match nothing, in silence.
-    fn unbound_in_strings(&self, sql: &str) -> Vec<(crate::diagnostic::Severity, Fault)> {
-        let warning = |name: &str| {
-            (
-                crate::diagnostic::Severity::Warning,
-                self.variables.unknown(name, &self.settings.parameter_prefix).near(name),
-            )
+    /// A connection's fault with its bytes in the template. Only the renderer knows why a variable
+    /// is missing, so it words that fault anew.
+    fn in_template(&self, source: &Source, statement: &Statement, fault: Fault) -> Spanned {
+        let Place::Span(part) = &fault.place else {
+            return (trimmed(&source.template.text, statement.span.clone()), fault);
         };
-        dialect::names_in_strings(sql).into_iter().map(warning).collect()
+        let span = statement.span.start + part.start..statement.span.start + part.end;
+        if fault.kind != Kind::UnknownVariable {
+            return (span, fault);
+        }
+        let name = source.template.slice(&span);
+        (span, self.variables.unknown(name, &self.settings.parameter_prefix))
     }
-}
 
-/// The bytes of the template that a fault in a statement is about.
-fn locate(
-    source: &Source,
-    statement: &Statement,
-    rewritten: Option<&Rewritten>,
-    fault: &Fault,
-) -> Span {
-    let sql = source.template.slice(&statement.span);
-    let found = rewritten.map_or_else(
-        || dialect::locate(sql, &fault.place),
-        |rewritten| rewritten.locate(sql, &fault.place),
-    );
-    let whole = crate::template::trimmed(&source.template.text, statement.span.clone());
-    found.map_or(whole, |span| statement.span.start + span.start..statement.span.start + span.end)
+    fn sql_error(&self, source: &Source, statement: &Statement, fault: Fault) -> Box<Diagnostic> {
+        let (span, fault) = self.in_template(source, statement, fault);
+        self.error(source, &span, &fault)
+    }
 }

@@ -14,10 +14,10 @@ use crate::storage::{Catalog, Rows};
 use crate::value::Value;
 
 /// A statement that is parsed, bound and planned.
-pub(crate) struct Prepared {
+pub(crate) struct Statement {
     action: Action,
     slots: usize,
-    schema_version: u64,
+    pub schema_version: u64,
     /// The names of a query's result columns.
     pub columns: Vec<String>,
     pub remarks: Vec<Remark>,
@@ -53,7 +53,7 @@ impl Database {
         }
     }
 
-    pub fn prepare(&self, sql: &str) -> Result<Prepared> {
+    pub fn compile(&self, sql: &str) -> Result<Statement> {
         let arena = Bump::new();
         let mut binder = Binder::new(&arena, &self.catalog);
         let mut columns = Vec::new();
@@ -75,7 +75,7 @@ impl Database {
             },
         };
         let needs = binder.finish()?;
-        Ok(Prepared {
+        Ok(Statement {
             action,
             slots: needs.slots,
             schema_version: self.schema_version,
@@ -84,36 +84,31 @@ impl Database {
         })
     }
 
-    /// Whether no table has been made, dropped or altered since `prepared` was.
-    pub fn is_current(&self, prepared: &Prepared) -> bool {
-        prepared.schema_version == self.schema_version
-    }
-
     pub(super) fn run<'a>(&'a self, parameters: &'a [Value], slots: usize) -> Run<'a> {
         Run::new(&self.catalog, &self.host, parameters, self.stamps, slots)
     }
 
     /// At most `wanted` rows of a query.
-    pub fn query(
+    pub(super) fn rows_of(
         &mut self,
-        prepared: &Prepared,
+        statement: &Statement,
         parameters: &[Value],
         wanted: usize,
     ) -> Result<Rows> {
-        let Action::Query(query) = &prepared.action else {
+        let Action::Query(query) = &statement.action else {
             return Err(Fault::new(Kind::Sql, "this statement gives no rows")
                 .hint("run it with \\texdbcommand"));
         };
         self.stamps.statement += 1;
-        self.run(parameters, prepared.slots).query(query, wanted)
+        self.run(parameters, statement.slots).query(query, wanted)
     }
 
     /// Runs any statement. If it fails, nothing has changed.
-    pub fn execute(&mut self, prepared: &Prepared, parameters: &[Value]) -> Result<()> {
+    pub(super) fn perform(&mut self, statement: &Statement, parameters: &[Value]) -> Result<()> {
         self.stamps.statement += 1;
-        let outcome = match &prepared.action {
-            Action::Query(_) => return self.query(prepared, parameters, usize::MAX).map(drop),
-            Action::Write(write) => self.write(&write.0, &write.1, parameters, prepared.slots),
+        let outcome = match &statement.action {
+            Action::Query(_) => return self.rows_of(statement, parameters, usize::MAX).map(drop),
+            Action::Write(write) => self.write(&write.0, &write.1, parameters, statement.slots),
             Action::Other(sql) => self.administer(sql, parameters),
             Action::Nothing => Ok(()),
         };
@@ -121,15 +116,10 @@ impl Database {
         outcome
     }
 
-    /// The statements of `script`, each with its offset.
-    pub fn split(script: &str) -> Vec<(usize, &str)> {
-        tokens::statements(script)
-    }
-
     /// Runs SQL without parameters. A fault's place is an offset in `script`.
     pub fn run_script(&mut self, script: &str) -> Result<()> {
-        for (start, sql) in Self::split(script) {
-            self.prepare(sql).and_then(|prepared| self.execute(&prepared, &[])).map_err(
+        for (start, sql) in tokens::statements(script) {
+            self.compile(sql).and_then(|statement| self.perform(&statement, &[])).map_err(
                 |fault| match fault.place {
                     Place::Line { .. } => fault,
                     _ => {

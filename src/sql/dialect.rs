@@ -3,14 +3,12 @@
 use std::ops::Range;
 
 use super::tokens::{Token, TokenKind, is_word_char, token_at, tokens, top_level, unquote};
+use crate::connection::Use;
 use crate::diagnostic::{Fault, Kind, Place, Result};
 use crate::files::names::same_name;
 
-/// A use of a template variable: its bytes in the SQL, and the caller's number for it.
-pub(crate) type Use = (Range<usize>, usize);
-
 /// SQL that the parser can take.
-pub(crate) struct Rewritten {
+pub(super) struct Rewritten {
     pub sql: String,
     /// The variable behind each of `?1`, `?2`, ….
     pub variables: Vec<usize>,
@@ -29,7 +27,7 @@ impl Rewritten {
 }
 
 /// The bytes of `sql` that `place` means.
-pub(crate) fn locate(sql: &str, place: &Place) -> Option<Range<usize>> {
+pub(super) fn locate(sql: &str, place: &Place) -> Option<Range<usize>> {
     match place {
         Place::Offset(offset) => {
             token_at(sql, *offset).or_else(|| tokens(sql).last()).map(|token| token.span())
@@ -51,12 +49,13 @@ pub(crate) fn locate(sql: &str, place: &Place) -> Option<Range<usize>> {
                 .or_else(plain)
                 .or_else(|| sql.find(name).map(|at| at..at + name.len()))
         }
+        Place::Span(span) => Some(span.clone()),
         Place::Unknown | Place::Line { .. } => None,
     }
 }
 
 /// Each `##name` that is left inside a string.
-pub(crate) fn names_in_strings(sql: &str) -> Vec<&str> {
+pub(super) fn names_in_strings(sql: &str) -> Vec<&str> {
     let strings = tokens(sql).filter(|token| token.text.starts_with(['\'', '"']));
     let starts = strings
         .flat_map(|token| token.text.match_indices("##").map(move |(at, _)| &token.text[at..]));
@@ -66,6 +65,10 @@ pub(crate) fn names_in_strings(sql: &str) -> Vec<&str> {
         .collect()
 }
 
+pub(super) fn no_variable(name: &str) -> Fault {
+    Fault::new(Kind::UnknownVariable, format!("no variable {name}")).near(name)
+}
+
 struct Rewriter<'a> {
     sql: &'a str,
     variables: Vec<usize>,
@@ -73,7 +76,7 @@ struct Rewriter<'a> {
 }
 
 /// `uses` are in order and do not overlap.
-pub(crate) fn rewrite(sql: &str, uses: &[Use]) -> Result<Rewritten> {
+pub(super) fn rewrite(sql: &str, uses: &[Use]) -> Result<Rewritten> {
     let mut rewriter = Rewriter { sql, variables: Vec::new(), edits: Vec::new() };
     rewriter.bind_variables(uses)?;
     rewriter.move_top_to_limit();
@@ -138,11 +141,7 @@ impl Rewriter<'_> {
                     let end = name[marks..]
                         .find(|c| !is_word_char(c))
                         .map_or(name.len(), |end| marks + end);
-                    return Err(Fault::new(
-                        Kind::UnknownVariable,
-                        format!("no variable {}", &name[..end]),
-                    )
-                    .near(&name[..end]));
+                    return Err(no_variable(&name[..end]));
                 }
                 // Text pasted from a web page or a word processor has these.
                 _ if token.text.starts_with(char::is_whitespace) && !token.text.is_ascii() => {

@@ -9,10 +9,11 @@
 //! 6. `run` stages those steps, and computes the values that GlueSQL would get wrong or lacks.
 
 mod bind;
+mod built_in;
 mod database;
 pub(crate) mod define;
-pub(crate) mod dialect;
-pub(crate) mod functions;
+mod dialect;
+mod functions;
 mod glue;
 mod host;
 mod parse;
@@ -22,5 +23,5 @@ mod tokens;
 mod tree;
 mod write;
 
-pub(crate) use database::{Database, Prepared};
+pub(crate) use database::Database;
 pub(crate) use host::Host;

@@ -1,14 +1,17 @@
 //! What the page's data panel asks: which tables there are, and the rows of any query.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use super::diagnostic::JsDiagnostic;
+use crate::connection::{Connection, Wanted};
 use crate::diagnostic::{Diagnostic, Fault, Location, Place, Result, Severity};
 use crate::files::{DataKind, File, ReadOptions};
 use crate::options::Options;
 use crate::project::Project;
 use crate::provider::{ConnectionString, Connector, Provider};
-use crate::sql::{Database, Host, dialect};
+use crate::sql::Database;
 use crate::storage::{Entry, Object, Rows};
 
 #[derive(Serialize)]
@@ -55,9 +58,7 @@ fn connector<'a>(project: &'a Project, options: &'a Options) -> Connector<'a> {
 }
 
 fn open(project: &Project, options: &Options) -> Result<Database> {
-    let catalog =
-        connector(project, options).open(Provider::AllFiles, &ConnectionString::default())?;
-    Ok(Database::new(catalog, Host::new(options.limits.clone(), options.clock)))
+    connector(project, options).open(Provider::AllFiles, &ConnectionString::default())
 }
 
 /// Each data file with its tables. A file that is broken does not hide the others.
@@ -112,7 +113,7 @@ fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
             let prepared = database
                 .map(|database| {
                     database
-                        .prepare(&format!("select * from \"{}\"", entry.name.replace('"', "\"\"")))
+                        .compile(&format!("select * from \"{}\"", entry.name.replace('"', "\"\"")))
                 })
                 .transpose();
             let column =
@@ -151,30 +152,33 @@ pub(crate) struct Answer {
 
 /// Runs statements on all loaded files. What they write is gone afterwards.
 pub(crate) fn ask(project: &Project, options: &Options, script: &str) -> Answer {
+    let failure = |fault: &Fault, span: Option<Range<usize>>| {
+        let location = span.map(|span| Location::in_text("SQL", script, span));
+        Answer {
+            diagnostics: vec![Diagnostic::new(Severity::Error, fault, location)],
+            ..Answer::default()
+        }
+    };
+    let mut database = match open(project, options) {
+        Ok(database) => database,
+        Err(fault) => return failure(&fault, None),
+    };
+
     let mut answer = Answer::default();
-    let outcome = open(project, options).and_then(|mut database| {
-        Database::split(script).into_iter().try_for_each(|(start, sql)| {
-            let placed = |fault: Fault, span: Option<std::ops::Range<usize>>| match fault.place {
-                Place::Line { .. } => fault,
-                _ => fault.at(Place::Offset(start + span.map_or(0, |span| span.start))),
+    for statement in database.split(script) {
+        if let Err(fault) = run(&mut database, &script[statement.clone()], &mut answer) {
+            let span = match &fault.place {
+                Place::Span(part) => statement.start + part.start..statement.start + part.end,
+                _ => statement,
             };
-            let rewritten = dialect::rewrite(sql, &[])
-                .map_err(|fault| placed(fault.clone(), dialect::locate(sql, &fault.place)))?;
-            run(&mut database, &rewritten.sql, &mut answer)
-                .map_err(|fault| placed(fault.clone(), rewritten.locate(sql, &fault.place)))
-        })
-    });
-    let Err(fault) = outcome else { return answer };
-    let location =
-        dialect::locate(script, &fault.place).map(|span| Location::in_text("SQL", script, span));
-    Answer {
-        diagnostics: vec![Diagnostic::new(Severity::Error, &fault, location)],
-        ..Answer::default()
+            return failure(&fault, Some(span));
+        }
     }
+    answer
 }
 
 fn run(database: &mut Database, sql: &str, answer: &mut Answer) -> Result<()> {
-    let prepared = database.prepare(sql)?;
+    let prepared = database.prepare(sql, &[])?;
     let warnings = prepared.remarks.iter().filter(|(severity, _)| *severity == Severity::Warning);
     answer
         .diagnostics
@@ -182,7 +186,7 @@ fn run(database: &mut Database, sql: &str, answer: &mut Answer) -> Result<()> {
     if prepared.columns.is_empty() {
         return database.execute(&prepared, &[]);
     }
-    answer.rows = database.query(&prepared, &[], usize::MAX)?;
+    answer.rows = database.query(&prepared, &[], Wanted::AllRows)?;
     answer.columns = prepared.columns;
     Ok(())
 }

@@ -1,0 +1,88 @@
+//! The built-in database as a [`Connection`]: from a template's SQL to SQLite's, and back to the
+//! places in it.
+
+use std::ops::Range;
+
+use super::database::{Database, Statement};
+use super::dialect::{self, Rewritten};
+use super::run::ALL;
+use super::tokens;
+use crate::connection::{Connection, Prepared, Use, Wanted};
+use crate::diagnostic::{Fault, Kind, Place, Result, Severity};
+use crate::storage::Rows;
+use crate::value::Value;
+
+struct Handle {
+    original: String,
+    rewritten: Rewritten,
+    statement: Statement,
+}
+
+/// `fault` with the bytes of `original` that it is about, if they are known.
+fn placed(fault: Fault, original: &str, rewritten: Option<&Rewritten>) -> Fault {
+    let span = match rewritten {
+        Some(rewritten) => rewritten.locate(original, &fault.place),
+        None => dialect::locate(original, &fault.place),
+    };
+    match span {
+        Some(span) => fault.at(Place::Span(span)),
+        None => fault,
+    }
+}
+
+impl Handle {
+    fn of(prepared: &Prepared) -> Result<&Self> {
+        let foreign =
+            || Fault::new(Kind::Connection, "the statement belongs to another connection");
+        prepared.handle.downcast_ref().ok_or_else(foreign)
+    }
+
+    fn place(&self, fault: Fault) -> Fault {
+        placed(fault, &self.original, Some(&self.rewritten))
+    }
+}
+
+impl Connection for Database {
+    fn split(&self, script: &str) -> Vec<Range<usize>> {
+        tokens::statements(script)
+            .into_iter()
+            .map(|(start, sql)| start..start + sql.len())
+            .collect()
+    }
+
+    fn prepare(&mut self, sql: &str, uses: &[Use]) -> Result<Prepared> {
+        let rewritten = dialect::rewrite(sql, uses).map_err(|fault| placed(fault, sql, None))?;
+        let mut statement =
+            self.compile(&rewritten.sql).map_err(|fault| placed(fault, sql, Some(&rewritten)))?;
+
+        // A `'##name'` that was not bound would match nothing, in silence.
+        let unbound = dialect::names_in_strings(&rewritten.sql)
+            .into_iter()
+            .map(|name| (Severity::Warning, dialect::no_variable(name)));
+        let remarks = statement.remarks.drain(..).chain(unbound);
+        Ok(Prepared {
+            remarks: remarks
+                .map(|(severity, fault)| (severity, placed(fault, sql, None)))
+                .collect(),
+            variables: rewritten.variables.clone(),
+            columns: statement.columns.clone(),
+            handle: Box::new(Handle { original: sql.to_owned(), rewritten, statement }),
+        })
+    }
+
+    fn is_current(&self, prepared: &Prepared) -> bool {
+        Handle::of(prepared)
+            .is_ok_and(|handle| handle.statement.schema_version == self.schema_version)
+    }
+
+    fn query(&mut self, prepared: &Prepared, values: &[Value], wanted: Wanted) -> Result<Rows> {
+        let handle = Handle::of(prepared)?;
+        let most = if wanted == Wanted::AnyRow { 1 } else { ALL };
+        self.rows_of(&handle.statement, values, most).map_err(|fault| handle.place(fault))
+    }
+
+    fn execute(&mut self, prepared: &Prepared, values: &[Value]) -> Result<()> {
+        let handle = Handle::of(prepared)?;
+        self.perform(&handle.statement, values).map_err(|fault| handle.place(fault))
+    }
+}
