@@ -1,6 +1,6 @@
 //! `\texdbdate`.
 
-use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
+use chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::locale::Locale;
 use crate::diagnostic::{Fault, Kind, Result};

@@ -1,6 +1,6 @@
 //! The proleptic Gregorian calendar, and the names of its months and days.
 
-use gluesql::core::chrono::NaiveDate;
+use chrono::NaiveDate;
 
 /// A language's words for dates.
 pub(crate) struct Words {

@@ -1,6 +1,6 @@
 //! A point in time as SQLite reads and moves it.
 
-use gluesql::core::chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime};
 
 use crate::diagnostic::{Fault, Result};
 use crate::value::parse_number;

@@ -1,6 +1,6 @@
 //! Date and time functions.
 
-use gluesql::core::chrono::{Datelike, NaiveDateTime, Timelike};
+use chrono::{Datelike, NaiveDateTime, Timelike};
 
 use super::{Call, Function, MANY};
 use crate::diagnostic::{Fault, Kind, Result};
