@@ -7,6 +7,7 @@ mod csv_files;
 mod errors;
 mod fuzz;
 mod language;
+mod layers;
 mod sql_examples;
 mod sql_oracle;
 mod sqlite_files;
