@@ -1,26 +1,12 @@
 //! The arguments and options of each command.
 
+use super::vocabulary::COMMANDS;
 use super::parser::{Ending, Parsed, Parser, unclosed};
 use super::{Format, Loop, LoopKind, Node, Span, trimmed};
 use crate::diagnostic::{Fault, Kind, closest};
 use crate::format::{DateFormat, NumberFormat};
 
-/// Each command without its `\texdb`, and how it is written.
-const COMMANDS: &[(&str, &str)] = &[
-    ("connectionnet", "{provider}{connection string}"),
-    ("connection", "{type,host,user,password,database}"),
-    ("def", "{query}{SQL}{variables}"),
-    ("for", "{query}{body}"),
-    ("if", "{query}{body}"),
-    ("forfile", "{query}{file name}{body}"),
-    ("command", "{SQL}"),
-    ("else", "{body}"),
-    ("row", ""),
-    ("raw", "{variable}"),
-    ("number", "[decimals=2, locale=en]{variable}"),
-    ("date", "[format=long, locale=en]{variable}"),
-    ("input", "{file}"),
-];
+
 
 /// The key and value of one option.
 type Setting = (Span, Span);
@@ -51,8 +37,8 @@ impl Parser<'_> {
     /// after all.
     pub(super) fn command(&mut self, name: &str, start: usize) -> Parsed<Option<Node>> {
         let span = start..self.at;
-        let Some((_, usage)) = COMMANDS.iter().find(|(known, _)| *known == name) else {
-            if let Some(known) = closest(name, COMMANDS.iter().map(|(known, _)| *known))
+        let Some(command) = COMMANDS.iter().find(|known| known.name == name) else {
+            if let Some(known) = closest(name, COMMANDS.iter().map(|known| known.name))
                 .filter(|_| self.rest().starts_with('{'))
             {
                 self.warnings.push((
@@ -67,10 +53,12 @@ impl Parser<'_> {
             self.at += if self.rest().starts_with("{}") { 2 } else { 0 };
             return Ok(Some(Node::RowNumber(start..self.at)));
         }
-        let is_inline = ["for", "if", "else"].contains(&name) && self.rest().starts_with('*');
+        
+let usage = command.usage;
+let is_inline = command.has_star && self.rest().starts_with('*');
         self.at += usize::from(is_inline);
         let options =
-            if ["for", "number", "date"].contains(&name) { self.options() } else { Vec::new() };
+            if command.has_options { self.options() } else { Vec::new() };
         if !self.rest().starts_with('{') {
             if !options.is_empty() {
                 return self.arguments(name, &Head { span, usage }, is_inline, &options).map(Some);

@@ -5,6 +5,7 @@ mod context;
 mod parser;
 pub(crate) mod preamble;
 pub(crate) mod variable_list;
+pub(crate) mod vocabulary;
 
 use std::ops::Range;
 

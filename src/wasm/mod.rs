@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod explore;
+mod language;
 
 use std::collections::BTreeMap;
 
@@ -246,8 +247,4 @@ impl QueryResult {
     }
 }
 
-/// `template` with a `*` for each character of each password in its connection commands.
-#[wasm_bindgen(js_name = hidePasswords)]
-pub fn hide_passwords(template: &str) -> String {
-    crate::provider::hide_passwords(template)
-}
+

@@ -116,9 +116,10 @@ export interface TableInfo {
   rows: number | null;
   diagnostics: Diagnostic[];
 }
+export type DataKind = "csv" | "sqlite" | "sql";
 export interface FileInfo {
   name: string;
-  kind: "csv" | "sqlite" | "sql";
+  kind: DataKind;
   /** For CSV: the settings that it was read with. */
   settings: [key: string, value: string][];
   tables: TableInfo[];
@@ -128,4 +129,21 @@ export interface AnswerInfo {
   columns: string[];
   rowCount: number;
   diagnostics: Diagnostic[];
+}
+
+export type ArgumentRole = "query" | "sql" | "variables" | "body" | "other";
+export interface CommandInfo {
+  /** Without its \texdb. */
+  name: string;
+  roles: ArgumentRole[];
+  /** Ways to go on after the name, and what each does. */
+  forms: [rest: string, effect: string][];
+}
+export interface DecodedText {
+  text: string;
+  encoding: string;
+}
+export interface EncodedText {
+  bytes: Uint8Array;
+  fits: boolean;
 }

@@ -28,6 +28,7 @@ import { fromFragment } from "./project/share";
 import { Workspace } from "./project/workspace";
 import { Renderer } from "./render/renderer";
 import { Session } from "./render/session";
+import { wasm } from "./render/wasm";
 import { button, byId, messageOf } from "./ui/dom";
 import { setUpSplitter, setUpTheme } from "./ui/layout";
 import { attempt, banner, toast } from "./ui/notices";
@@ -124,7 +125,21 @@ function openLink(): void {
 }
 
 async function start(): Promise<void> {
-  workspace.open((await library.start()) ?? exampleProject());
+  // The buttons ask the wasm about files and commands, so they wait for it.
+  document.body.inert = true;
+  const stored = library.start();
+  try {
+    await wasm;
+  } catch (error) {
+    banner(
+      `The page could not start: ${messageOf(error)}. Your projects are kept; reload to try again.`,
+    );
+    throw error;
+  } finally {
+    document.body.inert = false;
+  }
+
+  workspace.open((await stored) ?? exampleProject());
   attempt(openLink)();
   onhashchange = attempt(openLink);
 }
@@ -136,7 +151,7 @@ setUpSaving();
 setUpProjects(workspace, library, intake);
 setUpExamples(workspace);
 setUpLessons(workspace, library, renderer);
-setUpSharing(workspace, renderer);
+setUpSharing(workspace);
 setUpHelp();
 const started = start();
 intake.listen(started);

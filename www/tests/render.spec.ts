@@ -60,6 +60,22 @@ test("a template in CP-1252 stays so when it is edited", async ({ bench, page })
   );
 });
 
+test("the editor reads and writes the encoding that the renderer takes from inputenc", async ({
+  bench,
+  page,
+}) => {
+  const latin2 = (text: string) =>
+    Buffer.from(text.replace("Ł", "\xa3").replace("ź", "\xbc"), "latin1");
+  const preamble = "\\usepackage[utf8,latin2]{inputenc}\n";
+  await bench.add({ "polish.tex": latin2(`${preamble}Łód`) });
+  await expect(bench.template).toContainText("Łód");
+  await bench.template.click();
+  await page.keyboard.press("ControlOrMeta+End");
+  await page.keyboard.insertText("ź");
+  await expect(bench.output).toContainText("Łódź");
+  expect((await bench.download("Download .tex")).bytes).toEqual(latin2(`${preamble}Łódź\n`));
+});
+
 test("a file per row gives a list and a zip", async ({ bench, page }) => {
   await bench.add({
     "people.csv": PEOPLE,

@@ -9,15 +9,15 @@ import {
 import type { Session } from "../render/session";
 import { outlineField, SQL_KEYWORDS } from "./highlight";
 import { type Argument, type Command, contains } from "./outline";
-import { columnInSql, COMMANDS, plainName, sqlName } from "./vocabulary";
+import { columnInSql, commandForms, plainName, sqlName } from "./vocabulary";
 
 const LATEX =
   "documentclass{} usepackage{} begin{} end{} section{} subsection{} textbf{} emph{} item includegraphics{} href{}{} label{} ref{} newpage toprule midrule bottomrule";
 const FUNCTIONS =
   "count sum total avg min max group_concat round coalesce printf substr replace upper lower length date strftime julianday iif";
 
-const COMMAND_COMPLETIONS: Completion[] = [
-  ...COMMANDS.map(([usage, info]) => {
+const commandCompletions = (): Completion[] => [
+  ...commandForms().map(([usage, info]) => {
     const label = /^\\\w+\*?/.exec(usage)?.[0] ?? "";
     const fields = usage.replace(/(?<!=)\{[^{}]+\}/g, "{${}}");
     return snippetCompletion(fields, {
@@ -163,7 +163,7 @@ export function completeTemplate(session: Session): CompletionSource {
     const isLatex = !argument || argument.role === "body";
     // After a lone backslash, Enter must still end a table's row.
     return command && isLatex && (command.text.length > 1 || context.explicit)
-      ? { from: command.from, options: COMMAND_COMPLETIONS, validFor: /^\\[A-Za-z]+$/ }
+      ? { from: command.from, options: commandCompletions(), validFor: /^\\[A-Za-z]+$/ }
       : null;
   };
 }

@@ -10,11 +10,11 @@ import {
   lineNumbers,
   placeholder,
 } from "@codemirror/view";
-import type { Diagnostic } from "../../package/wasm/texdb.js";
 import type { ProjectFile } from "../project/model";
-import { kindOf } from "../project/paths";
+import { formatOf, kindOf } from "../project/paths";
 import { decode, encode } from "../project/text";
 import type { Workspace } from "../project/workspace";
+import type { Problem } from "../render/problem";
 import type { Session } from "../render/session";
 import { byId } from "../ui/dom";
 import { toast } from "../ui/notices";
@@ -34,7 +34,8 @@ interface Sheet {
 
 export function isEditable(name: string, file: ProjectFile): boolean {
   const isText =
-    ["template", "script", "text"].includes(kindOf(name)) || /\.(csv|tsv|tab|psv|txt)$/i.test(name);
+    ["template", "script", "text"].includes(kindOf(name)) ||
+    (formatOf(name, file.bytes) === "csv" && !/\.(xlsx?|ods)$/i.test(name));
   return isText && (file.bytes.length < LARGEST_EDITABLE || kindOf(name) === "template");
 }
 
@@ -42,7 +43,7 @@ export class Editor {
   private readonly view = new EditorView({ parent: byId("editor") });
   private readonly sheets = new Map<string, Sheet>();
   private sheet?: Sheet;
-  private diagnostics: Diagnostic[] = [];
+  private diagnostics: Problem[] = [];
 
   constructor(
     private readonly workspace: Workspace,
@@ -69,7 +70,7 @@ export class Editor {
   }
 
   private load(name: string, file?: ProjectFile): Sheet {
-    const { text, encoding } = decode(file?.bytes ?? new Uint8Array());
+    const { text, encoding } = decode(name, file);
     const languages: Record<string, Language> = {
       template: "template",
       script: "sql",
@@ -100,12 +101,12 @@ export class Editor {
   private store(text: string): void {
     if (!this.sheet) return;
     const { bytes, fits } = encode(text, this.sheet.encoding);
-    if (!fits && this.sheet.encoding !== "utf-8") {
+    if (!fits && this.sheet.encoding !== "UTF-8") {
       toast(
         `${this.sheet.name} has a character that ${this.sheet.encoding} lacks, so it is UTF-8 now. If it loads inputenc, give that the option utf8.`,
         "failure",
       );
-      this.sheet.encoding = "utf-8";
+      this.sheet.encoding = "UTF-8";
     }
     this.sheet.file = { bytes, csv: this.workspace.project.files.get(this.sheet.name)?.csv };
     this.workspace.setFile(this.sheet.name, this.sheet.file);
@@ -123,7 +124,7 @@ export class Editor {
     return { from, to: length > 0 ? Math.min(line.to, from + length) : line.to };
   }
 
-  mark(diagnostics: Diagnostic[]): void {
+  mark(diagnostics: Problem[]): void {
     this.diagnostics = diagnostics;
     const marks = diagnostics.flatMap(({ severity, message, hint, location }): Mark[] => {
       if (!location || location.file !== this.sheet?.name) return [];

@@ -1,7 +1,9 @@
 // A rough map of a template, for colours and completion. Unlike the renderer's parser, it must cope
 // with half-typed text.
 
-export type Role = "query" | "sql" | "variables" | "body" | "other";
+import { type ArgumentRole, commands as knownCommands } from "../../package/wasm/texdb.js";
+
+export type Role = ArgumentRole;
 
 export interface Argument {
   role: Role;
@@ -16,15 +18,12 @@ export interface Command {
   arguments: Argument[];
 }
 
-const ROLES: Record<string, Role[]> = {
-  def: ["query", "sql", "variables"],
-  for: ["query", "body"],
-  if: ["query", "body"],
-  forfile: ["query", "body", "body"],
-  command: ["sql"],
-  connectionnet: ["other", "other"],
-  connection: ["other"],
-};
+let roles: Map<string, Role[]> | undefined;
+
+function rolesOf(command: string): Role[] {
+  roles ??= new Map(knownCommands().map(({ name, roles }) => [name, roles]));
+  return roles.get(command) ?? [];
+}
 
 function closingBrace(text: string, from: number, hasComments: boolean): number {
   const marks = hasComments ? /\\[^]|%.*|[{}]/g : /\\[^]|[{}]/g;
@@ -44,7 +43,7 @@ export function outline(text: string): Command[] {
     const command: Command = { name: found[1] ?? "", from: found.index, arguments: [] };
     const opener = /\s*\{/y;
     opener.lastIndex = scanner.lastIndex;
-    for (const role of Object.hasOwn(ROLES, command.name) ? (ROLES[command.name] ?? []) : []) {
+    for (const role of rolesOf(command.name)) {
       if (!opener.test(text)) break;
       const argument = {
         role,

@@ -9,8 +9,9 @@ import { letterTemplate, tableTemplate } from "../learn/starters";
 import { textFiles } from "../project/model";
 import { baseName, freeName, withoutExtension } from "../project/paths";
 import type { Workspace } from "../project/workspace";
+import { plainProblem } from "../render/problem";
 import type { Renderer } from "../render/renderer";
-import { plainDiagnostic, type Session } from "../render/session";
+import type { Session } from "../render/session";
 import { Cancelled } from "../render/supervised";
 import { button, byId, count, el, fill, messageOf } from "../ui/dom";
 import type { Tabs } from "../ui/tabs";
@@ -141,7 +142,7 @@ export class DataPanel {
     // The selects below say what was detected.
     showProblems(problems, [
       ...(file.error ? [file.error] : []),
-      ...(table?.diagnostics ?? []).filter(({ message }) => !message.includes(" was read with ")),
+      ...(table?.diagnostics ?? []).filter(({ kind }) => kind !== "detected"),
     ]);
     const starter = (
       label: string,
@@ -218,8 +219,8 @@ export class DataPanel {
     } catch (error) {
       showProblems(byId("console-problems"), [
         error instanceof Cancelled
-          ? plainDiagnostic("note", "The query was cancelled.")
-          : plainDiagnostic("error", messageOf(error)),
+          ? plainProblem("note", "The query was cancelled.")
+          : plainProblem("error", messageOf(error)),
       ]);
       await this.grid.show();
     }

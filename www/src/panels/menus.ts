@@ -1,5 +1,5 @@
 // The dialogs behind the top bar: projects, examples, sharing and help.
-import { COMMANDS } from "../editor/vocabulary";
+import { commandForms } from "../editor/vocabulary";
 import { EXAMPLES, exampleProject } from "../learn/examples";
 import { exportProject } from "../project/archive";
 import type { Intake } from "../project/intake";
@@ -7,7 +7,6 @@ import type { Library, Listed } from "../project/library";
 import { newProject, type Project, textFiles } from "../project/model";
 import { toFragment } from "../project/share";
 import type { Workspace } from "../project/workspace";
-import type { Renderer } from "../render/renderer";
 import { askText, askToConfirm, showDialog } from "../ui/dialog";
 import { button, byId, type Child, el, messageOf, prose } from "../ui/dom";
 import { download } from "../ui/download";
@@ -143,11 +142,14 @@ export function setUpExamples(workspace: Workspace): void {
     });
 }
 
-export function setUpSharing(workspace: Workspace, renderer: Renderer): void {
-  const linkPart = async (): Promise<Child[]> => {
-    const fragment = await toFragment(workspace.project, (template) =>
-      renderer.call((api) => api.hidePasswords(template)),
-    );
+export function setUpSharing(workspace: Workspace): void {
+  const linkPart = (): Child[] => {
+    let fragment: string;
+    try {
+      fragment = toFragment(workspace.project);
+    } catch (error) {
+      return [el("p", {}, messageOf(error))];
+    }
     const link = el("input", {
       readOnly: true,
       value: location.href.replace(/#.*/, "") + fragment,
@@ -172,8 +174,8 @@ export function setUpSharing(workspace: Workspace, renderer: Renderer): void {
       ),
     ];
   };
-  byId("share-button").onclick = attempt(async () => {
-    const link = await linkPart().catch((error: unknown) => [el("p", {}, messageOf(error))]);
+  byId("share-button").onclick = attempt(() => {
+    const link = linkPart();
     const asZip = button(
       "Export zip",
       attempt(() => downloadProject(workspace.project)),
@@ -230,7 +232,7 @@ export function setUpHelp(): void {
     el(
       "dl",
       { className: "reference", tabIndex: 0 },
-      ...COMMANDS.flatMap(([usage, effect]) => [
+      ...commandForms().flatMap(([usage, effect]) => [
         el("dt", {}, el("code", {}, usage)),
         el("dd", {}, effect),
       ]),

@@ -32,7 +32,7 @@ export function setUpOptions(workspace: Workspace): void {
   workspace.switched.listen(() => (shown = 1));
   workspace.changed.listen(() => {
     const { project } = workspace;
-    const template = decode(project.files.get(project.template)?.bytes ?? new Uint8Array()).text;
+    const template = decode(project.template, project.files.get(project.template)).text;
     const used =
       [1, 2, 3, 4, 5, 6, 7, 8, 9].findLast((number) => template.includes(`##${number}`)) ?? 0;
     show(Math.max(used, givenParameters(project).length));

@@ -1,9 +1,9 @@
 // "All PDFs as zip". A document that fails is listed, and does not lose the others.
-import type { Diagnostic } from "../../package/wasm/texdb.js";
 import { zip } from "../project/archive";
 import { baseName, withoutExtension } from "../project/paths";
 import { utf8 } from "../project/text";
 import type { Workspace } from "../project/workspace";
+import type { Problem } from "../render/problem";
 import { Cancelled } from "../render/supervised";
 import { texStatus } from "../tex/status";
 import { Typesetter } from "../tex/typesetter";
@@ -16,7 +16,7 @@ import type { PdfPanel } from "./pdf";
 
 const LISTED_PROBLEMS = 30;
 
-function describe({ severity, message, location, trace }: Diagnostic): string {
+function describe({ severity, message, location, trace }: Problem): string {
   return [`${severity}: ${message}`, location && `${location.file}:${location.line}`, ...trace]
     .filter(Boolean)
     .join(", ");
@@ -40,7 +40,7 @@ export function setUpBatch(
     const project = { ...workspace.project, files: new Map(workspace.project.files) };
     const documents = report.files.filter((file) => file.isDocument);
     const entries: [string, Uint8Array][] = [];
-    const problems: Diagnostic[] = [];
+    const problems: Problem[] = [];
     let failed = 0;
     for (const [index, document] of documents.entries()) {
       byId("batch-text").textContent = `Typesetting ${index + 1} of ${documents.length}`;

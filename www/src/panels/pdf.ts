@@ -1,9 +1,9 @@
 // The PDF tab, which follows the selected output, and the download of its PDF.
 import type { OutputFile } from "../../package/report.js";
-import type { Diagnostic } from "../../package/wasm/texdb.js";
 import { withoutExtension } from "../project/paths";
 import type { Workspace } from "../project/workspace";
-import { plainDiagnostic, type Session } from "../render/session";
+import { plainProblem, type Problem } from "../render/problem";
+import type { Session } from "../render/session";
 import { Cancelled } from "../render/supervised";
 import { NO_ENGINE, settledTexStatus } from "../tex/status";
 import { type Outcome, Typesetter } from "../tex/typesetter";
@@ -26,7 +26,7 @@ const PATIENCE_MS = 3000;
 
 export class PdfPanel {
   readonly problemsChanged = new Signal();
-  problems: Diagnostic[] = [];
+  problems: Problem[] = [];
   private readonly typesetter = new Typesetter();
   private pages?: PdfPages;
   private done?: { document: OutputFile; outcome?: Outcome };
@@ -76,7 +76,7 @@ export class PdfPanel {
     });
   }
 
-  report(problems: Diagnostic[]): void {
+  report(problems: Problem[]): void {
     this.problems = problems;
     this.problemsChanged.emit();
   }
@@ -138,7 +138,7 @@ export class PdfPanel {
         outcome = {
           ...outcome,
           log: outcome?.log ?? "",
-          problems: [plainDiagnostic("error", `The PDF cannot be shown: ${messageOf(error)}`)],
+          problems: [plainProblem("error", `The PDF cannot be shown: ${messageOf(error)}`)],
         };
     }
     this.done = { document, outcome };

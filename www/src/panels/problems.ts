@@ -1,5 +1,6 @@
 // Lists of errors, warnings and notes.
-import type { Diagnostic, Location } from "../../package/wasm/texdb.js";
+import type { Location } from "../../package/wasm/texdb.js";
+import type { Problem } from "../render/problem";
 import { button, el, fill } from "../ui/dom";
 
 const ORDER = ["error", "warning", "note"];
@@ -7,7 +8,7 @@ const shown = new WeakMap<HTMLElement, string>();
 
 export type GoTo = (location: Location) => void;
 
-export function showProblems(list: HTMLElement, diagnostics: Diagnostic[], goTo?: GoTo): void {
+export function showProblems(list: HTMLElement, diagnostics: Problem[], goTo?: GoTo): void {
   // A screen reader would read an unchanged list out again after each key.
   const key = JSON.stringify(
     diagnostics.map(({ message, location, trace }) => [
@@ -20,7 +21,7 @@ export function showProblems(list: HTMLElement, diagnostics: Diagnostic[], goTo?
   );
   if (shown.get(list) === key) return;
   shown.set(list, key);
-  const item = ({ severity, message, hint, location, trace }: Diagnostic): HTMLElement => {
+  const item = ({ severity, message, hint, location, trace }: Problem): HTMLElement => {
     const place =
       location &&
       `${location.file}:${location.line}${location.length > 0 ? `:${location.column}` : ""}`;

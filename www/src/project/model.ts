@@ -54,7 +54,7 @@ export function isIncluded(name: string, files: Files): boolean {
   const stem = (path: string): string => withoutExtension(baseName(path.trim())).toLowerCase();
   return [...files].some(([other, file]) => {
     if (other === name || kindOf(other) !== "template") return false;
-    const inputs = decode(file.bytes).text.matchAll(
+    const inputs = decode(other, file).text.matchAll(
       /^[^%\n]*?\\(?:texdbinput|input|include)\{([^}]*)\}/gm,
     );
     return [...inputs].some((input) => stem(input[1] ?? "") === stem(name));
@@ -64,7 +64,7 @@ export function isIncluded(name: string, files: Files): boolean {
 /** The template among `files` that is most likely the one to render. */
 export function mainTemplate(files: Files): string | undefined {
   const rank = ([name, file]: [string, ProjectFile]): number => {
-    const { text } = decode(file.bytes);
+    const { text } = decode(name, file);
     return (
       (isIncluded(name, files) ? 0 : 4) +
       (text.includes("\\texdb") ? 2 : 0) +

@@ -1,5 +1,7 @@
 // File names, and what they say about a file.
 
+import { dataKind, type DataKind, isBesideDatabase } from "../../package/wasm/texdb.js";
+
 export function baseName(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
 }
@@ -26,24 +28,28 @@ export type FileKind = "template" | "data" | "script" | "image" | "text" | "othe
 
 const KINDS: [FileKind, RegExp][] = [
   ["template", /\.(tex|ltx|latex)$/i],
-  ["data", /\.(csv|tsv|tab|psv|txt|xlsx?|ods|sqlite3?|db3?|s3db|sl3)$/i],
-  ["script", /\.sql$/i],
   ["image", /\.(png|jpe?g|pdf)$/i],
   ["text", /\.(sty|cls|clo|lco|def|cfg|bib|bbl|config|xml|dat|tikz|md)$/i],
 ];
 
+/** The format that the renderer reads a file's tables in, if it has any. */
+export function formatOf(name: string, bytes?: Uint8Array): DataKind | undefined {
+  return dataKind(name, bytes?.subarray(0, 16) ?? new Uint8Array());
+}
+
 export function kindOf(name: string, bytes?: Uint8Array): FileKind {
-  if (bytes && String.fromCharCode(...bytes.subarray(0, 16)) === "SQLite format 3\0") return "data";
+  const format = formatOf(name, bytes);
+  if (format) return format === "sql" ? "script" : "data";
   return KINDS.find(([, pattern]) => pattern.test(name))?.[0] ?? "other";
 }
 
 export function makesTables(name: string, bytes: Uint8Array): boolean {
-  return ["data", "script"].includes(kindOf(name, bytes));
+  return formatOf(name, bytes) !== undefined;
 }
 
 /** Whether a change to this file can change a table. */
 export function affectsTables(name: string, bytes: Uint8Array): boolean {
-  return name.endsWith("-wal") || makesTables(name, bytes);
+  return isBesideDatabase(name) || makesTables(name, bytes);
 }
 
 /** `name`, or else `name` with a number, so that it is not among `taken`. */

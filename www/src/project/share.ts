@@ -1,4 +1,5 @@
 // A project in a link. The fragment holds its zip, and browsers send a fragment to no server.
+import { hidePasswords } from "../../package/wasm/texdb.js";
 import { exportProject, toProject, unzip } from "./archive";
 import type { Project } from "./model";
 import { kindOf } from "./paths";
@@ -9,15 +10,12 @@ const PREFIX = "#project=";
 const LONGEST = 30_000;
 const MOST_UNPACKED = 20e6;
 
-async function withoutPasswords(
-  project: Project,
-  hide: (template: string) => Promise<string>,
-): Promise<Project> {
+function withoutPasswords(project: Project): Project {
   const copy = { ...project, files: new Map(project.files), parameters: [...project.parameters] };
   for (const [name, file] of project.files) {
     if (!["template", "text"].includes(kindOf(name)) && name !== project.template) continue;
-    const { text, encoding } = decode(file.bytes);
-    const hidden = await hide(text);
+    const { text, encoding } = decode(name, file);
+    const hidden = hidePasswords(text);
     if (hidden !== text) copy.files.set(name, { bytes: encode(hidden, encoding).bytes });
     // A parameter that has vanished with a password was one.
     for (const index of copy.parameters.keys()) {
@@ -28,13 +26,9 @@ async function withoutPasswords(
   return copy;
 }
 
-export async function toFragment(
-  project: Project,
-  hide: (template: string) => Promise<string>,
-): Promise<string> {
+export function toFragment(project: Project): string {
   const size = [...project.files.values()].reduce((sum, file) => sum + file.bytes.length, 0);
-  const packed =
-    size > MOST_UNPACKED / 4 ? undefined : exportProject(await withoutPasswords(project, hide));
+  const packed = size > MOST_UNPACKED / 4 ? undefined : exportProject(withoutPasswords(project));
   if (!packed || packed.length > (LONGEST * 3) / 4)
     throw new Error("This project is too large for a link. Export it as a zip instead.");
   return (

@@ -4,7 +4,6 @@ import init, {
   type AnswerInfo,
   Engine,
   type FileInfo,
-  hidePasswords,
   type QueryResult,
   type RawReport,
   type RenderOptions,
@@ -86,8 +85,6 @@ const api = {
 
   rows: (sql: string, start: number, count: number): (string | null)[][] =>
     resultOf(sql).rows(start, count),
-
-  hidePasswords: (template: string): string => hidePasswords(template),
 };
 
 export type RenderApi = typeof api;

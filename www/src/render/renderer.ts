@@ -1,25 +1,12 @@
 // The page's way to the renderer's worker.
 import assets from "build:assets";
 import type { Remote } from "comlink";
-import { gunzipSync } from "fflate";
 import { affectsTables } from "../project/paths";
 import type { Workspace } from "../project/workspace";
 import { Signal } from "../ui/signal";
 import type { RenderApi } from "./render-worker";
 import { Supervised } from "./supervised";
-
-async function loadWasm(): Promise<WebAssembly.Module> {
-  if (SINGLE_FILE)
-    return WebAssembly.compile(
-      gunzipSync(Uint8Array.from(atob(assets.wasm), (character) => character.charCodeAt(0))),
-    );
-  const response = await fetch(assets.wasm);
-  if (!response.ok) throw new Error(`${assets.wasm} could not be loaded`);
-  // Not every host knows the media type, which streaming insists on.
-  return response.headers.get("Content-Type") === "application/wasm"
-    ? WebAssembly.compileStreaming(response)
-    : WebAssembly.compile(await response.arrayBuffer());
-}
+import { wasm } from "./wasm";
 
 function spawn(): Worker {
   if (SINGLE_FILE)
@@ -35,10 +22,10 @@ export class Renderer {
   /** From 0 to 1, once a long render has said. */
   progress?: number;
   private calls = 0;
-  private module?: WebAssembly.Module;
+
   private readonly worker = new Supervised<RenderApi>({
     spawn,
-    start: async (api) => api.start((this.module ??= await loadWasm())),
+    start: async (api) => api.start(await wasm),
     onMessage: (message) => {
       if (!("progress" in message)) return;
       this.progress = Number(message.progress);

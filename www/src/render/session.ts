@@ -1,11 +1,12 @@
 // Keeps the output up to date with the project, and keeps the last good one when a render fails.
 import { type OutputFile, type Report, toReport } from "../../package/report.js";
-import type { Diagnostic, FileInfo, QueryTrace } from "../../package/wasm/texdb.js";
+import type { FileInfo, QueryTrace } from "../../package/wasm/texdb.js";
 import { givenParameters } from "../project/model";
 import { affectsTables } from "../project/paths";
 import type { Workspace } from "../project/workspace";
 import { messageOf } from "../ui/dom";
 import { Signal } from "../ui/signal";
+import { plainProblem, type Problem } from "./problem";
 import type { Renderer } from "./renderer";
 import { Cancelled } from "./supervised";
 
@@ -14,14 +15,6 @@ import { Cancelled } from "./supervised";
  * loaded.
  */
 const PATIENCE_MS = 4000;
-
-export function plainDiagnostic(
-  severity: Diagnostic["severity"],
-  message: string,
-  hint: string | null = null,
-): Diagnostic {
-  return { severity, message, hint, location: null, trace: [], text: message };
-}
 
 function sameItems(a: unknown[], b: unknown[]): boolean {
   return a.length === b.length && a.every((item, index) => item === b[index]);
@@ -35,7 +28,7 @@ export class Session {
   selected?: OutputFile;
   /** How the latest render went. Unless that is "done", `report` is stale. */
   state: "starting" | "done" | "failed" | "stopped" = "starting";
-  diagnostics: Diagnostic[] = [];
+  diagnostics: Problem[] = [];
   trace: QueryTrace[] = [];
   milliseconds = 0;
   dataFiles: FileInfo[] = [];
@@ -109,7 +102,7 @@ export class Session {
         await this.render();
         await this.describe();
       } catch (error) {
-        const crash = plainDiagnostic(
+        const crash = plainProblem(
           "error",
           `The renderer crashed: ${messageOf(error)}`,
           "your work is intact; the data may need more memory than the browser allows",
@@ -137,7 +130,7 @@ export class Session {
     if (project !== this.workspace.project) return;
     this.milliseconds = performance.now() - this.startedAt;
     this.diagnostics = report?.diagnostics ?? [
-      plainDiagnostic(
+      plainProblem(
         "note",
         "There is no template yet.",
         "add a .tex file, or start one from a table under Data",

@@ -1,9 +1,8 @@
 // Turns TeX's log into problems that point to the template's line and the data's row.
 import type { OutputFile } from "../../package/report.js";
-import type { Diagnostic } from "../../package/wasm/texdb.js";
 import type { Project } from "../project/model";
 import { baseName, withoutExtension } from "../project/paths";
-import { plainDiagnostic } from "../render/session";
+import { plainProblem, type Problem } from "../render/problem";
 import type { Result } from "./tex-worker";
 
 export interface Setting {
@@ -24,7 +23,7 @@ interface Explained {
   culprit?: string;
 }
 
-function at(problem: Diagnostic, file: string, line: number): Diagnostic {
+function at(problem: Problem, file: string, line: number): Problem {
   return { ...problem, location: { file, line, column: 1, length: 0, sourceLine: "" } };
 }
 
@@ -33,11 +32,11 @@ function at(problem: Diagnostic, file: string, line: number): Diagnostic {
  * line itself.
  */
 function inTemplate(
-  problem: Diagnostic,
+  problem: Problem,
   document: OutputFile,
   reported?: number,
   culprit?: string,
-): Diagnostic {
+): Problem {
   const lines = document.text.split("\n");
   const hasCulprit = (line: string): boolean =>
     culprit !== undefined && line.replace(/(?<!\\)%.*/, "").includes(culprit);
@@ -125,18 +124,14 @@ function explainError(message: string, context: string, unreachable: string[]): 
 function firstError(
   { log, unreachable }: Result,
   { document, name, folder, project }: Setting,
-): Diagnostic {
+): Problem {
   const found =
     /^(?:(\.?\/[^\n:]*):(\d+): |! ?)(.*(?:\n\([\w-]+\) {2,}.*)*)\n?((?:.*\n){0,12})/m.exec(log);
   if (!found) {
     const image = /^pdfTeX crashed after opening (.*\.(?:png|jpe?g|pdf))$/im.exec(log)?.[1];
     if (!log.includes("pdfTeX crashed"))
-      return plainDiagnostic(
-        "error",
-        "The document has no pages",
-        "check that its queries have rows",
-      );
-    const crash = plainDiagnostic(
+      return plainProblem("error", "The document has no pages", "check that its queries have rows");
+    const crash = plainProblem(
       "error",
       image
         ? `pdfTeX stopped at the image ${baseName(image)}, which may be damaged`
@@ -146,13 +141,13 @@ function firstError(
   }
   const [, file, line, text = "", context = ""] = found;
   if (log.includes("no legal \\end found"))
-    return plainDiagnostic("error", "The document has no \\end{document}");
+    return plainProblem("error", "The document has no \\end{document}");
   const { message, hint, culprit } = explainError(
     text.replace(/\n\([\w-]+\) +/g, " "),
     context,
     unreachable,
   );
-  const problem = plainDiagnostic("error", message, hint);
+  const problem = plainProblem("error", message, hint);
   const own = file?.replace(/^\.\//, folder).replace(/^\/project\/+/, "");
   if (own === `${folder}${name}.tex`) return inTemplate(problem, document, Number(line), culprit);
   if (own && project.files.has(own)) return at(problem, own, Number(line));
@@ -165,13 +160,13 @@ function firstError(
 }
 
 /** What TeX lets pass, though the paper then lacks something. */
-function warnings(log: string, document: OutputFile): Diagnostic[] {
-  const found = new Map<string, Diagnostic>();
+function warnings(log: string, document: OutputFile): Problem[] {
+  const found = new Map<string, Problem>();
   const add = (message: string, hint: string, line?: number, culprit?: string): void => {
     if (found.size < 10 && !found.has(message))
       found.set(
         message,
-        inTemplate(plainDiagnostic("warning", message, hint), document, line, culprit),
+        inTemplate(plainProblem("warning", message, hint), document, line, culprit),
       );
   };
   for (const [, character = "", font = ""] of log.matchAll(
@@ -204,12 +199,12 @@ function warnings(log: string, document: OutputFile): Diagnostic[] {
   return [...found.values()];
 }
 
-export function explainLog(result: Result, setting: Setting): Diagnostic[] {
+export function explainLog(result: Result, setting: Setting): Problem[] {
   if (!result.pdf) return [firstError(result, setting)];
   const offline =
     result.unreachable.length > 0
       ? [
-          plainDiagnostic(
+          plainProblem(
             "warning",
             `Set without ${result.unreachable.join(", ")}, which could not be fetched`,
             "typeset again when you are online",

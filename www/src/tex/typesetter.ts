@@ -1,11 +1,10 @@
 // The page's way to TeX's worker, with the time limit.
 import assets from "build:assets";
 import type { OutputFile, Report } from "../../package/report.js";
-import type { Diagnostic } from "../../package/wasm/texdb.js";
 import type { Files, Project } from "../project/model";
 import { baseName, containedPath, folderOf, kindOf, withoutExtension } from "../project/paths";
 import { utf8 } from "../project/text";
-import { plainDiagnostic } from "../render/session";
+import { plainProblem, type Problem } from "../render/problem";
 import { Cancelled, Supervised } from "../render/supervised";
 import { messageOf } from "../ui/dom";
 import { explainLog } from "./log";
@@ -24,7 +23,7 @@ const LARGEST_DATA_FILE = 5e6;
 export interface Outcome {
   pdf?: Uint8Array<ArrayBuffer>;
   log: string;
-  problems: Diagnostic[];
+  problems: Problem[];
 }
 
 class TimedOut extends Error {}
@@ -114,7 +113,7 @@ export class Typesetter {
       };
     } catch (error) {
       if (error instanceof Cancelled) throw error;
-      const slow = plainDiagnostic(
+      const slow = plainProblem(
         "error",
         `TeX was stopped at its time limit of ${this.seconds} seconds`,
         "look for a macro that calls itself, or a loop without an end",
@@ -124,7 +123,7 @@ export class Typesetter {
         problems: [
           error instanceof TimedOut
             ? slow
-            : plainDiagnostic("error", `TeX could not run: ${messageOf(error)}`),
+            : plainProblem("error", `TeX could not run: ${messageOf(error)}`),
         ],
       };
     } finally {

@@ -1,0 +1,12 @@
+import type { Diagnostic, DiagnosticKind } from "../../package/wasm/texdb.js";
+
+/** A diagnostic of the renderer's, or without a kind one of the page's own or of TeX's. */
+export type Problem = Omit<Diagnostic, "kind"> & { kind?: DiagnosticKind };
+
+export function plainProblem(
+  severity: Problem["severity"],
+  message: string,
+  hint: string | null = null,
+): Problem {
+  return { severity, message, hint, location: null, trace: [], text: message };
+}
