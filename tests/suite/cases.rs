@@ -1,5 +1,7 @@
 //! Templates with the files that nlatexdb 0.05 wrote for them.
 
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs;
 use std::path::Path;
 
@@ -26,9 +28,21 @@ fn the_command_writes_what_nlatexdb_wrote() {
         let arguments = fs::read_to_string(case.join("args")).unwrap();
         let run = texdb(work.path(), &arguments.lines().collect::<Vec<_>>());
         assert!(run.status.success(), "{case:?}: {}", String::from_utf8_lossy(&run.stderr));
-        for expected in fs::read_dir(case.join("expected")).unwrap().map(Result::unwrap) {
-            let written = fs::read(work.path().join(expected.file_name())).unwrap_or_default();
-            assert_eq!(written, fs::read(expected.path()).unwrap(), "{:?}", expected.path());
+
+        let files_in = |folder: &Path| -> BTreeMap<_, _> {
+            let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+            entries.map(|entry| (entry.file_name(), fs::read(entry.path()).unwrap())).collect()
+        };
+        let mut written = files_in(work.path());
+        for input in ["shop.sqlite", "doc.tex", "nlatexdb.exe.config"] {
+            written.remove(OsStr::new(input));
         }
+
+        // Unlike nlatexdb, texdb writes no empty main output beside other files.
+        let mut expected = files_in(&case.join("expected"));
+        if expected.len() > 1 {
+            expected.retain(|name, bytes| name != "doc1.tex" || !bytes.is_empty());
+        }
+        assert_eq!(written, expected, "{case:?}");
     }
 }

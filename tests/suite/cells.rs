@@ -105,16 +105,20 @@ fn no_cell_brings_in_a_command_or_a_brace_of_its_own() {
     let allowed = regex::Regex::new(r"\\(ensuremath|backslash|text[a-z]+|endgraf|UseTextSymbol|space|string|csname|endcsname|label|url|includegraphics|x)\b|\\[^a-zA-Z]").unwrap();
     let pieces = ["\\", "input", "{", "}", "%", "^^5c", "\n", "#", "$", "&", "~", " ", "\"", "_"];
     let mut random = Rng::with_seed(6);
+    let mut refused = [0; 7];
     for _ in 0..600 {
         let cell: String =
             (0..random.usize(..7)).map(|_| pieces[random.usize(..pieces.len())]).collect();
         let templates = ["##1", r"\x##1", r"\label{##1}", r"\url{##1}", r"\includegraphics{##1}"]
             .map(|template| report(template, &cell));
-        for report in templates
-            .into_iter()
-            .chain([with_pairs(r"\\/", &cell), with_pairs("(.)(.)/$2$1", &cell)])
-            .filter(|report| report.error().is_none())
-        {
+        let paired = [with_pairs(r"\\/", &cell), with_pairs("(.)(.)/$2$1", &cell)];
+        for (place, report) in templates.into_iter().chain(paired).enumerate() {
+            if let Some(error) = report.error() {
+                assert_eq!(error.kind, texdb::DiagnosticKind::Escaping, "{cell:?}");
+                refused[place] += 1;
+                continue;
+            }
+
             let output = text(&report);
             let bare = allowed.replace_all(&output, " ");
             let depths: Vec<i32> = bare
@@ -136,4 +140,8 @@ fn no_cell_brings_in_a_command_or_a_brace_of_its_own() {
             );
         }
     }
+
+    // Only a file name, or a pair that cuts through an escape, may be refused; and not most of them.
+    assert_eq!(refused[..4], [0; 4]);
+    assert!(refused.iter().all(|count| *count < 360), "{refused:?}");
 }
