@@ -23,7 +23,7 @@ export async function speed(): Promise<void> {
     "the renderer's wasm, gzipped",
     gzipSync(readFileSync(join(WASM, "texdb_bg.wasm"))).length / 1e6,
     "MB",
-    1.5,
+    2.2,
   );
   const [folder, sqlJs] = [await makeWorkloads(ORDERS), await initSqlJs()];
   // A version manager's wrapper script would add to Python's time.

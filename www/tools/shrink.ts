@@ -5,14 +5,26 @@ import { say } from "./shell";
 /**
  * GlueSQL's one entry point can reach all of it, so the linker keeps its SQL parser, its writes,
  * its functions and its arithmetic. The plans in src/sql/glue use none of them. Their bodies become
- * traps, and what only they call falls away.
+ * traps, and what only they call falls away. Each pattern is the start of a function's path.
  */
 const NEVER_RUN = [
-  /^<?sqlparser::/,
-  /^gluesql_core::(parse_sql|translate|planner|data::interval)::/,
-  /^gluesql_core::executor::(alter|insert|update|delete|validate|query::source::dictionary)::/,
-  /^gluesql_core::executor::evaluate::(evaluate_function\b|evaluated::convert::|evaluated::Evaluated::(like|regex|concat)\b)/,
-  /^gluesql_core::data::value::Value::(multiply|divide|modulo|subtract|cast)\b/,
+  "sqlparser::",
+  ...["parse_sql", "translate", "planner", "data::interval"].map(
+    (name) => `gluesql_core::${name}::`,
+  ),
+  ...["alter", "insert", "update", "delete", "validate", "query::source::dictionary"].map(
+    (name) => `gluesql_core::executor::${name}::`,
+  ),
+  ...[
+    "evaluate_function",
+    "evaluated::convert::",
+    "evaluated::Evaluated::like",
+    "evaluated::Evaluated::regex",
+    "evaluated::Evaluated::concat",
+  ].map((name) => `gluesql_core::executor::evaluate::${name}`),
+  ...["multiply", "divide", "modulo", "subtract", "cast"].map(
+    (name) => `gluesql_core::data::value::Value::${name}`,
+  ),
 ];
 /**
  * The compiler merges functions with the same code, so a small one may stand for another that does
@@ -43,7 +55,15 @@ function path(name: string): string {
   const plain = name.replace(/\\([0-9a-f]{2})/g, (_, code: string) =>
     String.fromCharCode(parseInt(code, 16)),
   );
-  return plain.replace(/\[[0-9a-f]+\]/g, "").replace(/^<([\w:]+)>/, "$1");
+  return plain
+    .replace(/\[[0-9a-f]+\]/g, "")
+    .replace(/^<([\w:]+)>/, "$1")
+    .replace(/^<(?=sqlparser::)/, "");
+}
+
+/** `Value::cast` is not the start of `Value::cast_to`. */
+function isUnder(name: string, start: string): boolean {
+  return name.startsWith(start) && (start.endsWith("::") || !/\w/.test(name.charAt(start.length)));
 }
 
 /** The size of each function that has a body, in order. */
@@ -71,11 +91,19 @@ export async function shrink(file: string): Promise<void> {
     module.getFunctionByIndex(index),
   );
   const sizes = bodySizes(wasm);
+
+  const idle = new Set(NEVER_RUN);
   for (const [index, each] of all.filter((each) => functions.getBody(each)).entries()) {
-    const isUnused = NEVER_RUN.some((pattern) => pattern.test(path(functions.getName(each))));
-    if (isUnused && (sizes[index] ?? 0) >= SMALLEST_CUT)
-      functions.setBody(each, module.unreachable());
+    const name = path(functions.getName(each));
+    const pattern = NEVER_RUN.find((start) => isUnder(name, start));
+    if (!pattern || (sizes[index] ?? 0) < SMALLEST_CUT) continue;
+    functions.setBody(each, module.unreachable());
+    idle.delete(pattern);
   }
+  // GlueSQL or the compiler has changed, and what the other patterns hit must be looked at too.
+  if (idle.size > 0)
+    throw new Error(`these patterns in shrink.ts match no function: ${[...idle].join(", ")}`);
+
   binaryen.setDebugInfo(false);
   binaryen.setOptimizeLevel(2);
   binaryen.setShrinkLevel(1);
