@@ -1,12 +1,10 @@
 //! The arguments and options of each command.
 
-use super::vocabulary::COMMANDS;
 use super::parser::{Ending, Parsed, Parser, unclosed};
+use super::vocabulary::COMMANDS;
 use super::{Format, Loop, LoopKind, Node, Span, trimmed};
 use crate::diagnostic::{Fault, Kind, closest};
 use crate::format::{DateFormat, NumberFormat};
-
-
 
 /// The key and value of one option.
 type Setting = (Span, Span);
@@ -53,12 +51,11 @@ impl Parser<'_> {
             self.at += if self.rest().starts_with("{}") { 2 } else { 0 };
             return Ok(Some(Node::RowNumber(start..self.at)));
         }
-        
-let usage = command.usage;
-let is_inline = command.has_star && self.rest().starts_with('*');
+
+        let usage = command.usage;
+        let is_inline = command.has_star && self.rest().starts_with('*');
         self.at += usize::from(is_inline);
-        let options =
-            if command.has_options { self.options() } else { Vec::new() };
+        let options = if command.has_options { self.options() } else { Vec::new() };
         if !self.rest().starts_with('{') {
             if !options.is_empty() {
                 return self.arguments(name, &Head { span, usage }, is_inline, &options).map(Some);

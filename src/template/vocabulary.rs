@@ -28,7 +28,8 @@ pub(crate) struct Command {
     pub forms: &'static [(&'static str, &'static str)],
 }
 
-const PLAIN: Command = Command { name: "", usage: "", roles: &[], has_star: false, has_options: false, forms: &[] };
+const PLAIN: Command =
+    Command { name: "", usage: "", roles: &[], has_star: false, has_options: false, forms: &[] };
 
 pub(crate) const COMMANDS: &[Command] = &[
     Command {
@@ -50,7 +51,10 @@ pub(crate) const COMMANDS: &[Command] = &[
         has_options: true,
         forms: &[
             ("{##query}{body}", "The body once for each row."),
-            ("*[sep={, }]{##query}{body}", "The same inside a sentence, with text between the rows."),
+            (
+                "*[sep={, }]{##query}{body}",
+                "The same inside a sentence, with text between the rows.",
+            ),
         ],
     },
     Command {
@@ -79,14 +83,20 @@ pub(crate) const COMMANDS: &[Command] = &[
         name: "number",
         usage: "[decimals=2, locale=en]{variable}",
         has_options: true,
-        forms: &[("[decimals=2, locale=en]{##value}", "A number, rounded, with the marks of a language.")],
+        forms: &[(
+            "[decimals=2, locale=en]{##value}",
+            "A number, rounded, with the marks of a language.",
+        )],
         ..PLAIN
     },
     Command {
         name: "date",
         usage: "[format=long, locale=en]{variable}",
         has_options: true,
-        forms: &[("[format=long, locale=en]{##value}", "A date: short, long, full, iso, or a pattern such as dd.MM.yyyy.")],
+        forms: &[(
+            "[format=long, locale=en]{##value}",
+            "A date: short, long, full, iso, or a pattern such as dd.MM.yyyy.",
+        )],
         ..PLAIN
     },
     Command { name: "row", forms: &[("", "The row's number, from 1.")], ..PLAIN },
@@ -96,12 +106,20 @@ pub(crate) const COMMANDS: &[Command] = &[
         forms: &[("{##value}", "A value that is LaTeX itself, unescaped.")],
         ..PLAIN
     },
-    Command { name: "input", usage: "{file}", forms: &[("{file}", "Another template, in place.")], ..PLAIN },
+    Command {
+        name: "input",
+        usage: "{file}",
+        forms: &[("{file}", "Another template, in place.")],
+        ..PLAIN
+    },
     Command {
         name: "command",
         usage: "{SQL}",
         roles: &[Role::Sql],
-        forms: &[("{SQL}", "A statement without rows, such as CREATE VIEW. It lasts for one render.")],
+        forms: &[(
+            "{SQL}",
+            "A statement without rows, such as CREATE VIEW. It lasts for one render.",
+        )],
         ..PLAIN
     },
     Command {
@@ -112,5 +130,10 @@ pub(crate) const COMMANDS: &[Command] = &[
         ..PLAIN
     },
     // latexdb's, which the help does not offer.
-    Command { name: "connection", usage: "{type,host,user,password,database}", roles: &[Role::Other], ..PLAIN },
+    Command {
+        name: "connection",
+        usage: "{type,host,user,password,database}",
+        roles: &[Role::Other],
+        ..PLAIN
+    },
 ];

@@ -48,10 +48,16 @@ fn known_declaration(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// A file's text as the renderer reads it. `csv_options` are those of `addFile`.
 #[wasm_bindgen(js_name = decodeText, unchecked_return_type = "DecodedText")]
-pub fn decode_text(name: &str, bytes: &[u8], csv_options: Option<String>) -> Result<JsValue, JsValue> {
+pub fn decode_text(
+    name: &str,
+    bytes: &[u8],
+    csv_options: Option<String>,
+) -> Result<JsValue, JsValue> {
     let options = csv_options.and_then(|text| provider::read_options(&text).ok());
     let decoded = match DataKind::of(name, bytes) {
-        Some(_) => encoding::decode(name, bytes, options.and_then(|options| options.encoding), None),
+        Some(_) => {
+            encoding::decode(name, bytes, options.and_then(|options| options.encoding), None)
+        }
         None => encoding::decode(name, bytes, None, known_declaration(bytes)),
     };
 

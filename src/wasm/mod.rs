@@ -246,5 +246,3 @@ impl QueryResult {
         to_js(&rows.collect::<Vec<_>>())
     }
 }
-
-

@@ -52,6 +52,13 @@ pub fn assert_has(text: &str, parts: &[&str]) {
     }
 }
 
+/// A template that runs `commands`, then prints the cells of `sql` between control characters.
+pub fn select_template(commands: &str, sql: &str, width: usize) -> String {
+    let names: Vec<String> = (0..width).map(|index| format!("##v{index:04}")).collect();
+    let (list, body) = (names.join(","), names.join("\u{1f}"));
+    format!("{commands}\\texdbdef{{q}}{{{sql}}}{{{list}}}\\texdbfor*{{q}}{{{body}\u{1e}}}")
+}
+
 /// Runs `commands`, then gives the printed cells of `sql`.
 pub fn select(
     project: &mut Project,
@@ -59,15 +66,7 @@ pub fn select(
     sql: &str,
     width: usize,
 ) -> Result<Table, Box<Diagnostic>> {
-    let names: Vec<String> = (0..width).map(|index| format!("##v{index:04}")).collect();
-    let body = names.join("\u{1f}");
-    project.add_file(
-        "q.tex",
-        format!(
-            "{commands}\\texdbdef{{q}}{{{sql}}}{{{}}}\\texdbfor*{{q}}{{{body}\u{1e}}}",
-            names.join(",")
-        ),
-    );
+    project.add_file("q.tex", select_template(commands, sql, width));
     let mut options = Options::default();
     options.escape = Escape::None;
     options.clock = Some(Clock { unix_milliseconds: 1_709_208_000_000, utc_offset_seconds: 3600 });

@@ -1,7 +1,7 @@
 // The commands of ./run.
 import { aptInstall, chromium, needCompiler } from "./install";
 import { packNpm } from "./npm-package";
-import { DIST, QUICK_SITE, TARGET, WWW } from "./paths";
+import { DIST, QUICK_SITE, SQL_CASES, TARGET, WWW } from "./paths";
 import { serve } from "./serve";
 import { run, say, succeeds } from "./shell";
 import { buildSite, placeTex } from "./site";
@@ -60,10 +60,15 @@ async function build(): Promise<void> {
   );
 }
 
+/** The browser tests need the command, and the cases that the comparison with SQLite records. */
+function rustTests(all: boolean): Promise<void> {
+  const chosen = all ? [] : ["--test", "suite", "sql_oracle"];
+  return run("cargo", ["test", "--locked", ...chosen], { env: { TEXDB_RECORD: SQL_CASES } });
+}
+
 async function test(args: string[]): Promise<void> {
   await needCompiler();
-  if (args.length === 0) await run("cargo", ["test", "--locked"]);
-  else await run("cargo", ["build", "--locked"]);
+  await rustTests(args.length === 0);
   await buildQuickSite();
   const tex = await texFolder();
   placeTex(QUICK_SITE, tex ? { folder: tex, link: true } : { state: "absent" });
@@ -83,7 +88,8 @@ async function browserTests(site: string, args: string[]): Promise<void> {
  */
 async function testBuild(): Promise<void> {
   await build();
-  await browserTests(DIST, ["package", "render", "learn", "data"]);
+  await rustTests(false);
+  await browserTests(DIST, ["package", "sql", "render", "learn", "data"]);
 }
 
 async function lint(): Promise<void> {
