@@ -51,6 +51,7 @@ impl Settings {
             .trim_start_matches(['\u{feff}', ' ', '\t', '\r', '\n'])
             .trim_end_matches(['\x1a', '\0']);
         let skipped = text[..text.find('<').unwrap_or(0)].matches('\n').count();
+
         let document = Document::parse_with_options(
             xml,
             ParsingOptions { allow_dtd: true, nodes_limit: 100_000, ..Default::default() },
@@ -59,6 +60,7 @@ impl Settings {
             Fault::new(Kind::Setting, format!("{file} is not well-formed XML: {error}"))
                 .on_line(file, skipped + error.pos().row as usize)
         })?;
+
         let fault = |node: &Node, message: String| {
             Fault::new(Kind::Setting, message)
                 .on_line(file, skipped + document.text_pos_at(node.range().start).row as usize)
@@ -68,6 +70,7 @@ impl Settings {
         else {
             return Ok(settings);
         };
+
         for given in section.attributes() {
             let known = ["CmdLineArgumentVarPrefix", "RegexSplitter", "VariableSplitter"];
             let targets = [
@@ -90,6 +93,7 @@ impl Settings {
                 }
             }
         }
+
         for entry in section.descendants().filter(|node| is_named(node, "add")) {
             let character = attribute(&entry, "char").and_then(|text| text.parse::<char>().ok());
             let (Some(character), Some(replacement)) = (character, attribute(&entry, "replace"))

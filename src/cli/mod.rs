@@ -50,6 +50,7 @@ pub fn main() -> ExitCode {
         .map(|(_, value)| *value)
         .max()
         .unwrap_or(0);
+
     let thread = std::thread::Builder::new()
         .stack_size((32usize << 20).saturating_add(nesting.saturating_mul(16 << 10)));
     let outcome = match thread.spawn(move || run(&arguments)) {
@@ -84,6 +85,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
     } else if arguments.sty {
         return write::to_stdout(include_bytes!("texdb.sty"));
     }
+
     let typesetter =
         Typesetter::from_arguments(arguments).unwrap_or_else(|message| usage_error(message));
     let template = arguments.template.as_deref().unwrap_or_default();
@@ -144,6 +146,7 @@ fn render(
     // Files given with -d take the place of the project's.
     let data: Vec<(String, String)> =
         if arguments.data.is_empty() { manifest.data } else { given.collect() };
+
     for (path, csv_options) in data {
         let bytes = disk.read(&path, options.limits.get(Limit::InputBytes) + 1).map_err(
             |error| match error.kind() {
@@ -157,12 +160,14 @@ fn render(
             .add_data(&path, bytes, &csv_options)
             .map_err(|error| Failure(error.to_string(), 2))?;
     }
+
     let report = project.render_observed(template, &options, &mut Progress::new("rows"));
     report
         .diagnostics
         .iter()
         .filter(|diagnostic| Some(*diagnostic) != report.error())
         .for_each(tell);
+
     if let Some(error) = report.error() {
         return Err(Failure(error.to_string(), 1));
     }

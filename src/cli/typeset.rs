@@ -44,6 +44,7 @@ impl Typesetter {
                 let beside = path.with_extension(kind);
                 [beside.file_name().map(Into::into), Some(beside)].into_iter().flatten()
             });
+
             let modified =
                 |path: &Path| fs::metadata(path).and_then(|metadata| metadata.modified()).ok();
             let before: Vec<_> = products.map(|product| (modified(&product), product)).collect();
@@ -53,6 +54,7 @@ impl Typesetter {
             } else {
                 file.name.clone()
             };
+
             let status = Command::new(&self.program)
                 .args(&self.arguments)
                 .arg(argument)
@@ -60,6 +62,7 @@ impl Typesetter {
                 .status();
             let status = status
                 .map_err(|error| Failure::new(format!("cannot start {}: {error}", self.program)))?;
+
             if !status.success() {
                 let code = status
                     .code()
@@ -72,6 +75,7 @@ impl Typesetter {
                 ));
                 continue;
             }
+
             let stem = template
                 .and_then(|template| Path::new(template).file_stem())
                 .map(|stem| stem.to_string_lossy());
@@ -83,6 +87,7 @@ impl Typesetter {
             }) else {
                 continue;
             };
+
             for (then, product) in before {
                 if modified(&product).is_some_and(|now| Some(now) != then) {
                     let renamed = product.with_file_name(format!(
@@ -95,6 +100,7 @@ impl Typesetter {
                 }
             }
         }
+
         failures
             .into_iter()
             .reduce(|all, next| Failure(format!("{}\n{}", all.0, next.0), all.1))

@@ -45,6 +45,7 @@ pub fn all(files: &[OutputFile], disk: &Disk) -> Result<(), Failure> {
         staged.push((temporary.clone(), target));
         stage(file, &temporary, existing).map_err(|error| cannot_write(&file.name, &error))
     });
+
     let outcome = outcome.and_then(|()| {
         staged.iter().try_for_each(|(temporary, target)| {
             fs::rename(temporary, target)

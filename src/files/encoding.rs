@@ -98,6 +98,7 @@ pub(crate) fn encode(text: String, encoding: &'static Encoding) -> Result<Vec<u8
     let room =
         encoder.max_buffer_length_from_utf8_without_replacement(text.len()).unwrap_or(text.len());
     let mut bytes = Vec::with_capacity(room);
+
     match encoder.encode_from_utf8_to_vec_without_replacement(&text, &mut bytes, true) {
         (EncoderResult::InputEmpty, _) => Ok(bytes),
         (EncoderResult::OutputFull, _) => {

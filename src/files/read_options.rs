@@ -48,6 +48,7 @@ impl ReadOptions {
                 .hint(format!("it can be {allowed}"))
         };
         let word = value.to_ascii_lowercase();
+
         match key {
             "delimiter" | "separator" => {
                 let named = DELIMITERS

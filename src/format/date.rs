@@ -44,6 +44,7 @@ impl DateFormat {
         if text.is_empty() {
             return Ok(String::new());
         }
+
         let not_a_date = |hint: &str| {
             Fault::new(
                 Kind::NotADate,
@@ -60,6 +61,7 @@ impl DateFormat {
         };
         // A zone is left off: the date on the paper is the one in the cell.
         let local = iso.map(|iso| iso.get(..19).unwrap_or(iso));
+
         self.write(
             local
                 .and_then(Moment::parse)
@@ -83,6 +85,7 @@ impl DateFormat {
         };
         let has_hours =
             pattern.split('\'').step_by(2).any(|unquoted| unquoted.contains(['H', 'h']));
+
         let mut out = String::new();
         let mut rest = pattern;
         while let Some(c) = rest.chars().next() {
@@ -130,6 +133,7 @@ impl DateFormat {
         };
         let weekday = word(self.locale.words.days, time.weekday().num_days_from_monday());
         let number = |number: u32| format!("{number:0width$}", width = field.len());
+
         Ok(match field {
             "d" | "dd" | "D" | "DD" => number(time.day()),
             "ddd" | "EEE" => weekday

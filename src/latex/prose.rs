@@ -102,12 +102,14 @@ pub(super) fn write(
             }
             is_line_start = false;
         }
+
         let plain;
         (plain, rest) = rest.split_at(
             rest.bytes().position(|byte| NEEDS_CARE[usize::from(byte)]).unwrap_or(rest.len()),
         );
         out.push_str(plain);
         let Some(c) = rest.chars().next() else { break };
+
         if is_line_break(c) {
             let is_first = text[..text.len() - rest.len()].trim_start().is_empty();
             let after = rest.trim_start_matches(|c| c == ' ' || c == '\t' || is_line_break(c));
@@ -126,6 +128,7 @@ pub(super) fn write(
             (rest, is_line_start) = (after, true);
             continue;
         }
+
         rest = &rest[c.len_utf8()..];
         match guard(c, has_straight_quote) {
             Some(guard) => out.push_str(guard),

@@ -59,6 +59,7 @@ impl Writer {
         } else {
             style.replacements.as_slice()
         };
+
         match style.escape {
             Escape::None => self.raw(value, pairs, style),
             Escape::Safe if pairs.is_empty() && replacements.is_empty() => {
@@ -104,6 +105,7 @@ impl Writer {
         let Some(first) = data.chars().next() else { return Ok(()) };
         self.separate(first, is_prose)?;
         let out = &mut self.text;
+
         match context.argument {
             _ if is_prose => {
                 self.dropped =
@@ -144,6 +146,7 @@ impl Writer {
             bytes[..bytes.len() - letters].iter().rev().take_while(|byte| **byte == b'\\').count()
                 % 2
                 == 1;
+
         if is_command && letters == 0 {
             return Err(Fault::new(
                 Kind::Escaping,
@@ -151,6 +154,7 @@ impl Writer {
             )
             .hint("if that is meant, write \\csname …\\endcsname or use \\texdbraw"));
         }
+
         if is_command && (first.is_alphabetic() || first == '@') {
             self.text.push_str(if is_prose { "{}" } else { " " });
         } else if is_prose

@@ -134,6 +134,7 @@ impl<'a> Translator<'a> {
                 _ => self.out.push(c),
             }
         }
+
         if self.multiline.len() > 1 {
             Err(invalid("a ( is not closed"))
         } else {
@@ -251,6 +252,7 @@ impl<'a> Translator<'a> {
             self.rest = &self.rest[digits.len()..];
             return self.backreference(digits);
         }
+
         match self.next().ok_or_else(|| invalid("it ends in a \\"))? {
             'b' if in_class => self.literal('\x08'),
             'e' => self.literal('\x1b'),

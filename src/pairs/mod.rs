@@ -109,6 +109,7 @@ impl Pair {
             .as_ref()
             .filter(|_| text.ends_with('\n'))
             .unwrap_or(&self.engine);
+
         let mut out = Marked::default();
         let (mut copied, mut from) = (0, 0);
         // Unlike Rust's iterators, .NET also finds an empty match right after another match.

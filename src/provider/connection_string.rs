@@ -65,6 +65,7 @@ impl ConnectionString {
             if !after.trim_start().is_empty() && !after.trim_start().starts_with(';') {
                 return Err(fault("a quoted value in the connection string must be followed by ;"));
             }
+
             // In `Delimiter=;` the semicolon can only be the value.
             let value = if span.is_empty() && key == "delimiter" && after.starts_with(';') {
                 ";".to_owned()

@@ -147,6 +147,7 @@ impl Connector<'_> {
                 files
             }
         };
+
         let takes_csv_options = matches!(provider, Provider::Csv | Provider::AllFiles);
         let options =
             if takes_csv_options { settings.read_options()? } else { ReadOptions::default() };
@@ -199,12 +200,14 @@ impl Connector<'_> {
             .flatten()
             .map(|paths| paths.iter().filter(|path| is_csv(path)).collect::<Vec<_>>())
             .find(|paths| !paths.is_empty());
+
         if let Some(paths) = paths {
             return paths
                 .into_iter()
                 .filter_map(|path| self.files.find(path, &self.options.limits).transpose())
                 .collect();
         }
+
         match self.data_file(path) {
             Ok(file) => Ok(vec![File { data: Some(DataKind::Csv), ..file }]),
             // Uploads lose their folder.

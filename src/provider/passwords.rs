@@ -29,6 +29,7 @@ pub(crate) fn hide_passwords(template: &str) -> String {
         let offset = start + arguments.start;
         spans.extend(found.into_iter().map(|span| offset + span.start..offset + span.end));
     }
+
     spans.sort_by_key(|span| span.start);
     let mut hidden = String::with_capacity(template.len());
     let mut copied = 0;
@@ -79,6 +80,7 @@ fn in_connection_string(text: &str) -> Vec<Range<usize>> {
             spans.push(value_span(text, at + 1).unwrap_or(at + 1..text.len()));
         }
     }
+
     // scheme://user:password@host
     if let Some(authority) = text.find("://").map(|at| at + 3)
         && let (Some(colon), Some(end)) =

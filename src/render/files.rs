@@ -105,6 +105,7 @@ impl Outputs {
             )
             .hint("choose another name for one of them"));
         }
+
         let main =
             has_main.then(|| (std::mem::take(&mut self.current), self.expected_files.is_none()));
         let files = main
@@ -202,6 +203,7 @@ impl Renderer<'_> {
                 }
             }
         }
+
         let is_special = |part: &str| part.trim_matches(['.', ' ']).is_empty();
         let mut parts = path.split(['/', '\\']).zip(skeleton.split(['/', '\\']));
         if parts.any(|(part, pattern)| is_special(part) && !is_special(pattern))

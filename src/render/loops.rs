@@ -44,6 +44,7 @@ impl Renderer<'_> {
                 .suggest(name, known);
             return Err(self.error(source, &command.query, &fault));
         };
+
         let wanted = if matches!(command.kind, LoopKind::IfAnyRow) {
             Wanted::AnyRow
         } else {
@@ -53,6 +54,7 @@ impl Renderer<'_> {
             database.query(prepared, values, wanted)
         })?;
         let columns = &ready.prepared.columns;
+
         if let Some(extra) = query.listed.get(columns.len()) {
             let fault = Fault::new(
                 Kind::Template,
@@ -68,11 +70,13 @@ impl Renderer<'_> {
             ));
             return Err(self.error(&self.sources[query.statement.source], extra, &fault));
         }
+
         if let LoopKind::EachFile(file_name) = &command.kind {
             self.outputs
                 .expect_files(rows.len(), &self.options.limits)
                 .map_err(|fault| self.error(source, &file_name.span, &fault))?;
         }
+
         match command.kind {
             _ if rows.is_empty() => self.nodes(source, &command.otherwise),
             LoopKind::IfAnyRow => self.nodes(source, &command.body),
@@ -140,6 +144,7 @@ impl Renderer<'_> {
             }
             variable.loops += 1;
         }
+
         let outer_row = self.loops.last().map_or(0, |active| active.mapped_row);
         let (depth, name, step) =
             (self.loops.len(), query.name_index, rows.len().div_ceil(PROGRESS_STEPS));
@@ -153,12 +158,14 @@ impl Renderer<'_> {
             for binding in bindings {
                 self.variables.set(binding.variable, row[binding.column].clone());
             }
+
             match &command.kind {
                 LoopKind::EachFile(name) => {
                     self.in_file(source, name, |renderer| renderer.nodes(source, &command.body))?
                 }
                 _ => self.nodes(source, &command.body)?,
             }
+
             let separator = match rows.len() - index {
                 1 => None,
                 2 => command.last_separator.as_ref().or(command.separator.as_ref()),
@@ -168,12 +175,14 @@ impl Renderer<'_> {
                 self.separate(source, separator, command.is_inline)?;
             }
             self.rows_written += 1;
+
             if depth == 0 && (index + 1).is_multiple_of(step) {
                 self.observer.progress(index + 1, rows.len());
             } else if depth > 0 && self.rows_written.is_multiple_of(ROWS_BETWEEN_REPORTS) {
                 self.observer.progress(self.loops[0].row - 1, self.loops[0].rows);
             }
         }
+
         self.loops.pop();
         bindings.iter().for_each(|binding| self.variables.all[binding.variable].loops -= 1);
         for (id, value, pairs) in shadowed {

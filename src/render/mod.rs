@@ -95,6 +95,7 @@ pub(crate) fn render(
         diagnostics: Vec::new(),
         remarked: HashSet::new(),
     };
+
     let outcome = renderer.start(template).and_then(|source| renderer.include(&source));
     let Renderer { outputs, encoding, mut diagnostics, .. } = renderer;
     match outcome.and_then(|()| outputs.finish(encoding).map_err(|fault| unplaced(&fault))) {

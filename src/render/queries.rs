@@ -116,6 +116,7 @@ impl Renderer<'_> {
                 pairs,
             });
         }
+
         let is_own_word =
             |id: &VariableId| self.variables.all[*id].value.is_none() && self.is_word(*id);
         let own_words =

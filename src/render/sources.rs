@@ -52,6 +52,7 @@ impl Renderer<'_> {
             .files
             .find(name, limits)?
             .ok_or_else(|| self.files.missing("template", name, name))?;
+
         let settings = match &self.options.settings_file {
             Some(path) => Some(
                 self.files
@@ -133,6 +134,7 @@ impl Renderer<'_> {
             );
             return Err(self.error(source, &name.span, &cycle));
         }
+
         let included = match self.sources.iter().find(|known| known.template.name == file.name) {
             Some(known) => Rc::clone(known),
             None => {

@@ -126,6 +126,7 @@ impl Renderer<'_> {
                 Segment::Unknown(span) => self.unknown(source, span),
             }
         }
+
         if text.ends_line {
             self.outputs.current.writer.literal("\n");
             self.outputs.current.ends_in_comment = segments.ends_in_comment;

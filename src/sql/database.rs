@@ -59,6 +59,7 @@ impl Database {
         let mut columns = Vec::new();
         let words: Vec<String> =
             tokens::tokens(sql).take(2).map(|token| token.text.to_ascii_lowercase()).collect();
+
         let action = match words.join(" ").as_str() {
             "set names" | "set character" | "set charset" => Action::Nothing,
             "start transaction" => Action::Other("begin".to_owned()),
@@ -74,6 +75,7 @@ impl Database {
                 ),
             },
         };
+
         let needs = binder.finish()?;
         Ok(Statement {
             action,

@@ -106,6 +106,7 @@ pub(super) fn table(
     for column in columns {
         primary_keys.extend(add_column(&mut schema, column)?);
     }
+
     for constraint in constraints {
         let key = |terms: &[ast::SortedColumn], clause: &Option<ast::ResolveType>| {
             let columns = key_columns(&schema, terms)?
@@ -130,6 +131,7 @@ pub(super) fn table(
             }
         }
     }
+
     let without_rowid = flags.contains(ast::TabFlags::WithoutRowid);
     match (primary_keys.pop(), primary_keys.is_empty()) {
         (Some(primary), true) => set_primary_key(&mut schema, primary, without_rowid),
@@ -207,6 +209,7 @@ fn add_column(
             if declared.size.is_some() { "(…)" } else { "" }
         )
     });
+
     let affinity = if schema.strict && declared.eq_ignore_ascii_case("any") {
         Affinity::Blob
     } else {
@@ -220,12 +223,14 @@ fn add_column(
             column.collation = Collation::named(&parse::name(collation_name));
         }
     }
+
     let collation = column.collation;
     let key = |clause: &Option<ast::ResolveType>| UniqueKey {
         index: None,
         columns: vec![(at, collation)],
         conflict: conflict(*clause),
     };
+
     for constraint in constraints {
         match constraint {
             ast::ColumnConstraint::PrimaryKey { order, conflict_clause, auto_increment } => {

@@ -186,6 +186,7 @@ impl Rewriter<'_> {
             {
                 continue;
             }
+
             let rest = &all[at + 1..];
             let bracketed = rest.first().is_some_and(|token| token.is("("));
             let Some(first) = rest.get(usize::from(bracketed)) else { continue };
@@ -197,6 +198,7 @@ impl Rewriter<'_> {
                 }
                 None => continue,
             };
+
             let mut rest = &rest[rest.partition_point(|token| token.start < end)..];
             match rest {
                 [close, after @ ..] if bracketed && close.is(")") => {
@@ -205,6 +207,7 @@ impl Rewriter<'_> {
                 _ if bracketed => continue,
                 _ => {}
             }
+
             // TOP n PERCENT, WITH TIES and TOP in a compound mean something else; the parser
             // refuses them.
             let in_compound =

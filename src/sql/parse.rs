@@ -126,6 +126,7 @@ fn syntax_fault(sql: &str, error: &Error) -> Fault {
         | Error::ExpectedEqualsSign(at) => ("this character has no meaning here".to_owned(), at),
         other => (other.to_string(), &None),
     };
+
     let offset = position.as_ref().map_or(sql.len(), |position| {
         sql.split_inclusive('\n').take(position.line - 1).map(str::len).sum::<usize>()
             + position.column

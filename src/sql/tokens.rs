@@ -94,6 +94,7 @@ pub(super) fn statements(script: &str) -> Vec<(usize, &str)> {
             found.push((first.start, &script[first.start..last.span().end]));
         }
     };
+
     for token in tokens(script) {
         let in_trigger = || {
             current.iter().take(3).skip(1).any(|token| token.is("trigger"))

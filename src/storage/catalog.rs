@@ -86,11 +86,13 @@ impl Catalog {
                     && same_name(&plain_name(&entry.name), name)
             });
         }
+
         let mut prefer = |better: &dyn Fn(&Entry) -> bool| {
             if found.iter().any(|at| better(&self.entries[*at])) {
                 found.retain(|at| better(&self.entries[*at]));
             }
         };
+
         match database {
             Some(database) if database.eq_ignore_ascii_case("main") => {
                 prefer(&|entry| !entry.temporary)
@@ -98,6 +100,7 @@ impl Catalog {
             Some(database) => prefer(&|entry| entry.is_from(database)),
             None => {}
         }
+
         prefer(&|entry| entry.temporary);
         match found.as_slice() {
             [only] => Ok(*only),

@@ -153,6 +153,7 @@ impl Table {
             }
             *index = built;
         }
+
         let hash = Index::hash(parts, key.iter().cloned())?;
         let bucket = index.buckets.as_ref().and_then(|buckets| buckets.get(&hash));
         for &row in bucket.into_iter().flatten() {

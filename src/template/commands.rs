@@ -157,12 +157,14 @@ impl Parser<'_> {
                 }
             }
         }
+
         let query = self.name(head)?;
         let kind = match name {
             "for" => LoopKind::EachRow,
             "if" => LoopKind::IfAnyRow,
             _ => self.name(head).map(|span| LoopKind::EachFile(self.text_node(span, false)))?,
         };
+
         let body = self.body(head, is_inline)?;
         let after_body = self.at;
         self.skip_blanks();
@@ -179,6 +181,7 @@ impl Parser<'_> {
                 Vec::new()
             }
         };
+
         Ok(Node::Loop(Box::new(Loop {
             kind,
             query,
@@ -203,6 +206,7 @@ impl Parser<'_> {
         else {
             return Vec::new();
         };
+
         let (mut start, end) = (self.at + 1, self.at + 1 + length);
         let mut options = Vec::new();
         while start < end {

@@ -74,6 +74,7 @@ impl Tracker {
             Some(Verbatim::Until(delimiter)) if byte == delimiter => None,
             same => same,
         };
+
         match byte {
             b'{' => {
                 let expected =
@@ -103,6 +104,7 @@ impl Tracker {
                 }
             }
         }
+
         let in_brackets = self.group.brackets > 0;
         let argument = if in_brackets && self.group.brackets_hold_label {
             Argument::Label

@@ -86,6 +86,7 @@ impl<'a> Parser<'a> {
             .check(Limit::Nesting, self.depth)
             .map_err(|fault| (self.at.saturating_sub(1)..self.at, fault))?;
         self.depth += 1;
+
         let mut nodes = Vec::new();
         let mut line = Line { start: self.at, ..Line::default() };
         let mut braces = 0usize;
@@ -109,6 +110,7 @@ impl<'a> Parser<'a> {
             self.at += 1;
             self.tracker.byte(byte, here + 1);
         }
+
         self.depth -= 1;
         match ending {
             Ending::Brace { open, .. } if self.at >= self.text.len() => return Err(unclosed(open)),
@@ -140,12 +142,14 @@ impl<'a> Parser<'a> {
             return Ok(());
         }
         self.at += name.len();
+
         let Some(command) =
             name.strip_prefix("texdb").map(|name| self.command(name, start)).transpose()?.flatten()
         else {
             self.tracker.command(name, self.rest());
             return Ok(());
         };
+
         let is_inline = match &command {
             Node::Loop(command) => command.is_inline,
             other => matches!(other, Node::RowNumber(_) | Node::Value(..)),
@@ -156,6 +160,7 @@ impl<'a> Parser<'a> {
             line.has_block_command = true;
             self.end_line(line, start, nodes);
         }
+
         nodes.push(command);
         (line.start, line.is_open) = (self.at, is_inline);
         Ok(())

@@ -204,11 +204,13 @@ mod tests {
             Value::text("ab"),
             Value::Blob([0].into()),
         ];
+
         let bytes = |value: &Value| {
             let mut out = Vec::new();
             value.identity(Collation::Binary).unwrap().write_sortable(&mut out);
             out
         };
+
         for (i, a) in ascending.iter().enumerate() {
             for (j, b) in ascending.iter().enumerate() {
                 assert_eq!(a.compare(b, Collation::Binary).unwrap(), i.cmp(&j), "{a:?} {b:?}");

@@ -105,6 +105,7 @@ impl Moment {
             return Err(Fault::unsupported("a date modifier of the form ±YYYY-MM-DD")
                 .hint("write '+1 year', '+2 months'"));
         }
+
         Ok(match modifier {
             "start of day" => Self::from_civil(year, civil.month(), civil.day(), 0),
             "start of month" => Self::from_civil(year, civil.month(), 1, 0),

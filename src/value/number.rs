@@ -61,6 +61,7 @@ pub(crate) fn parse_number(text: &str) -> (Number, bool) {
     if !bytes[digits_start..end].iter().any(u8::is_ascii_digit) {
         return (Number::Int(0), false);
     }
+
     if matches!(bytes.get(end), Some(b'e' | b'E')) {
         let exponent_start = after_sign(bytes, end + 1);
         let exponent_end = after_digits(bytes, exponent_start);
@@ -68,6 +69,7 @@ pub(crate) fn parse_number(text: &str) -> (Number, bool) {
             end = exponent_end;
         }
     }
+
     let number = match text[..end].parse() {
         Ok(integer) if end == integer_end => Number::Int(integer),
         _ => Number::Real(text[..end].parse().unwrap_or(0.0)),

@@ -100,6 +100,7 @@ fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
         .iter()
         .map(|(severity, fault)| Diagnostic::new(*severity, fault, None).into())
         .collect();
+
     let described = match &entry.object {
         Object::Table(table) => table.load([]).map(|()| {
             let columns = table.schema.columns.iter().map(|column| ColumnInfo {
@@ -131,6 +132,7 @@ fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
         }
         Object::Unreadable(fault) => Err(fault.clone()),
     };
+
     diagnostics.extend(described.as_ref().err().map(error));
     let (columns, rows) = described.unwrap_or_default();
     TableInfo {

@@ -119,17 +119,20 @@ impl<'a> Records<'a> {
         }
         let (content, after) = (&inside[..end], &inside[end + 1..]);
         let trailing = self.field_end(after);
+
         let breaks = if memchr::memchr2(b'\n', b'\r', content.as_bytes()).is_some() {
             line_breaks(content)
         } else {
             0
         };
+
         if !after[..trailing].trim().is_empty() {
             self.stray_quotes += 1;
             return if breaks > 0 { Err(unclosed(self.line)) } else { Ok(None) };
         }
         self.line += breaks;
         self.rest = &after[trailing..];
+
         Ok(Some(if content.contains('"') {
             Cow::Owned(content.replace("\"\"", "\""))
         } else {

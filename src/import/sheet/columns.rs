@@ -84,6 +84,7 @@ impl Evidence {
         }
         self.is_grouped |= matches!(readings, [Some(_), None] if cell.contains(','))
             || matches!(readings, [None, Some(_)] if cell.contains('.'));
+
         match readings {
             // Beyond 38 digits even a wide integer would not tell two ids apart.
             [Some(a), _] if a.len() > 38 && !a.contains('.') => {}
@@ -204,6 +205,7 @@ pub(super) fn type_columns(
         .collect();
     let marks = || evidence.iter().filter_map(Evidence::own_mark);
     let file_mark = unanimous(marks().chain(usual_mark.filter(|_| marks().next().is_none())));
+
     let file_order = unanimous(
         evidence
             .iter()
@@ -212,6 +214,7 @@ pub(super) fn type_columns(
             })
             .filter_map(Evidence::own_order),
     );
+
     let is_grouped = evidence.iter().any(|column| column.is_grouped && column.own_mark().is_some());
     let habits = Habits { mark: file_mark, is_grouped, order: file_order };
     let mut typed = Typed::default();

@@ -78,6 +78,7 @@ impl<'a> Head<'a> {
             .max()
             .unwrap_or(0)
             .min(self.width);
+
         let is_title = |at: usize| {
             let (row, filled) = (&self.rows[at], self.rows[at].filled().count());
             let gap_follows = self.rows[at..].windows(2).take(MOST_TITLE_ROWS).any(|pair| {
@@ -94,11 +95,13 @@ impl<'a> Head<'a> {
         };
         let titles =
             (0..self.rows.len().min(MOST_TITLE_ROWS)).take_while(|at| is_title(*at)).count();
+
         let (Some(last_title), [header, data @ ..]) =
             (self.rows[..titles].last(), &self.rows[titles..])
         else {
             return 0;
         };
+
         // A single column with a comma in some cells is not a table under a title.
         let is_table = data.iter().filter(|row| row.fields.len() > 1).count() * 2 >= data.len();
         let has_gap = last_title.next_line < header.line;
@@ -126,6 +129,7 @@ impl<'a> Head<'a> {
                 doubt.hint(format!("Header={line} confirms that; Header=yes takes the first row")),
             ));
         }
+
         let figures =
             |row: &Row| row.fields.iter().map(|field| is_figure(field)).collect::<Vec<bool>>();
         let looks_like_data = figures(header).contains(&true)

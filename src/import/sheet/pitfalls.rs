@@ -35,6 +35,7 @@ pub(super) fn pitfalls<'a>(
             .hint("such cells print as they are and sort last; calculating with one is an error"),
         );
     }
+
     notes.extend(match reading {
         Reading::Text => cells
             .into_iter()

@@ -48,6 +48,7 @@ impl<'a> Walk<'a> {
             (5, true) | (2, false) if depth < DEEPEST => false,
             _ => return Err(damaged()),
         };
+
         let cells = be16(page, header + 3).ok_or_else(damaged)?;
         let pointers = header + if is_leaf { 8 } else { 12 };
         // Cells cannot overlap, so together they fit the page.
@@ -65,6 +66,7 @@ impl<'a> Walk<'a> {
                 room = room.checked_sub(length).ok_or_else(damaged)?;
             }
         }
+
         if is_leaf {
             Ok(())
         } else {

@@ -47,6 +47,7 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
             "let the program that writes it finish, or open it once with sqlite3 to roll that back",
         ));
     }
+
     let may_lack_wal = files.wal.is_none();
     let pages = Rc::new(Pages::open(name, files.main, files.wal)?);
     let mut warnings: Vec<Fault> = pages.wal_doubt.clone().into_iter().collect();
@@ -59,12 +60,14 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
             .hint("add that file too if it exists, or close the program that writes the database"),
         );
     }
+
     let master = Rc::new(stored_table(&pages, 1, define::table_from_sql(SCHEMA_TABLE)?));
     master.load_all()?;
     let file: Rc<str> = name.into();
     let mut entries: Vec<Entry> = Vec::new();
     let objects: Vec<Vec<Value>> = master.rows().into_iter().map(|row| master.row(row)).collect();
     let of_kind = |kind: &'static str| objects.iter().filter(move |row| row[0].as_text() == kind);
+
     for row in of_kind("table").chain(of_kind("view")) {
         let (name, sql) = (row[1].as_text().into_owned(), row[4].as_text());
         let object = match (&*row[0].as_text(), &row[3]) {
@@ -97,6 +100,7 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
         };
         entries.push(Entry::new(name, Some(Rc::clone(&file)), object));
     }
+
     for row in of_kind("index").chain(of_kind("trigger")).filter(|row| !row[4].is_null()) {
         if let Some(entry) =
             entries.iter_mut().find(|entry| same_name(&entry.name, &row[2].as_text()))
@@ -104,6 +108,7 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
             attach(entry, row);
         }
     }
+
     restore_sequences(&mut entries)?;
     for name in ["sqlite_master", "sqlite_schema"] {
         entries.push(Entry::new(
@@ -112,6 +117,7 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
             Object::Table(Rc::clone(&master)),
         ));
     }
+
     for entry in &mut entries {
         entry.remarks.extend(warnings.iter().map(|warning| (Severity::Warning, warning.clone())));
     }
@@ -178,6 +184,7 @@ impl ColumnSource for StoredTable {
                     .unwrap_or_default(),
             ))
         };
+
         let mut layout = Layout::new(&self.schema, wanted, self.pages.encoding, &default);
         let mut builders: Vec<ColumnBuilder> =
             wanted.iter().map(|_| ColumnBuilder::default()).collect();
@@ -190,6 +197,7 @@ impl ColumnSource for StoredTable {
         .map_err(|fault| {
             self.pages.corrupt(&format!("in the table {}, {}", self.schema.name, fault.message))
         })?;
+
         Ok((
             count,
             builders.into_iter().map(|builder| builder.finish(Reading::Text, None)).collect(),

@@ -65,6 +65,7 @@ impl Pages {
                 1 => 65_536,
                 size => size,
             };
+
         let mut pages = Self {
             name: name.to_owned(),
             main: Rc::clone(&main),
@@ -78,18 +79,21 @@ impl Pages {
         if !size.is_power_of_two() || pages.usable < 480 || main[21..24] != [64, 32, 32] {
             return Err(pages.corrupt("its header is not valid; it may also be encrypted"));
         }
+
         match wal.map(|wal| Log::read(wal, size)).transpose() {
             Ok(log) => pages.log = log.flatten(),
             Err(fault) => {
                 pages.wal_doubt = Some(fault.within(format_args!("{name}-wal is left out")))
             }
         }
+
         let in_file = u32::try_from(main.len().div_ceil(size)).unwrap_or(u32::MAX);
         // Old versions of SQLite did not keep the page count up to date; these two counters then
         // differ.
         let declared = be32(&main, 28)
             .filter(|count| *count > 0 && main[24..28] == main[92..96])
             .unwrap_or(in_file);
+
         match &pages.log {
             Some(log) => pages.count = log.page_count.min(in_file.saturating_add(log.frames())),
             None if (main.len() as u64) < u64::from(declared) * size as u64 => {
@@ -97,6 +101,7 @@ impl Pages {
             }
             None => pages.count = declared,
         }
+
         pages.encoding = match pages.get(1).ok().and_then(|header| be32(header, 56)) {
             Some(0 | 1) => UTF_8,
             Some(2) => UTF_16LE,

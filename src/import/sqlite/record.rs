@@ -66,6 +66,7 @@ impl<'a> Layout<'a> {
         // row.
         let virtuals = (0..schema.columns.len()).filter(|at| schema.columns[*at].is_virtual());
         let placeholders = virtuals.filter_map(builder).collect();
+
         Self {
             fields,
             rowid_builder: builder(schema.rowid_column()),
@@ -87,6 +88,7 @@ impl<'a> Layout<'a> {
         let header_length = varint(&mut rest)
             .and_then(|length| usize::try_from(length).ok())
             .ok_or_else(damaged)?;
+
         let mut types = record.get(record.len() - rest.len()..header_length).ok_or_else(damaged)?;
         let mut body = &record[header_length..];
         for field in &mut self.fields {
@@ -98,11 +100,13 @@ impl<'a> Layout<'a> {
                 }
                 continue;
             }
+
             let serial_type = varint(&mut types).ok_or_else(damaged)?;
             let bytes;
             (bytes, body) = field_length(serial_type)
                 .and_then(|length| body.split_at_checked(length))
                 .ok_or_else(damaged)?;
+
             if let Some(wanted) = field {
                 push_field(
                     serial_type,
@@ -113,6 +117,7 @@ impl<'a> Layout<'a> {
                 );
             }
         }
+
         if let Some(builder) = self.rowid_builder {
             builders[builder].push(Value::Int(rowid));
         }
@@ -143,6 +148,7 @@ fn push_field(
             value << 8 | i64::from(*byte)
         })
     };
+
     let integer =
         |number: i64| if is_real { Value::Real(number as f64) } else { Value::Int(number) };
     builder.push(match serial_type {

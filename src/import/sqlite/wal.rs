@@ -46,6 +46,7 @@ impl Log {
                 "it is corrupt, or belongs to another database",
             ));
         }
+
         let (mut offsets, mut pending, mut page_count) = (HashMap::default(), Vec::new(), 0);
         let mut at = HEADER;
         while let Some(frame) = bytes.get(at..at + FRAME_HEADER + page_size) {

@@ -148,12 +148,14 @@ impl<'a> Binder<'a> {
             .hint("use a subquery")
             .near(name));
         }
+
         if !slots.is_empty() && slots.iter().all(|slot| *slot < select.aggregate_slot) {
             return Err(Fault::unsupported(format!(
                 "{name}() in a subquery over only the outer query's columns"
             ))
             .near(name));
         }
+
         select.aggregates.push(aggregate);
         let column =
             Expr::Column { slot: select.aggregate_slot, column: select.aggregates.len() - 1 };
@@ -179,6 +181,7 @@ impl<'a> Binder<'a> {
             )
             .near(name));
         }
+
         let given = arguments.values.len();
         let function = match (aggregate_named(name, given), positional_named(name)) {
             (Some(kind), _) => {
@@ -199,17 +202,20 @@ impl<'a> Binder<'a> {
                 .near(name));
             }
         };
+
         let definitions = self.window_definitions(over, select)?;
         let mut sorting = Sorting::default();
         for key in definitions.iter().find_map(|window| window.partition_by).unwrap_or_default() {
             sorting.push(self.expr(key, env)?, SortKey::default());
         }
         let partition_keys = sorting.keys.len();
+
         self.add_sorting(
             &mut sorting,
             definitions.iter().find_map(|window| window.order_by).unwrap_or_default(),
             env,
         )?;
+
         let frame = self.frame(
             definitions.iter().find_map(|window| window.frame_clause.as_ref()),
             sorting.keys.len() - partition_keys,
@@ -221,6 +227,7 @@ impl<'a> Binder<'a> {
                 .hint("use a subquery")
                 .near(name));
         }
+
         select.windows.push(Window { function, sorting, partition_keys, frame });
         Ok(result(
             Expr::Column { slot: select.window_slot, column: select.windows.len() - 1 },
@@ -268,6 +275,7 @@ impl<'a> Binder<'a> {
                 end: FrameEdge::Current,
             });
         };
+
         if clause.exclude.as_ref().is_some_and(|exclude| *exclude != ast::FrameExclude::NoOthers) {
             return Err(Fault::unsupported("EXCLUDE in a window frame").near("exclude"));
         }
@@ -276,6 +284,7 @@ impl<'a> Binder<'a> {
             ast::FrameMode::Range => FrameUnit::Range,
             ast::FrameMode::Groups => FrameUnit::Groups,
         };
+
         let mut edge = |bound: Option<&'a ast::FrameBound<'a>>| {
             Ok(match bound {
                 Some(ast::FrameBound::Preceding(_) | ast::FrameBound::Following(_))

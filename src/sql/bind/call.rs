@@ -50,6 +50,7 @@ impl<'a> Binder<'a> {
             }
             _ => return Err(Fault::new(Kind::Sql, "not a function call")),
         };
+
         let name = unquote(name.0).to_ascii_lowercase();
         let (filter, over) =
             tail.as_ref().map_or((None, None), |tail| (tail.filter_clause, tail.over_clause));
@@ -59,6 +60,7 @@ impl<'a> Binder<'a> {
         if let Some(kind) = aggregates::aggregate_named(&name, arguments.values.len()) {
             return self.aggregate_call(&name, kind, arguments, filter, env);
         }
+
         if filter.is_some() || !arguments.order.is_empty() {
             return Err(Fault::new(
                 Kind::Sql,
@@ -91,6 +93,7 @@ impl<'a> Binder<'a> {
                 _ => return Err(wrong_arity(name, given)),
             },
         };
+
         if matches!(operator, Operator::Call(function, _) if function.varies) {
             self.read_slots.push(crate::sql::tree::VARYING);
         }

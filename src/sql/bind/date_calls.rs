@@ -33,6 +33,7 @@ impl Binder<'_> {
             .get(1)
             .and_then(literal)
             .is_some_and(|modifier| NUMBER_MODIFIERS.contains(&modifier.as_str()));
+
         if matches!(
             cell_affinity(time),
             Some(Affinity::Cells { reading: Reading::Numbers { .. }, .. })
@@ -48,6 +49,7 @@ impl Binder<'_> {
             )
             .near(name));
         }
+
         for modifier in time.iter().skip(1).filter_map(literal) {
             let is_word =
                 NUMBER_MODIFIERS.iter().chain(&OTHER_MODIFIERS).any(|word| *word == modifier);

@@ -111,11 +111,13 @@ fn compare_rows(relation: Relation, left: &[Bound], right: &[Bound]) -> Result<B
     else {
         return Err(width_mismatch(left.len(), right.len()));
     };
+
     let first = |relation: Relation| compare(relation, a.clone(), b.clone());
     if left_rest.is_empty() {
         return first(relation);
     }
     let rest = compare_rows(relation, left_rest, right_rest)?;
+
     let strict = match relation {
         Relation::Equal | Relation::Is => {
             return Bound::apply(Operator::And, vec![first(relation)?, rest]);
@@ -126,6 +128,7 @@ fn compare_rows(relation: Relation, left: &[Bound], right: &[Bound]) -> Result<B
         Relation::Less | Relation::LessOrEqual => Relation::Less,
         Relation::Greater | Relation::GreaterOrEqual => Relation::Greater,
     };
+
     Bound::apply(
         Operator::Or,
         vec![first(strict)?, Bound::apply(Operator::And, vec![first(Relation::Equal)?, rest])?],

@@ -82,6 +82,7 @@ impl<'a> Binder<'a> {
                     "a join of more than {MOST_TABLES} tables"
                 )));
             }
+
             let has = |flag: ast::JoinType| match join.operator {
                 ast::JoinOperator::TypedJoin(Some(kind)) => kind.contains(flag),
                 _ => false,
@@ -91,6 +92,7 @@ impl<'a> Binder<'a> {
                 keeps_right: has(ast::JoinType::RIGHT),
             };
             let mut table = self.joinable(&join.table, env)?;
+
             let shared: Vec<String> = match &join.constraint {
                 Some(ast::JoinConstraint::Using(names)) => names.iter().map(parse::name).collect(),
                 Some(ast::JoinConstraint::On(condition)) => {
@@ -114,6 +116,7 @@ impl<'a> Binder<'a> {
                 }
                 None => Vec::new(),
             };
+
             let on = shared
                 .iter()
                 .map(|name| self.share(name, kind, &mut sources.columns, &mut table.columns))
@@ -144,6 +147,7 @@ impl<'a> Binder<'a> {
         let (left_at, right_at) = (find(left)?, find(right)?);
         let values = [left[left_at].value.clone()?, right[right_at].value.clone()?];
         right[right_at].reach = Reach::QualifiedOnly;
+
         if kind.keeps_right {
             let value = if kind.keeps_left {
                 Bound::apply(Operator::Coalesce, values.to_vec())
@@ -157,6 +161,7 @@ impl<'a> Binder<'a> {
                 left.insert(left_at, ScopeColumn { reach: Reach::QualifiedOnly, ..original });
             }
         }
+
         let [a, b] = values;
         let condition = compare(Relation::Equal, a, b)?.expr;
         self.note(&condition);
@@ -184,6 +189,7 @@ impl<'a> Binder<'a> {
             }
             condition.split_conjuncts(&mut sources.items[at].on);
         }
+
         if sources.items.is_empty() {
             sources.items.push(FromItem {
                 source: Source::Nothing,
@@ -363,6 +369,7 @@ impl<'a> Binder<'a> {
                 value,
             });
         }
+
         self.bind_virtual_columns(schema, slot, &mut columns);
         if schema.clustered_key.is_none() {
             let value = Ok(stored(schema.rowid_column(), Affinity::Integer, Collation::Binary));
@@ -406,6 +413,7 @@ impl<'a> Binder<'a> {
                         .typed(Some(column.affinity), Some(column.collation)))
                 });
             }
+
             let before = std::mem::replace(&mut pending, unbound(columns));
             if pending.len() == before.len() {
                 break;

@@ -30,6 +30,7 @@ pub(super) fn merge_outputs(outputs: &mut [Output], next: &[Output]) -> Result<(
             ),
         ));
     }
+
     let kind = |affinity: Affinity| Affinity::for_comparison(Some(affinity), None);
     for (output, next) in outputs.iter_mut().zip(next) {
         output.affinity = match (output.affinity, next.affinity) {
@@ -137,6 +138,7 @@ pub(super) fn compound_order(select: &ast::Select, outputs: &[Output]) -> Result
         })
         .filter(|columns| columns.len() == outputs.len())
         .collect();
+
     let key = |term: &ast::SortedColumn| {
         let (bare, explicit) = bare_term(&term.expr)?;
         let name = column_name(bare);

@@ -63,11 +63,13 @@ impl Scope {
                 && table.is_none_or(|table| same_name(&column.table, table))
                 && ["rowid", "oid", "_rowid_"].iter().any(|rowid| name.eq_ignore_ascii_case(rowid))
         };
+
         let tests: [&dyn Fn(&ScopeColumn) -> bool; 3] = [
             &|column| column.is_in(table) && column.name.eq_ignore_ascii_case(name),
             &|column| column.is_in(table) && column.is_called(name),
             &is_rowid,
         ];
+
         for test in tests {
             let mut found = self.columns.iter().filter(|column| test(column));
             match (found.next(), found.next()) {
@@ -83,6 +85,7 @@ impl Scope {
                 _ => {}
             }
         }
+
         let alias =
             self.aliases.iter().find(|(alias, _)| table.is_none() && same_name(alias, name));
         Ok(alias.map(|(_, bound)| bound.clone()))

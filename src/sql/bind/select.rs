@@ -261,6 +261,7 @@ impl<'a> Binder<'a> {
                     continue;
                 }
             };
+
             let before = selected.len();
             for column in scope.columns.iter().filter(|column| column.is_in(table.as_deref())) {
                 let value = column.value.clone()?;
@@ -271,6 +272,7 @@ impl<'a> Binder<'a> {
                     is_aliased: false,
                 });
             }
+
             if selected.len() == before {
                 return Err(table.map_or_else(
                     || Fault::new(Kind::Sql, "* needs a table after FROM"),

@@ -72,6 +72,7 @@ impl<'a> Binder<'a> {
             });
         let Some((ctes, at)) = found else { return Ok(None) };
         let state = ctes.states[at].borrow().clone();
+
         let bound = match state {
             State::Bound(bound) => bound,
             State::Recursing(working, outputs) => {
@@ -99,6 +100,7 @@ impl<'a> Binder<'a> {
         state.replace(State::BeingBound);
         let env = Env { ctes: Some(Rc::clone(ctes)), ..ctes.env.clone() };
         let compounds = select.body.compounds.as_deref().unwrap_or_default();
+
         let is_step = |compound: &&ast::CompoundSelect| {
             matches!(
                 compound.operator,
@@ -107,6 +109,7 @@ impl<'a> Binder<'a> {
         };
         let (initial, recursive) = compounds
             .split_at(compounds.len() - compounds.iter().rev().take_while(is_step).count());
+
         let mut bound = match recursive.last() {
             None => self.query(select, &env)?,
             Some(last) => self.query_with(select, &env, |binder, env| {

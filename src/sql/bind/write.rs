@@ -97,11 +97,13 @@ impl<'a> Binder<'a> {
             S::Delete { with, tbl_name, returning, .. } => (with, tbl_name, None, returning),
             _ => return Ok(None),
         };
+
         if returning.is_some() {
             return Err(Fault::unsupported("RETURNING")
                 .hint("select last_insert_rowid() afterwards")
                 .near("returning"));
         }
+
         let env = Env::default().with_ctes(with.as_ref());
         let target = self.target(name, or_conflict.map(|resolve| conflict(Some(resolve))))?;
         let label = parse::name(name.alias.as_ref().unwrap_or(&name.name));
@@ -140,6 +142,7 @@ impl<'a> Binder<'a> {
             .hint("drop it first, or copy the rows with CREATE TABLE … AS SELECT")
             .near(&table_name));
         }
+
         let schema = match &entry.object {
             Object::Table(table) => Rc::clone(&table.schema),
             Object::View(_) => {
@@ -151,6 +154,7 @@ impl<'a> Binder<'a> {
             }
             Object::Unreadable(fault) => return Err(fault.clone()),
         };
+
         self.remarks.extend(entry.remarks.iter().cloned());
         let candidate = self.new_slot(None);
         let mut target = Target {
@@ -162,6 +166,7 @@ impl<'a> Binder<'a> {
             generated: Vec::new(),
             checks: Vec::new(),
         };
+
         let needs_row = !schema.checks.is_empty()
             || schema.columns.iter().any(|column| column.generated.is_some());
         let env = scoped(
@@ -172,6 +177,7 @@ impl<'a> Binder<'a> {
             },
             &Env::default(),
         );
+
         for (at, column) in schema.columns.iter().enumerate() {
             target
                 .defaults
@@ -183,6 +189,7 @@ impl<'a> Binder<'a> {
                 ));
             }
         }
+
         for check in &schema.checks {
             target.checks.push(self.expr(parse::expression(self.arena, check)?, &env)?.expr);
         }
@@ -209,6 +216,7 @@ impl<'a> Binder<'a> {
                 .filter(|at| schema.columns[*at].generated.is_none())
                 .collect(),
         };
+
         let rows = self.query(select, env)?.query;
         if rows.width != columns.len() {
             return Err(Fault::new(
@@ -243,6 +251,7 @@ impl<'a> Binder<'a> {
             .unique_keys
             .iter()
             .map(|key| key.columns.iter().map(|(column, _)| *column).collect::<BTreeSet<_>>());
+
         if upsert.next.is_some()
             || key.as_ref().is_some_and(|key| !unique_keys.any(|unique| unique == *key))
         {
@@ -253,6 +262,7 @@ impl<'a> Binder<'a> {
             )
             .near("conflict"));
         }
+
         let existing = self.new_slot(Some(target.entry));
         let ast::UpsertDo::Set { sets, where_clause } = &upsert.do_clause else {
             return Ok(Upsert { key, existing, assignments: Vec::new(), condition: None });
@@ -319,6 +329,7 @@ impl<'a> Binder<'a> {
         let values = assignments.iter().filter(|_| from.is_some()).map(|(_, value)| value.clone());
         let columns: Vec<Expr> = std::iter::once(Expr::Position(slot)).chain(values).collect();
         let width = columns.len();
+
         let select = Select {
             steps,
             grouping: None,

@@ -127,6 +127,7 @@ impl Accumulator {
                 return Ok(false);
             }
         }
+
         self.count += 1;
         match self.kind {
             AggregateKind::Count => {}

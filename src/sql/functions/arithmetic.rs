@@ -30,6 +30,7 @@ impl Arithmetic {
             }
             _ => Value::real(real(a.real(), b.real())),
         };
+
         let integers = || Ok((left.as_integer()?.unwrap_or(0), right.as_integer()?.unwrap_or(0)));
         Ok(match self {
             Self::Add => either(i64::checked_add, |a, b| a + b),

@@ -63,6 +63,7 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
     let mut modifiers = modifiers.iter().map(String::as_str).peekable();
     let text = value.certain()?.as_text();
     let is_now = text.eq_ignore_ascii_case("now");
+
     let mut moment = match if value.is_number() {
         (value.as_real()?.unwrap_or(0.0), true)
     } else {
@@ -84,12 +85,14 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
             Moment::parse(&text)
         }
     };
+
     if moment.is_none() && matches!(value, Value::Text(text) if text.origin().is_some()) {
         return Err(Fault::new(Kind::NotADate, format!("{} is not a date", value.described())).hint(
             "spell the column's dates alike, leave the row out with WHERE, or choose their order \
              with Dates=",
         ));
     }
+
     let mut subsecond = false;
     for modifier in modifiers {
         let Some(current) = moment else { break };
@@ -118,6 +121,7 @@ fn strftime(format: &str, moment: Moment, subsecond: bool) -> Option<String> {
     let (is_pm, hour12) = time.hour12();
     let week = |days_into_week: u32| format!("{:02}", (time.ordinal0() + 7 - days_into_week) / 7);
     let unix = moment.unix_milliseconds();
+
     let mut out = String::new();
     let mut chars = format.chars();
     while let Some(c) = chars.next() {

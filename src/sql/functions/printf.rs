@@ -25,9 +25,11 @@ pub(super) fn printf(call: &Call) -> Result<Value> {
     else {
         return Ok(Value::Null);
     };
+
     let mut arguments = arguments.iter();
     let mut next_argument = || arguments.next().cloned().unwrap_or_default();
     let format = format.as_text();
+
     let mut chars = format.chars().peekable();
     let mut out = String::new();
     while let Some(c) = chars.next() {
@@ -76,6 +78,7 @@ impl Field {
                 "a printf field of more than {LARGEST_FIELD} characters"
             ))),
         };
+
         let width: i64 = amount(chars)?;
         field.flags.extend((width < 0).then_some('-'));
         field.width = size(width)?;
@@ -149,11 +152,13 @@ impl Field {
         let exponent = digits.exponent();
         let scientific =
             letter != 'f' && (!general || exponent < -4 || exponent > precision as i32);
+
         let (digits, decimals) = match (scientific, general) {
             (true, _) => (digits.mantissa(), precision),
             (false, true) => (digits, (precision as i32 - exponent) as usize),
             (false, false) => (digits, precision),
         };
+
         let drops_zeros = if general { !self.has('#') } else { self.has('!') };
         let decimals =
             if drops_zeros { digits.decimals().max(usize::from(self.has('!'))) } else { decimals };
@@ -164,6 +169,7 @@ impl Field {
         if scientific {
             text += &format!("{}{exponent:+03}", if letter.is_uppercase() { 'E' } else { 'e' });
         }
+
         let zeros = if self.has('0') && !self.has('-') {
             self.width.saturating_sub(sign.len() + text.len())
         } else {

@@ -108,6 +108,7 @@ pub(in crate::sql) fn group(
         distinct: false,
         slot: Some(0),
     }];
+
     for measure in measures {
         for function in measure.functions() {
             let func = function(Side::Left.key(by.len() + slots.len() - 1));
@@ -118,6 +119,7 @@ pub(in crate::sql) fn group(
             });
         }
     }
+
     let keys = by.len() + slots.len() - 1;
     let columns: Vec<ExprPlan> =
         slots.iter().map(|slot| ExprPlan::Aggregate(Box::new(slot.clone()))).collect();
@@ -126,6 +128,7 @@ pub(in crate::sql) fn group(
         group_by: (0..by.len()).map(|index| Side::Left.key(index)).collect(),
         aggregate_slots: slots,
     });
+
     let fill = |row: usize, scanned: &mut Scanned| {
         for (index, collation) in by.iter().enumerate() {
             scanned.push(keys::hashable(value(row, index)?.identity(*collation)?));
@@ -135,6 +138,7 @@ pub(in crate::sql) fn group(
         }
         Ok(())
     };
+
     let rows = store::run(
         &store::statement(store::select(columns, aggregation)),
         &[Input { rows: 0..count, keys, fill: &fill }],

@@ -62,6 +62,7 @@ impl<Operand> Join<Operand> {
         // With a further condition on this side, two rows with one key could still have different
         // partners.
         let is_by_key_alone = self.is_hashed && self.operands[larger].len() == 1;
+
         let buckets = if is_by_key_alone && counts[larger] > FEW_ROWS && !counts.contains(&0) {
             Buckets::of(counts[larger], key)?
         } else {
@@ -70,6 +71,7 @@ impl<Operand> Join<Operand> {
         let Some(buckets) = buckets else { return self.run_in_batches(counts, &fill, &mut take) };
         let mut counts = counts;
         counts[larger] = buckets.firsts.len();
+
         let fill = |side: usize, row: usize, operands: &[Operand], keys: &mut Scanned| {
             fill(
                 side,
@@ -78,6 +80,7 @@ impl<Operand> Join<Operand> {
                 keys,
             )
         };
+
         self.run_in_batches(counts, &fill, &mut |pairs| {
             let with_row = |pair: [RowId; 2], row: RowId| {
                 if larger == 0 { [row, pair[1]] } else { [pair[0], row] }
@@ -106,12 +109,14 @@ impl<Operand> Join<Operand> {
             Input { rows: 0..counts[1], keys: self.operands[1].len(), fill: &fill_right },
         ];
         let (scanned, held) = if counts[0] >= counts[1] { (0, 1) } else { (1, 0) };
+
         // The hash table is built anew for each batch, so a batch should outweigh it.
         let mut batch = if self.is_hashed {
             (4 * counts[held]).max(4096)
         } else {
             65_536 / counts[held].max(1) + 1
         };
+
         let mut start = 0;
         while start < counts[scanned] && counts[held] > 0 {
             inputs[scanned].rows = start..counts[scanned].min(start + batch);
@@ -161,6 +166,7 @@ fn plan(
         (JoinConditionInputPlan::Hash(join), None) => InnerJoinInputPlan::Hash(join),
         (JoinConditionInputPlan::NestedLoop(join), None) => InnerJoinInputPlan::NestedLoop(join),
     };
+
     let joined = ProjectInputPlan::InnerJoin(Box::new(InnerJoinPlan { input }));
     StatementPlan::Query(QueryPlan::Limit(LimitPlan {
         input: LimitInputPlan::Project(store::select(

@@ -45,6 +45,7 @@ pub(super) fn plan(mut items: Vec<FromItem>, mut conditions: Vec<Expr>) -> Vec<S
         let inner = items.iter().take_while(|item| !item.kind.keeps_left).count();
         order_inner_joins(&mut items[..inner], &conditions);
     }
+
     let mut later: Vec<Slot> = items.iter().flat_map(|item| item.slots.clone()).collect();
     let mut earlier: Vec<Slot> = Vec::new();
     let mut steps = Vec::new();

@@ -40,6 +40,7 @@ impl Run<'_> {
         // Equal rows form a group. Two measures find its last row from each side: a row gives its
         // number to its own side's measure, and NULL to the other.
         let last = Measure::Greatest(Collation::Binary);
+
         let groups = glue::group(rows.len(), collations, &[last, last], |row, index| {
             Ok(match index.checked_sub(collations.len()) {
                 None => rows.row(row)[index].clone(),
@@ -69,6 +70,7 @@ impl Run<'_> {
         let identifying = recursion.distinct.as_deref().map(ascending);
         let mut seen: HashSet<Vec<u8>> = HashSet::default();
         let mut made = Rows::with_capacity(query.width, 0);
+
         let mut queue: BinaryHeap<Reverse<(Vec<u8>, RowId)>> = BinaryHeap::new();
         let mut taken = Vec::new();
         let mut fresh = self.body(&recursion.initial, query.width, ALL)?;

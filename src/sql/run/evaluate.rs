@@ -36,6 +36,7 @@ pub(super) fn compare(
             );
         }
     }
+
     (a, b) = (rules.affinity.apply(a), rules.affinity.apply(b));
     Ok(Some(match relation {
         Relation::Equal | Relation::Is => a.equals(&b, rules.collation)?,

@@ -98,6 +98,7 @@ impl Run<'_> {
             .zip(measures)
             .flat_map(|(aggregate, measures)| measures.iter().map(move |_| aggregate))
             .collect();
+
         let found = glue::group(tuples.len(), &collations, &measures.concat(), |row, index| {
             if index == 0 {
                 self.seek(tuples, row);
@@ -111,6 +112,7 @@ impl Run<'_> {
             values: Rows::with_capacity(aggregates.len(), found.len()),
             tuples: Vec::new(),
         };
+
         for mut group in found {
             let mut source = group.first_row.unwrap_or(NO_ROW);
             groups.values.try_push(aggregates.iter().zip(measures).map(
@@ -147,6 +149,7 @@ impl Run<'_> {
             values: Rows::with_capacity(grouping.aggregates.len(), members.len()),
             tuples: Vec::new(),
         };
+
         for members in members {
             let mut source = members.first().copied().unwrap_or(NO_ROW);
             let group = tuples.picked(members);

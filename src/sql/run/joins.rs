@@ -57,6 +57,7 @@ impl Run<'_> {
                 }
             },
         };
+
         let slot = step.slots[0];
         self.place(slot, Rc::clone(&table), NO_ROW);
         let probe = step.join.as_ref().and_then(|join| join.probe.as_ref()).zip(left);
@@ -122,6 +123,7 @@ impl Run<'_> {
                 self.host.limits.check(Limit::Rows, pairs.len())
             },
         )?;
+
         for (side, keeps) in [step.kind.keeps_left, step.kind.keeps_right].into_iter().enumerate() {
             if keeps {
                 let mut is_alone = vec![true; sides[side].len()];

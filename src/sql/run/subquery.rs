@@ -73,6 +73,7 @@ fn contains(
             collation: rules.collation,
         })
         .collect();
+
     let is_doubtful = values
         .iter()
         .zip(rules)
@@ -87,6 +88,7 @@ fn contains(
             return Ok(None);
         }
     }
+
     let mut answer = Some(false);
     for row in table.rows() {
         let mut equal = Some(true);

@@ -116,6 +116,7 @@ impl Run<'_> {
             FrameEdge::Preceding(expr) => -self.distance(expr, window.frame.unit)?,
             FrameEdge::Following(expr) => self.distance(expr, window.frame.unit)?,
         };
+
         Ok(match window.frame.unit {
             FrameUnit::Rows => {
                 ((at as f64 + distance + f64::from(u8::from(is_end))) as usize).min(count)
@@ -177,6 +178,7 @@ impl Run<'_> {
         let value_at = |at: Option<usize>| {
             Ok(at.map(|at| argument(0, at)).transpose()?.flatten().unwrap_or_default())
         };
+
         let positive =
             |index: usize, name: &str| match argument(index, at)?
                 .unwrap_or_default()
@@ -186,6 +188,7 @@ impl Run<'_> {
                 _ => Err(Fault::new(Kind::Sql, format!("{name} needs a whole number above 0"))
                     .near(name)),
             };
+
         let rank = |index: usize| Ok(Value::Int(index as i64 + 1));
         match kind {
             Positional::RowNumber => rank(at),

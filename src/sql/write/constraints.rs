@@ -67,6 +67,7 @@ impl Writer<'_> {
         }
         let rowid = &mut values[schema.rowid_column()];
         *rowid = Affinity::Integer.stored(std::mem::take(rowid))?;
+
         if !matches!(rowid, Value::Int(_)) {
             return Err(Fault::new(
                 Kind::Constraint,
@@ -77,11 +78,13 @@ impl Writer<'_> {
                 ),
             ));
         }
+
         let with_row = |values: &[Value]| {
             let run = self.run();
             run.place(target.candidate, Rc::new(Table::of_row(values)), 0);
             run
         };
+
         // One generated column may use another that comes after it.
         for (at, expr) in target.generated.iter().flat_map(|_| &target.generated) {
             values[*at] = schema.columns[*at].affinity.stored(with_row(values).evaluate(expr)?)?;
@@ -94,6 +97,7 @@ impl Writer<'_> {
                     format!("{} does not fit the type of {}", values[at].described(), name()),
                 ));
             }
+
             match (
                 column
                     .not_null
@@ -114,6 +118,7 @@ impl Writer<'_> {
                 }
             }
         }
+
         for (check, sql) in target.checks.iter().zip(&schema.checks) {
             match with_row(values).evaluate(check)?.truth()? {
                 Some(false) if target.conflict == Some(Conflict::Ignore) => return Ok(false),

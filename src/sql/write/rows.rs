@@ -45,6 +45,7 @@ impl Database {
             }
             _ => false,
         };
+
         let only_adds = matches!(change, Change::Insert { upsert: None, .. })
             && target.conflict != Some(Conflict::Replace);
         if self.foreign_keys && !only_adds && self.catalog.entries.iter().any(is_referenced) {
@@ -52,6 +53,7 @@ impl Database {
                 "changing rows that foreign keys point to, after PRAGMA foreign_keys = ON,",
             ));
         }
+
         let mut writer =
             Writer { database: self, target, parameters, slots, undo: Vec::new(), changes: 0 };
         writer.table()?.load_all()?;
@@ -149,6 +151,7 @@ impl Writer<'_> {
                 values[at] = self.run().evaluate(default)?;
             }
         }
+
         columns.iter().zip(given).for_each(|(at, value)| values[*at] = value.clone());
         let names_rowid = !values[schema.rowid_column()].is_null();
         if !names_rowid {
@@ -159,6 +162,7 @@ impl Writer<'_> {
             return Ok(());
         }
         let clashes = self.clashes(&values, None, names_rowid)?;
+
         if let Some(upsert) = upsert
             && let Some(clash) = clashes
                 .iter()
@@ -177,6 +181,7 @@ impl Writer<'_> {
             }
             return self.upsert(upsert, clash.row, &values);
         }
+
         if self.make_room(&clashes)? {
             if let (Value::Int(rowid), None) =
                 (&values[schema.rowid_column()], &schema.clustered_key)

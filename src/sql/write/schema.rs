@@ -56,6 +56,7 @@ impl Database {
                 "a variable cannot be part of a table's, view's or index's definition",
             ));
         }
+
         match statement {
             S::CreateTable { temporary, if_not_exists, tbl_name, body } => {
                 self.create(tbl_name, *temporary, *if_not_exists, |database, name| {
@@ -142,6 +143,7 @@ impl Database {
         {
             return already_there(&name, if_not_exists);
         }
+
         let has_sequence =
             |object: &Object| matches!(object, Object::Table(table) if table.schema.autoincrement);
         let object = make(self, name.clone())?;
@@ -187,6 +189,7 @@ impl Database {
                 ..column
             });
         }
+
         let mut table = Table::empty(Schema { name, columns, ..Schema::default() });
         for (rowid, row) in (1..).zip(rows.iter()) {
             let values = row
@@ -214,11 +217,13 @@ impl Database {
         {
             return already_there(&name, if_not_exists);
         }
+
         let at = self.catalog.find(None, &parse::name(table))?;
         let Object::Table(table) = &self.catalog.entries[at].object else {
             return self.table_mut(at).map(drop);
         };
         let rule = define::index_from_sql(sql, &table.schema)?;
+
         if let IndexRule::Unique(key) = &rule {
             table.load_all()?;
             for row in table.rows() {

@@ -42,6 +42,7 @@ pub(crate) fn date_readings(text: &str) -> Option<DateReadings> {
     let in_any_order = |date: Option<String>| [date.clone(), date.clone(), date];
     let is_word = |part: &str| part.starts_with(char::is_alphabetic);
     let mut dotted = false;
+
     let by_order = if is_word(a) {
         in_any_order(iso(c, calendar::month_named(a), b))
     } else if is_word(b) {
@@ -129,6 +130,7 @@ pub(crate) fn read_date(typed: Text, order: Option<DateOrder>) -> Value {
     // neighbours.
     let doubtful =
         order.is_none() && typed.trim_start().bytes().take_while(u8::is_ascii_digit).count() < 4;
+
     match meaning {
         Some(iso) => {
             Value::Cell(Rc::new(Cell { meaning: Value::text(iso), typed, wide: None, doubtful }))

@@ -23,6 +23,7 @@ pub(crate) fn plain_number(text: &str) -> Option<Number> {
         return None;
     }
     let (mut value, mut point) = (0i64, None);
+
     for (at, byte) in digits.iter().enumerate() {
         match byte {
             b'0'..=b'9' => value = value * 10 + i64::from(byte - b'0'),
@@ -30,6 +31,7 @@ pub(crate) fn plain_number(text: &str) -> Option<Number> {
             _ => return None,
         }
     }
+
     let negative = digits.len() < text.len();
     let whole = point.unwrap_or(digits.len());
     if whole == 0 || (whole > 1 && digits[0] == b'0') || (negative && value == 0) {
