@@ -47,8 +47,8 @@ fn known_declaration(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// A file's text as the renderer reads it. `csv_options` are those of `addFile`.
-#[wasm_bindgen(js_name = decodeText, unchecked_return_type = "DecodedText")]
-pub fn decode_text(
+#[wasm_bindgen(js_name = decodeFile, unchecked_return_type = "DecodedText")]
+pub fn decode_file(
     name: &str,
     bytes: &[u8],
     csv_options: Option<String>,
@@ -71,8 +71,8 @@ pub fn decode_text(
 }
 
 /// In the encoding that the text declares, or else in `previous`; as UTF-8 if it does not fit.
-#[wasm_bindgen(js_name = encodeText, unchecked_return_type = "EncodedText")]
-pub fn encode_text(text: &str, previous: &str) -> Result<JsValue, JsValue> {
+#[wasm_bindgen(js_name = encodeFile, unchecked_return_type = "EncodedText")]
+pub fn encode_file(text: &str, previous: &str) -> Result<JsValue, JsValue> {
     let wanted = known_declaration(text.as_bytes()).or_else(|| encoding::named(previous).ok());
     let encoded = encoding::encode(text.to_owned(), wanted.unwrap_or(UTF_8)).ok();
     let bytes = Uint8Array::from(encoded.as_deref().unwrap_or(text.as_bytes()));

@@ -1,11 +1,11 @@
 // Between a file's bytes and the editor's text. A file that is never edited keeps its bytes.
-import { type DecodedText, decodeText } from "../../package/wasm/texdb.js";
+import { type DecodedText, decodeFile } from "../../package/wasm/texdb.js";
 
-export { encodeText as encode } from "../../package/wasm/texdb.js";
+export { encodeFile as encode } from "../../package/wasm/texdb.js";
 
 /** As the renderer reads it. */
 export function decode(name: string, file?: { bytes: Uint8Array; csv?: string }): DecodedText {
-  return decodeText(name, file?.bytes ?? new Uint8Array(), file?.csv);
+  return decodeFile(name, file?.bytes ?? new Uint8Array(), file?.csv);
 }
 
 export function utf8(text: string): Uint8Array {
