@@ -28,6 +28,7 @@ mod format;
 mod import;
 mod latex;
 mod limits;
+mod locale;
 mod options;
 mod pairs;
 mod project;

@@ -2,20 +2,21 @@
 
 use chrono::{Datelike, NaiveDateTime, Timelike};
 
-use super::locale::Locale;
 use crate::diagnostic::{Fault, Kind, Result};
+use crate::locale::Locale;
 use crate::value::Value;
 use crate::value::moment::Moment;
 use crate::value::spelling::{DateOrder, date_readings};
 
 pub(crate) struct DateFormat {
     format: String,
-    locale: &'static Locale,
+    /// `None` is the template's.
+    locale: Option<&'static Locale>,
 }
 
 impl Default for DateFormat {
     fn default() -> Self {
-        Self { format: "long".to_owned(), locale: Locale::english() }
+        Self { format: "long".to_owned(), locale: None }
     }
 }
 
@@ -23,7 +24,7 @@ impl DateFormat {
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         match key {
             "format" => value.clone_into(&mut self.format),
-            "locale" => self.locale = Locale::named(value)?,
+            "locale" => self.locale = Some(Locale::named(value)?),
             _ => {
                 let hint = "there are format and locale; a value with a comma needs braces: \
                             format={MMMM d, yyyy}";
@@ -34,11 +35,11 @@ impl DateFormat {
                 .hint(hint));
             }
         }
-        self.write(NaiveDateTime::default()).map(drop)
+        self.write(NaiveDateTime::default(), Locale::english()).map(drop)
     }
 
     /// NULL and empty text give empty text.
-    pub fn apply(&self, value: &Value) -> Result<String> {
+    pub fn apply(&self, value: &Value, usual_locale: &'static Locale) -> Result<String> {
         let text = value.certain()?.as_text();
         let text = text.trim();
         if text.is_empty() {
@@ -69,22 +70,28 @@ impl DateFormat {
                     not_a_date("day and month could be swapped; write it as 2024-12-31")
                 })?
                 .civil(),
+            self.locale.unwrap_or(usual_locale),
         )
     }
 
-    fn write(&self, time: NaiveDateTime) -> Result<String> {
+    fn write(&self, time: NaiveDateTime, locale: &Locale) -> Result<String> {
         let pattern = match self.format.as_str() {
-            "short" => self.locale.dates[0],
-            "long" => self.locale.dates[1],
-            "full" => self.locale.dates[2],
+            "short" => locale.dates[0],
+            "long" => locale.dates[1],
+            "full" => locale.dates[2],
             "iso" => "yyyy-MM-dd",
             pattern if pattern.contains('%') => {
-                return self.write_percent(&pattern.replace("\\%", "%"), time);
+                return write_percent(&pattern.replace("\\%", "%"), time, locale);
             }
             pattern => pattern,
         };
-        let has_hours =
-            pattern.split('\'').step_by(2).any(|unquoted| unquoted.contains(['H', 'h']));
+        let unquoted = || pattern.split('\'').step_by(2);
+        let has_hours = unquoted().any(|part| part.contains(['H', 'h']));
+        let has_day = unquoted()
+            .flat_map(|part| part.split(|c| c != 'd' && c != 'D'))
+            .any(|run| matches!(run.len(), 1 | 2));
+        let part = |field: &str| part(field, time, locale, has_day);
+        let is_own_pattern = ["long", "full"].contains(&self.format.as_str());
 
         let mut out = String::new();
         let mut rest = pattern;
@@ -100,64 +107,63 @@ impl DateFormat {
                 }
                 '\'' => out += &field[length / 2..],
                 // Without hours, the mm of dd.mm.yyyy can only be the month.
-                'm' if !has_hours => out += &self.field(&field.to_uppercase(), time)?,
-                _ if c.is_ascii_alphabetic() => out += &self.field(field, time)?,
+                'm' if !has_hours => out += &part(&field.to_uppercase())?,
+                'd' if field == "d"
+                    && time.day() == 1
+                    && is_own_pattern
+                    && locale.language() == "fr" =>
+                {
+                    out += "1er"
+                }
+                _ if c.is_ascii_alphabetic() => out += &part(field)?,
                 _ => out += field,
             }
         }
         Ok(out)
     }
+}
 
-    /// The letters of `strftime`.
-    fn write_percent(&self, pattern: &str, time: NaiveDateTime) -> Result<String> {
-        const FIELDS: &str = "d=dd -d=d e=d m=MM -m=M b=MMM B=MMMM y=yy Y=yyyy a=ddd A=dddd H=HH \
+/// The letters of `strftime`.
+fn write_percent(pattern: &str, time: NaiveDateTime, locale: &Locale) -> Result<String> {
+    const FIELDS: &str = "d=dd -d=d e=d m=MM -m=M b=MMM B=MMMM y=yy Y=yyyy a=ddd A=dddd H=HH \
                               I=hh M=mm S=ss p=tt";
-        let mut parts = pattern.split('%');
-        let mut out = parts.next().unwrap_or_default().to_owned();
-        for part in parts {
-            let found = FIELDS
-                .split(' ')
-                .filter_map(|pair| pair.split_once('='))
-                .find_map(|(letter, field)| Some((field, part.strip_prefix(letter)?)));
-            let (field, rest) = found.ok_or_else(|| {
-                unknown_field(&format!("%{}", part.chars().next().unwrap_or('%')))
-            })?;
-            out += &(self.field(field, time)? + rest);
-        }
-        Ok(out)
+    let has_day = ["%d", "%-d", "%e"].iter().any(|day| pattern.contains(day));
+    let mut parts = pattern.split('%');
+    let mut out = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let found = FIELDS
+            .split(' ')
+            .filter_map(|pair| pair.split_once('='))
+            .find_map(|(letter, field)| Some((field, part.strip_prefix(letter)?)));
+        let (field, rest) = found
+            .ok_or_else(|| unknown_field(&format!("%{}", part.chars().next().unwrap_or('%'))))?;
+        out += &(self::part(field, time, locale, has_day)? + rest);
     }
+    Ok(out)
+}
 
-    fn field(&self, field: &str, time: NaiveDateTime) -> Result<String> {
-        let word = |words: &'static str, index: u32| {
-            words.split(' ').nth(index as usize).unwrap_or_default()
-        };
-        let weekday = word(self.locale.words.days, time.weekday().num_days_from_monday());
-        let number = |number: u32| format!("{number:0width$}", width = field.len());
+/// One field of a pattern. `has_day` is whether the pattern has the day of the month.
+fn part(field: &str, time: NaiveDateTime, locale: &Locale, has_day: bool) -> Result<String> {
+    let weekday = time.weekday().num_days_from_monday();
+    let number = |number: u32| format!("{number:0width$}", width = field.len());
 
-        Ok(match field {
-            "d" | "dd" | "D" | "DD" => number(time.day()),
-            "ddd" | "EEE" => weekday
-                .chars()
-                .take(if self.locale.name.starts_with("de") || self.locale.name == "nl" {
-                    2
-                } else {
-                    3
-                })
-                .collect(),
-            "dddd" | "EEEE" => weekday.to_owned(),
-            "M" | "MM" => number(time.month()),
-            "MMM" => word(self.locale.words.short_months, time.month0()).to_owned(),
-            "MMMM" => word(self.locale.words.months, time.month0()).to_owned(),
-            "yy" | "YY" => number(time.year().unsigned_abs() % 100),
-            "y" | "yyyy" | "YYYY" => number(time.year().unsigned_abs()),
-            "H" | "HH" => number(time.hour()),
-            "h" | "hh" => number(time.hour12().1),
-            "m" | "mm" => number(time.minute()),
-            "s" | "ss" => number(time.second()),
-            "tt" | "a" => (if time.hour12().0 { "PM" } else { "AM" }).to_owned(),
-            _ => return Err(unknown_field(field)),
-        })
-    }
+    Ok(match field {
+        "d" | "dd" | "D" | "DD" => number(time.day()),
+        "ddd" | "EEE" => locale.short_days.get(weekday).to_owned(),
+        "dddd" | "EEEE" | "cccc" => locale.days.get(weekday).to_owned(),
+        "M" | "MM" => number(time.month()),
+        "MMM" => locale.short_months.get(time.month0()).to_owned(),
+        "MMMM" if has_day => locale.months.get(time.month0()).to_owned(),
+        "MMMM" | "LLLL" => locale.lone_months.get(time.month0()).to_owned(),
+        "yy" | "YY" => number(time.year().unsigned_abs() % 100),
+        "y" | "yyyy" | "YYYY" => number(time.year().unsigned_abs()),
+        "H" | "HH" => number(time.hour()),
+        "h" | "hh" => number(time.hour12().1),
+        "m" | "mm" => number(time.minute()),
+        "s" | "ss" => number(time.second()),
+        "tt" | "a" => (if time.hour12().0 { "PM" } else { "AM" }).to_owned(),
+        _ => return Err(unknown_field(field)),
+    })
 }
 
 fn unknown_field(field: &str) -> Fault {

@@ -1,8 +1,8 @@
 //! Numbers and dates as a language writes them.
 
 mod date;
-mod locale;
 mod number;
+mod words;
 
 pub(crate) use date::DateFormat;
 pub(crate) use number::NumberFormat;

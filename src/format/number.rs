@@ -1,25 +1,32 @@
 //! `\texdbnumber`.
 
-use super::locale::Locale;
+use super::words::in_words;
 use crate::diagnostic::{Fault, Kind, Result};
-use crate::value::decimal::{Digits, grouped};
+use crate::locale::Locale;
+use crate::value::decimal::Digits;
 use crate::value::spelling::{Mark, canonical_number};
 use crate::value::{Number, Value, parse_number};
 
+#[derive(Default)]
 pub(crate) struct NumberFormat {
     /// `None` keeps as many as the value has.
     decimals: Option<usize>,
-    locale: &'static Locale,
-    is_grouped: bool,
+    /// `None` is the template's.
+    locale: Option<&'static Locale>,
+    is_ungrouped: bool,
+    is_in_words: bool,
 }
 
-impl Default for NumberFormat {
-    fn default() -> Self {
-        Self { decimals: None, locale: Locale::english(), is_grouped: true }
-    }
+/// A switch without a value is on.
+fn switch(key: &str, value: &str) -> Result<bool> {
+    let invalid =
+        |_| Fault::new(Kind::Setting, format!("{key} needs true or false, not \"{value}\""));
+    if value.is_empty() { Ok(true) } else { value.parse().map_err(invalid) }
 }
 
 impl NumberFormat {
+    pub const OPTIONS: [&str; 4] = ["decimals", "locale", "group", "words"];
+
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         match key {
             "decimals" => {
@@ -31,39 +38,37 @@ impl NumberFormat {
                     )
                 })?);
             }
-            "locale" => self.locale = Locale::named(value)?,
-            "group" => {
-                self.is_grouped = value.parse().map_err(|_| {
-                    Fault::new(Kind::Setting, format!("group needs true or false, not \"{value}\""))
-                })?
-            }
+            "locale" => self.locale = Some(Locale::named(value)?),
+            "group" => self.is_ungrouped = !switch(key, value)?,
+            "words" => self.is_in_words = switch(key, value)?,
             _ => {
                 return Err(Fault::new(
                     Kind::Setting,
                     format!("\\texdbnumber has no option \"{key}\""),
                 )
-                .suggest(key, ["decimals", "locale", "group"]));
+                .suggest(key, Self::OPTIONS));
             }
         }
         Ok(())
     }
 
     /// NULL and empty text give empty text.
-    pub fn apply(&self, value: &Value) -> Result<String> {
+    pub fn apply(&self, value: &Value, usual_locale: &'static Locale) -> Result<String> {
         if value.as_text().trim().is_empty() {
             return Ok(String::new());
         }
         let mut digits = decimal_value(value)?;
         let decimals = self.decimals.unwrap_or(digits.decimals());
         digits.round(decimals as i32);
-        let whole = grouped(&digits.whole(), if self.is_grouped { self.locale.group } else { "" });
-        Ok([
-            digits.sign(),
-            &whole,
-            if decimals > 0 { self.locale.decimal } else { "" },
-            &digits.fraction(decimals),
-        ]
-        .concat())
+
+        let locale = self.locale.unwrap_or(usual_locale);
+        if self.is_in_words {
+            return in_words(&digits, decimals, locale);
+        }
+        let whole =
+            if self.is_ungrouped { digits.whole() } else { locale.grouped(&digits.whole()) };
+        let mark = if decimals > 0 { locale.decimal } else { "" };
+        Ok([digits.sign(), &whole, mark, &digits.fraction(decimals)].concat())
     }
 }
 

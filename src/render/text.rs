@@ -235,12 +235,12 @@ impl Renderer<'_> {
     ) -> Outcome {
         let formatted = match format {
             Format::Raw => return self.write_text(source, argument, Some(Manner::Raw)),
-            Format::Number(format) => {
-                self.argument_value(source, argument).and_then(|value| format.apply(&value))
-            }
-            Format::Date(format) => {
-                self.argument_value(source, argument).and_then(|value| format.apply(&value))
-            }
+            Format::Number(format) => self
+                .argument_value(source, argument)
+                .and_then(|value| format.apply(&value, crate::locale::Locale::english())),
+            Format::Date(format) => self
+                .argument_value(source, argument)
+                .and_then(|value| format.apply(&value, crate::locale::Locale::english())),
         };
         let start = self.outputs.current.writer.text.len();
         let outcome = formatted.and_then(|text| {

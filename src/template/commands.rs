@@ -198,11 +198,13 @@ impl Parser<'_> {
     fn options(&mut self) -> Vec<Setting> {
         // The bound keeps a text full of unclosed brackets from taking quadratic time.
         const LONGEST: usize = 2000;
+        let is_options =
+            |text: &str| text.is_empty() || text.contains('=') || text.trim() == "words";
         let Some(inside) = self.rest().strip_prefix('[') else { return Vec::new() };
         let bound =
             (0..=inside.len().min(LONGEST)).rfind(|at| inside.is_char_boundary(*at)).unwrap_or(0);
-        let Some(length) = length_until(&inside[..bound], b"]")
-            .filter(|length| *length == 0 || inside[..*length].contains('='))
+        let Some(length) =
+            length_until(&inside[..bound], b"]").filter(|length| is_options(&inside[..*length]))
         else {
             return Vec::new();
         };

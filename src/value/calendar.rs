@@ -1,71 +1,55 @@
 //! The proleptic Gregorian calendar, and the names of its months and days.
 
+use std::sync::LazyLock;
+
 use chrono::NaiveDate;
 
-/// A language's words for dates.
-pub(crate) struct Words {
-    /// January to December, separated by spaces.
-    pub months: &'static str,
-    pub short_months: &'static str,
-    /// Monday to Sunday.
-    pub days: &'static str,
+use crate::locale::{Locale, Names};
+
+/// In these the start of a month's name is enough. With every language, too many starts would clash.
+const COMMON: [&str; 8] = ["en", "de", "de-AT", "fr", "es", "it", "pt", "nl"];
+
+/// Names in lower case, each with its number from 1.
+type Words = LazyLock<Vec<(String, u32)>>;
+
+fn words(lists: impl Iterator<Item = Names>) -> Vec<(String, u32)> {
+    let mut words: Vec<_> =
+        lists.flat_map(|names| names.all().map(str::to_lowercase).zip(1..)).collect();
+    words.sort();
+    words.dedup();
+    words
 }
 
-pub(crate) const ENGLISH: Words = Words {
-    months: "January February March April May June July August September October November December",
-    short_months: "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
-    days: "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
-};
-pub(crate) const GERMAN: Words = Words {
-    months: "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
-    short_months: "Jan. Feb. März Apr. Mai Juni Juli Aug. Sept. Okt. Nov. Dez.",
-    days: "Montag Dienstag Mittwoch Donnerstag Freitag Samstag Sonntag",
-};
-pub(crate) const FRENCH: Words = Words {
-    months: "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
-    short_months: "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
-    days: "lundi mardi mercredi jeudi vendredi samedi dimanche",
-};
-pub(crate) const SPANISH: Words = Words {
-    months: "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre \
-             diciembre",
-    short_months: "ene feb mar abr may jun jul ago sept oct nov dic",
-    days: "lunes martes miércoles jueves viernes sábado domingo",
-};
-pub(crate) const ITALIAN: Words = Words {
-    months: "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre \
-             dicembre",
-    short_months: "gen feb mar apr mag giu lug ago set ott nov dic",
-    days: "lunedì martedì mercoledì giovedì venerdì sabato domenica",
-};
-pub(crate) const PORTUGUESE: Words = Words {
-    months: "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro \
-             dezembro",
-    short_months: "jan. fev. mar. abr. mai. jun. jul. ago. set. out. nov. dez.",
-    days: "segunda-feira terça-feira quarta-feira quinta-feira sexta-feira sábado domingo",
-};
-pub(crate) const DUTCH: Words = Words {
-    months: "januari februari maart april mei juni juli augustus september oktober november \
-             december",
-    short_months: "jan feb mrt apr mei jun jul aug sep okt nov dec",
-    days: "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
-};
+fn common() -> impl Iterator<Item = &'static Locale> {
+    COMMON.into_iter().filter_map(Locale::find)
+}
 
-/// The month, from 1, whose name is or starts with `word` (three letters or more), if only one
-/// does.
+static COMMON_MONTHS: Words = LazyLock::new(|| words(common().map(|locale| locale.months)));
+static ALL_MONTHS: Words = LazyLock::new(|| words(Locale::all().map(|locale| locale.months)));
+static DAYS: Words = LazyLock::new(|| words(common().map(|locale| locale.days)));
+
+/// The month, from 1, whose name is or starts with `word` (three letters or more), if only one does.
 pub(crate) fn month_named(word: &str) -> Option<u32> {
     let word = word.to_lowercase();
     if word == "mrz" {
         return Some(3);
     }
-    let mut months = [ENGLISH, GERMAN, FRENCH, SPANISH, ITALIAN, PORTUGUESE, DUTCH]
-        .into_iter()
-        .filter(|_| word.chars().count() >= 3)
-        .flat_map(|words| (1..).zip(words.months.split(' ')))
-        .filter(|(_, name)| name.to_lowercase().starts_with(&word))
-        .map(|(month, _)| month);
-    let first = months.next()?;
-    months.all(|month| month == first).then_some(first)
+
+    let begun = COMMON_MONTHS.iter().filter(|(name, _)| name.starts_with(&word));
+    let mut months: Vec<u32> = begun.map(|(_, month)| *month).collect();
+    if months.is_empty() {
+        let from = ALL_MONTHS.partition_point(|(name, _)| *name < word);
+        let whole = ALL_MONTHS[from..].iter().take_while(|(name, _)| *name == word);
+        months.extend(whole.map(|(_, month)| month));
+    }
+    let first = *months.first().filter(|_| word.chars().count() >= 3)?;
+    months.iter().all(|month| *month == first).then_some(first)
+}
+
+/// Whether a day of the week starts with `word`, of two letters or more.
+pub(crate) fn is_weekday(word: &str) -> bool {
+    let word = word.to_lowercase();
+    word.len() >= 2 && DAYS.iter().any(|(name, _)| name.starts_with(&word))
 }
 
 pub(crate) fn is_date(year: u32, month: u32, day: u32) -> bool {

@@ -39,7 +39,7 @@ fn additions() {
         (r"\texdbfor*{##p}{(\texdbnumber[decimals=2, locale=de]{##pay})}", "(1.234,57)(0,00)()\n"),
         (
             r"\texdbfor*{##p}{(\texdbdate[format=long, locale=fr]{##born})}",
-            "(1 mars 2024)(31 décembre 1999)()\n",
+            "(1er mars 2024)(31 décembre 1999)()\n",
         ),
         (
             r"\newcommand{\texdbrow}{1}\newcommand\texdbfor[2]{#2}",
@@ -57,7 +57,7 @@ fn numbers_and_dates_in_each_locale() {
     for (locale, want) in [
         ("en", "-1,234,567.01 Friday, March 1, 2024"),
         ("de", "-1.234.567,01 Freitag, 1. März 2024"),
-        ("fr", "-1\\,234\\,567,01 vendredi 1 mars 2024"),
+        ("fr", "-1\\,234\\,567,01 vendredi 1er mars 2024"),
         ("es", "-1.234.567,01 viernes, 1 de marzo de 2024"),
         ("it", "-1.234.567,01 venerdì 1 marzo 2024"),
         ("pt-BR", "-1.234.567,01 sexta-feira, 1 de março de 2024"),

@@ -11,7 +11,7 @@ const LAYERS: [(&str, &str); 3] = [
     (
         "",
         "wasm project render template provider settings latex format pairs import sql connection \
-         storage files report options value limits diagnostic",
+         storage files report options value locale limits diagnostic",
     ),
     ("import", "csv sqlite script sheet"),
     (
@@ -112,6 +112,7 @@ fn a_module_uses_only_those_below_it() {
         .iter()
         .map(|path| (module_of(path), fs::read_to_string(path).unwrap()))
         .filter(|(module, _)| !module.first().is_some_and(|top| top == "cli" || top == "main"))
+        .filter(|(module, _)| *module != ["locale", "build"])
         .collect();
 
     assert!(files.len() > 100);
