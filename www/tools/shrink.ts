@@ -9,19 +9,13 @@ import { say } from "./shell";
  */
 const NEVER_RUN = [
   "sqlparser::",
-  ...["parse_sql", "translate", "planner", "data::interval"].map(
-    (name) => `gluesql_core::${name}::`,
-  ),
-  ...["alter", "insert", "update", "delete", "validate", "query::source::dictionary"].map(
+  ...["translate", "data::interval"].map((name) => `gluesql_core::${name}::`),
+  ...["insert", "validate", "query::source::dictionary"].map(
     (name) => `gluesql_core::executor::${name}::`,
   ),
-  ...[
-    "evaluate_function",
-    "evaluated::convert::",
-    "evaluated::Evaluated::like",
-    "evaluated::Evaluated::regex",
-    "evaluated::Evaluated::concat",
-  ].map((name) => `gluesql_core::executor::evaluate::${name}`),
+  ...["evaluate_function", "evaluated::convert::"].map(
+    (name) => `gluesql_core::executor::evaluate::${name}`,
+  ),
   ...["multiply", "divide", "modulo", "subtract", "cast"].map(
     (name) => `gluesql_core::data::value::Value::${name}`,
   ),
