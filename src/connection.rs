@@ -3,12 +3,40 @@
 use std::any::Any;
 use std::ops::Range;
 
-use crate::diagnostic::{Remark, Result};
+use crate::diagnostic::{Fault, Remark, Result};
+use crate::locale::Locale;
 use crate::storage::Rows;
-use crate::value::Value;
+use crate::value::{Lineage, Value};
 
-/// A use of a template variable: its bytes in the SQL, and the caller's number for it.
-pub(crate) type Use = (Range<usize>, usize);
+/// A template variable in the SQL.
+#[derive(PartialEq)]
+pub(crate) struct Use {
+    pub span: Range<usize>,
+    /// The caller's number for it.
+    pub variable: usize,
+    pub lineage: Option<Lineage>,
+}
+
+/// Whose rules hold where SQLite and a spreadsheet differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RuleSet {
+    Sqlite,
+    Spreadsheet,
+}
+
+/// What `\texdbsetup` has chosen.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Setup {
+    /// Without a choice, SQLite's hold, and a difference gets a warning.
+    pub rules: Option<RuleSet>,
+    pub locale: Option<&'static Locale>,
+}
+
+impl Setup {
+    pub fn locale(self) -> &'static Locale {
+        self.locale.unwrap_or(Locale::english())
+    }
+}
 
 /// A statement that is ready to run on the connection that prepared it.
 pub(crate) struct Prepared {
@@ -16,6 +44,8 @@ pub(crate) struct Prepared {
     pub variables: Vec<usize>,
     /// The names of a query's result columns.
     pub columns: Vec<String>,
+    /// For each of them, the cells that it comes from.
+    pub lineages: Vec<Option<Lineage>>,
     pub remarks: Vec<Remark>,
     /// The connection's own form of the statement.
     pub handle: Box<dyn Any>,
@@ -32,6 +62,9 @@ pub(crate) enum Wanted {
 /// A connection takes SQL as it stands in the template, and sees to its own dialect. A fault or
 /// remark about a part of the SQL has a [`Place::Span`](crate::diagnostic::Place::Span) in it.
 pub(crate) trait Connection {
+    /// Holds for the statements that are prepared after it.
+    fn set_up(&mut self, setup: Setup);
+
     /// The bytes of each statement of `script`.
     fn split(&self, script: &str) -> Vec<Range<usize>>;
 
@@ -45,4 +78,7 @@ pub(crate) trait Connection {
 
     /// Runs any statement. If it fails, nothing has changed.
     fn execute(&mut self, prepared: &Prepared, values: &[Value]) -> Result<()>;
+
+    /// What the last run of `prepared` has found to warn of.
+    fn take_warnings(&mut self, prepared: &Prepared) -> Vec<Fault>;
 }

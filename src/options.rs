@@ -41,6 +41,8 @@ pub struct Options {
     pub settings_file: Option<String>,
     /// The name of the main output, if `report.tex` is not to give `report1.tex`.
     pub output_name: Option<String>,
+    /// Whether a warning is an error, so that there are no files.
+    pub strict: bool,
     /// Bounds on size and depth.
     pub limits: Limits,
     /// Without a clock, asking for the current time is an error.

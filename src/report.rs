@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::connection::Setup;
 use crate::diagnostic::{Diagnostic, Severity};
 
 /// The outcome of a render.
@@ -11,9 +12,15 @@ pub struct Report {
     /// The main output first, unless `\texdbforfile` left it empty. None at all if there is an
     /// error.
     pub files: Vec<OutputFile>,
-    /// Notes and warnings, then the error if there is one.
+    /// Notes and warnings, then the error if there is one. A strict render can have several errors.
     pub diagnostics: Vec<Diagnostic>,
     pub(crate) source_map: SourceMap,
+    /// As the template last had it.
+    #[cfg_attr(
+        not(target_arch = "wasm32"),
+        expect(dead_code, reason = "only the page's console asks")
+    )]
+    pub(crate) setup: Setup,
 }
 
 /// One generated file.

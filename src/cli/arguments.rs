@@ -23,7 +23,7 @@ impl From<EscapeName> for Escape {
     }
 }
 
-/// LaTeX reports, letters and invoices from CSV and SQLite data. Writes TEMPLATE1.tex for
+/// LaTeX reports, letters and invoices from spreadsheets, CSV and SQLite data. Writes TEMPLATE1.tex for
 /// TEMPLATE.tex.
 #[derive(Parser)]
 #[command(name = "texdb", version, args_override_self = true)]
@@ -39,11 +39,11 @@ pub struct Arguments {
     #[arg(value_name = "PARAMETER", num_args = 0..=9, allow_negative_numbers = true)]
     pub parameters: Vec<String>,
 
-    /// Load a CSV, SQLite or .sql file; repeatable
+    /// Load a workbook, or a CSV, JSON, SQLite or .sql file; repeatable
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub data: Vec<String>,
 
-    /// Override what is detected in the CSV files of -d, such as "Decimal=comma;Dates=dmy"
+    /// Override what is detected in the files of -d, such as "Decimal=comma;Dates=dmy"
     #[arg(long, value_name = "SETTINGS")]
     pub csv: Option<String>,
 
@@ -84,6 +84,9 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME=N", value_parser = limit)]
     pub limit: Vec<(Limit, usize)>,
 
+    /// Take a warning as an error, and write nothing
+    #[arg(long)]
+    pub strict: bool,
     /// Render again whenever the template or a file that it uses changes
     #[arg(short, long)]
     pub watch: bool,

@@ -123,6 +123,7 @@ fn options(arguments: &Arguments, manifest: &Manifest) -> Options {
     options.settings_file = arguments.config.clone();
     options.output_name = arguments.output.clone();
     options.trace = arguments.verbose;
+    options.strict = arguments.strict;
     arguments.limit.iter().for_each(|(limit, value)| options.limits.set(*limit, *value));
     let now = jiff::Zoned::now();
     options.clock = Some(Clock {
@@ -162,15 +163,11 @@ fn render(
     }
 
     let report = project.render_observed(template, &options, &mut Progress::new("rows"));
-    report
-        .diagnostics
-        .iter()
-        .filter(|diagnostic| Some(*diagnostic) != report.error())
-        .for_each(tell);
-
-    if let Some(error) = report.error() {
-        return Err(Failure(error.to_string(), 1));
+    if let (Some(_), Some((last, others))) = (report.error(), report.diagnostics.split_last()) {
+        others.iter().for_each(tell);
+        return Err(Failure(last.to_string(), 1));
     }
+    report.diagnostics.iter().for_each(tell);
     write::all(&report.files, disk)?;
     let main_name = options.output_name.is_none().then_some(template);
     typesetter.map_or(Ok(()), |typesetter| typesetter.run(&report.files, main_name))

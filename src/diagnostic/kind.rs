@@ -50,6 +50,14 @@ pub enum Kind {
     OddCells,
     /// A cell could be read two ways.
     TwoReadings,
+    /// A cell of a workbook is an error, or a formula without a result.
+    BrokenCell,
+    /// A spreadsheet's rules would give another result than SQLite's.
+    Rules,
+    /// Amounts in several currencies are added up.
+    Currencies,
+    /// A date without a time cuts off most of its day.
+    DayBound,
     /// A value that is calculated with is no number.
     NotANumber,
     /// A value that is used as a date is none.

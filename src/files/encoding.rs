@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::diagnostic::{Fault, Kind, Result};
@@ -59,6 +60,35 @@ pub(crate) fn decode<'a>(
     )
     .hint("save the file as UTF-8, or name its encoding (-e for a template, Encoding= for CSV)")
     .on_line(file, line))
+}
+
+/// Decodes a CSV file. It has no place to declare a legacy encoding in, so that is guessed from its
+/// letters.
+pub(crate) fn decode_table<'a>(
+    file: &str,
+    bytes: &'a [u8],
+    chosen: Option<&'static Encoding>,
+) -> Result<Decoded<'a>> {
+    let is_legacy = chosen.is_none()
+        && Encoding::for_bom(bytes).is_none()
+        && detect(bytes, None) == WINDOWS_1252;
+    // The guess has seen only a part of a long file.
+    let guessed = is_legacy.then(|| decode(file, bytes, Some(guess(bytes)), None).ok()).flatten();
+    guessed.map_or_else(|| decode(file, bytes, chosen, None), Ok)
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    const SAMPLE_BYTES: usize = 200_000;
+    let telling =
+        bytes.split_inclusive(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_ascii());
+    let sample: Vec<u8> = telling.flatten().copied().take(SAMPLE_BYTES).collect();
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, sample.len() < SAMPLE_BYTES);
+    let guessed = detector.guess(None, Utf8Detection::Deny);
+
+    // Where both read it alike, the commoner name is the less surprising.
+    let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&sample).0;
+    if read(guessed) == read(WINDOWS_1252) { WINDOWS_1252 } else { guessed }
 }
 
 fn detect(bytes: &[u8], declared: Option<&'static Encoding>) -> &'static Encoding {

@@ -6,7 +6,7 @@ pub(crate) mod names;
 mod read_options;
 mod store;
 
-pub(crate) use kind::{DataKind, SQLITE_MAGIC, database_of};
+pub(crate) use kind::{DataKind, SQLITE_MAGIC, ZIP_MAGIC, database_of, is_container};
 pub(crate) use read_options::{Header, ReadOptions, delimiter_name};
 pub use store::FileSource;
 pub(crate) use store::{File, Files};

@@ -1,12 +1,12 @@
 //! `\texdbdate`.
 
-use chrono::{Datelike, NaiveDateTime, Timelike};
+use chrono::{Datelike, NaiveDateTime, TimeDelta, Timelike};
 
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::locale::Locale;
 use crate::value::Value;
 use crate::value::moment::Moment;
-use crate::value::spelling::{DateOrder, date_readings};
+use crate::value::spelling::{DateOrder, date_readings, is_compact_date};
 
 pub(crate) struct DateFormat {
     format: String,
@@ -40,7 +40,8 @@ impl DateFormat {
 
     /// NULL and empty text give empty text.
     pub fn apply(&self, value: &Value, usual_locale: &'static Locale) -> Result<String> {
-        let text = value.certain()?.as_text();
+        value.certain()?;
+        let text = value.date_text();
         let text = text.trim();
         if text.is_empty() {
             return Ok(String::new());
@@ -53,8 +54,19 @@ impl DateFormat {
             )
             .hint(hint)
         };
+        if let Some(time) = value.as_time().filter(|time| time.is_of_day() && self.has_only_time())
+        {
+            let midnight = NaiveDateTime::default();
+            let time = midnight + TimeDelta::milliseconds(time.milliseconds);
+            return self.write(time, self.locale.unwrap_or(usual_locale));
+        }
+
         let readings = date_readings(text).ok_or_else(|| {
-            not_a_date("write it as 2024-12-31; for Unix time, select date(x, 'unixepoch')")
+            not_a_date(if is_compact_date(text) {
+                "if it is year, month and day, say so with Dates=ymd"
+            } else {
+                "write it as 2024-12-31; for Unix time, select date(x, 'unixepoch')"
+            })
         })?;
         let iso = match (readings.get(DateOrder::Dmy), readings.get(DateOrder::Mdy)) {
             (Some(a), Some(b)) if a != b && !readings.dotted => None,
@@ -72,6 +84,14 @@ impl DateFormat {
                 .civil(),
             self.locale.unwrap_or(usual_locale),
         )
+    }
+
+    /// Whether the format prints the same on any two days.
+    fn has_only_time(&self) -> bool {
+        let on = |days: i64| {
+            self.write(NaiveDateTime::default() + TimeDelta::days(days), Locale::english())
+        };
+        on(0) == on(400)
     }
 
     fn write(&self, time: NaiveDateTime, locale: &Locale) -> Result<String> {

@@ -2,7 +2,9 @@
 
 mod date;
 mod number;
+mod value;
 mod words;
 
 pub(crate) use date::DateFormat;
 pub(crate) use number::NumberFormat;
+pub(crate) use value::ValueFormat;

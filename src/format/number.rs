@@ -54,10 +54,11 @@ impl NumberFormat {
 
     /// NULL and empty text give empty text.
     pub fn apply(&self, value: &Value, usual_locale: &'static Locale) -> Result<String> {
-        if value.as_text().trim().is_empty() {
+        if value.sound()?.is_null() || matches!(value, Value::Text(text) if text.trim().is_empty())
+        {
             return Ok(String::new());
         }
-        let mut digits = decimal_value(value)?;
+        let mut digits = decimal_value(value, self.decimals)?;
         let decimals = self.decimals.unwrap_or(digits.decimals());
         digits.round(decimals as i32);
 
@@ -73,10 +74,9 @@ impl NumberFormat {
 }
 
 /// The digits as they were typed, where the value still has them, and else as it prints.
-fn decimal_value(value: &Value) -> Result<Digits> {
-    let text = value.as_text();
+fn decimal_value(value: &Value, decimals: Option<usize>) -> Result<Digits> {
     let number = match value {
-        Value::Text(text) if text.origin().is_none() => {
+        Value::Text(text) if !text.is_guarded() => {
             Some(parse_number(text)).filter(|(_, is_whole)| *is_whole).map(|(number, _)| number)
         }
         Value::Blob(_) => None,
@@ -84,8 +84,15 @@ fn decimal_value(value: &Value) -> Result<Digits> {
     };
     let number = number.filter(|number| number.real().is_finite()).ok_or_else(|| {
         Fault::new(Kind::NotANumber, format!("{} is not a number", value.described()))
-            .hint("\\texdbnumber takes a number such as 1234.5, or a CSV cell that holds one")
+            .hint("\\texdbnumber takes a number such as 1234.5, or a cell that holds one")
     })?;
+    if let Value::Cell(cell) = value
+        && let (None, Some(exact)) = (&cell.typed, cell.exact)
+    {
+        return Ok(decimals.map_or_else(|| exact.printed(), |decimals| exact.rounded(decimals)));
+    }
+
+    let text = value.as_text();
     let mut spellings =
         [Mark::Point, Mark::Comma].into_iter().filter_map(|mark| canonical_number(&text, mark));
     Ok(match (spellings.find(|typed| parse_number(typed).0.real() == number.real()), number) {

@@ -7,8 +7,10 @@ mod sqlite;
 
 use std::rc::Rc;
 
+use encoding_rs::Encoding;
+
 use crate::diagnostic::Result;
-use crate::files::{DataKind, File, Files, ReadOptions};
+use crate::files::{DataKind, File, Files, ReadOptions, is_container};
 use crate::limits::Limits;
 use crate::storage::Entry;
 
@@ -21,7 +23,12 @@ pub(crate) fn read(
 ) -> Result<Vec<Entry>> {
     let File { name, bytes, .. } = file;
     match file.data.unwrap_or(DataKind::Csv) {
-        DataKind::Csv => Ok(vec![csv::read(name, bytes, options)]),
+        // Many programs export text with tabs, and call it .xls.
+        DataKind::Csv | DataKind::Workbook if is_plain_text(file) => {
+            Ok(vec![csv::read(name, bytes, options)])
+        }
+        DataKind::Csv | DataKind::Workbook => Ok(vec![csv::read(name, bytes, options)]),
+        DataKind::Json => Ok(Vec::new()),
         DataKind::Sqlite => {
             let beside = |suffix: &str| {
                 files.find(&[name, suffix].concat(), limits).map(|file| Some(file?.bytes))
@@ -32,4 +39,14 @@ pub(crate) fn read(
         // A script can use the other files' tables, so it has none until `script::run`.
         DataKind::Script => Ok(Vec::new()),
     }
+}
+
+fn is_plain_text(File { bytes, data, .. }: &File) -> bool {
+    let head = &bytes[..bytes.len().min(4096)];
+    let is_markup = head.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<');
+    let is_binary = head.contains(&0) && Encoding::for_bom(head).is_none();
+    let has_rows =
+        [&b"\r\n"[..], b"\t;,|"].iter().all(|marks| head.iter().any(|byte| marks.contains(byte)));
+    !is_container(head)
+        && (*data != Some(DataKind::Workbook) || (has_rows && !is_markup && !is_binary))
 }

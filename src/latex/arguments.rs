@@ -1,4 +1,4 @@
-//! `safe` escaping of file names, URLs and labels, where TeX wants the characters themselves and
+//! `safe` escaping of file names, URLs, labels and QR codes, where TeX wants the characters themselves and
 //! not their glyphs.
 
 use crate::diagnostic::{Fault, Kind, Result, excerpt};
@@ -60,4 +60,30 @@ pub(super) fn write_label(out: &mut String, label: &str) {
             push_hex(out, "+", c)
         }
     }
+}
+
+/// The qrcode package takes each of these escapes as the character, also inside another command.
+pub(super) fn write_qr_code(out: &mut String, text: &str, has_french_spacing: bool) -> Result<()> {
+    for c in text.replace("\r\n", "\n").chars() {
+        match c {
+            '\n' | '\r' => out.push_str("\\?"),
+            ' ' | '%' | '#' | '&' | '^' | '_' | '~' | '$' | '\\' | '{' | '}' => {
+                out.extend(['\\', c])
+            }
+            _ if c.is_control() => {
+                let message =
+                    format!("a QR code cannot take the control character U+{:04X}", u32::from(c));
+                return Err(Fault::new(Kind::Escaping, message).hint("take it out with replace()"));
+            }
+            // inputenc and babel make commands of these.
+            _ if !c.is_ascii()
+                || "\"<>`".contains(c)
+                || (has_french_spacing && ":;!?".contains(c)) =>
+            {
+                *out += &format!("\\detokenize{{{c}}}");
+            }
+            _ => out.push(c),
+        }
+    }
+    Ok(())
 }

@@ -13,6 +13,8 @@ pub(crate) enum Argument {
         is_nested: bool,
     },
     Label,
+    /// The text that `\qrcode` encodes.
+    QrCode,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -7,4 +7,5 @@ mod prose;
 mod writer;
 
 pub(crate) use context::{Argument, Context};
+pub(crate) use prose::is_line_break;
 pub(crate) use writer::{Style, Writer};

@@ -1,6 +1,10 @@
 //! `safe` escaping of running text: what is in the cell is what is on the paper.
 
-use super::{Context, escape};
+use std::borrow::Cow;
+
+use icu_normalizer::ComposingNormalizerBorrowed;
+
+use super::{Context, Style, escape};
 
 /// The bytes at which copying has to stop and look.
 const NEEDS_CARE: [bool; 256] = {
@@ -52,7 +56,40 @@ pub(super) fn is_ligature(first: char, second: char) -> bool {
     )
 }
 
-pub(super) fn is_line_break(c: char) -> bool {
+/// `text` with each letter and its combining accents as one character, where there is one; pdfLaTeX
+/// stops at a loose accent. Nothing else is normalised: the ohm sign must not become Greek.
+#[inline]
+pub(super) fn composed(text: &str) -> Cow<'_, str> {
+    let is_accent = |c: char| matches!(c, '\u{300}'..='\u{36f}' | '\u{1161}'..='\u{11c2}' | '\u{3099}' | '\u{309a}');
+    if text.is_ascii() || !text.contains(is_accent) {
+        return Cow::Borrowed(text);
+    }
+
+    let (mut out, mut rest) = (String::with_capacity(text.len()), text);
+    while let Some(accent) = rest.find(is_accent) {
+        let letter = rest[..accent].char_indices().next_back().map_or(0, |(at, _)| at);
+        let end = rest.len() - rest[accent..].trim_start_matches(is_accent).len();
+        out += &rest[..letter];
+        out += &ComposingNormalizerBorrowed::new_nfc().normalize(&rest[letter..end]);
+        rest = &rest[end..];
+    }
+    Cow::Owned(out + rest)
+}
+
+/// Keeps French babel from putting a space before the punctuation of `10:30`. Where the value has a
+/// space of its own, babel only makes that unbreakable.
+fn push_unspaced(out: &mut String, text: &str) {
+    for c in text.chars() {
+        if ":;!?".contains(c) && !out.ends_with(' ') {
+            // Where babel has not defined it, \csname gives a command that does nothing.
+            *out += &format!("{{\\csname NoAutoSpacing\\endcsname{c}}}");
+        } else {
+            out.push(c);
+        }
+    }
+}
+
+pub(crate) fn is_line_break(c: char) -> bool {
     matches!(c, '\n' | '\r' | '\x0b' | '\x0c' | '\u{85}' | '\u{2028}' | '\u{2029}')
 }
 
@@ -82,12 +119,7 @@ fn guard(c: char, has_straight_quote: bool) -> Option<&'static str> {
 }
 
 /// Appends `text`. Gives a control character that it had to leave out, if there was one.
-pub(super) fn write(
-    out: &mut String,
-    text: &str,
-    context: Context,
-    has_straight_quote: bool,
-) -> Option<char> {
+pub(super) fn write(out: &mut String, text: &str, context: Context, style: &Style) -> Option<char> {
     let mut dropped = None;
     let mut rest = text;
     // After `\\` or `\item`, TeX skips white space and looks for these.
@@ -107,7 +139,11 @@ pub(super) fn write(
         (plain, rest) = rest.split_at(
             rest.bytes().position(|byte| NEEDS_CARE[usize::from(byte)]).unwrap_or(rest.len()),
         );
-        out.push_str(plain);
+        if style.has_french_spacing && !context.in_comment && !context.in_verbatim {
+            push_unspaced(out, plain);
+        } else {
+            out.push_str(plain);
+        }
         let Some(c) = rest.chars().next() else { break };
 
         if is_line_break(c) {
@@ -130,7 +166,7 @@ pub(super) fn write(
         }
 
         rest = &rest[c.len_utf8()..];
-        match guard(c, has_straight_quote) {
+        match guard(c, style.has_straight_quote) {
             Some(guard) => out.push_str(guard),
             None if c == ']' && context.in_brackets => out.push_str("{]}"),
             None if c.is_control() && c != '\t' => {

@@ -1,6 +1,8 @@
 //! Joins the template's text and the data's values, so that neither changes the meaning of the
 //! other.
 
+use std::borrow::Cow;
+
 use super::{Argument, Context, arguments, escape, prose};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::Limits;
@@ -13,6 +15,8 @@ pub(crate) struct Style {
     pub replacements: Vec<(char, String)>,
     pub has_straight_quote: bool,
     pub has_plain_url: bool,
+    /// The document's language puts a space before `:`, `;`, `!` and `?`.
+    pub has_french_spacing: bool,
     pub limits: Limits,
 }
 
@@ -38,6 +42,16 @@ impl Writer {
         self.text.push_str(text);
     }
 
+    /// Takes the spaces off both ends of what was written from the byte `start` on.
+    pub fn trim_spaces(&mut self, start: usize) {
+        let kept = self.text.trim_end_matches(' ');
+        // The space of `\ ` is a part of that command.
+        let end = kept.len() + usize::from(kept.ends_with('\\'));
+        self.text.truncate(end.max(start));
+        let spaces = self.text[start..].bytes().take_while(|byte| *byte == b' ').count();
+        self.text.drain(start..start + spaces);
+    }
+
     /// Writes a value with its regex pairs, but unescaped.
     pub fn raw(&mut self, value: &str, pairs: &[Pair], style: &Style) -> Result<()> {
         self.follows_data = false;
@@ -59,6 +73,9 @@ impl Writer {
         } else {
             style.replacements.as_slice()
         };
+
+        let is_composed = is_safe && context.argument == Argument::Prose;
+        let value = &*if is_composed { prose::composed(value) } else { Cow::Borrowed(value) };
 
         match style.escape {
             Escape::None => self.raw(value, pairs, style),
@@ -108,11 +125,11 @@ impl Writer {
 
         match context.argument {
             _ if is_prose => {
-                self.dropped =
-                    prose::write(out, data, context, style.has_straight_quote).or(self.dropped)
+                self.dropped = prose::write(out, data, context, style).or(self.dropped)
             }
             Argument::FileName => arguments::write_file_name(out, data)?,
             Argument::Label => arguments::write_label(out, data),
+            Argument::QrCode => arguments::write_qr_code(out, data, style.has_french_spacing)?,
             Argument::Url { is_nested } if style.has_plain_url => {
                 let start = out.len();
                 arguments::write_url(out, data, true);

@@ -69,13 +69,16 @@ impl Locale {
         self.name.split('-').next().unwrap_or_default()
     }
 
+    /// Whether a separator stands before the last `digits` of a whole number.
+    pub fn ends_group(&self, digits: usize) -> bool {
+        digits.checked_sub(3).is_some_and(|above| above.is_multiple_of(self.group_size))
+    }
+
     /// `digits` with the separator between their groups.
     pub fn grouped(&self, digits: &str) -> String {
         let mut text = String::new();
         for (index, digit) in digits.chars().enumerate() {
-            let above_lowest = (digits.len() - index).checked_sub(3);
-            if index > 0 && above_lowest.is_some_and(|count| count.is_multiple_of(self.group_size))
-            {
+            if index > 0 && self.ends_group(digits.len() - index) {
                 text.push_str(self.group);
             }
             text.push(digit);

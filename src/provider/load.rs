@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::Connector;
 use crate::diagnostic::{Fault, Kind, Result, Severity};
+use crate::files::names::same_name;
 use crate::files::{DataKind, File, ReadOptions, database_of};
 use crate::import;
 use crate::limits::Limit;
@@ -34,6 +35,34 @@ impl DataCache {
 
 fn recipe(file: &File, options: &ReadOptions) -> Recipe {
     (file.name.clone(), file.data, options.or(&file.options))
+}
+
+/// A project may have orders.json beside orders.csv from when only the latter was a table. That one
+/// keeps its name.
+fn yield_json_names(catalog: &mut Catalog) {
+    let is_json = |entry: &Entry| {
+        entry.file.as_ref().is_some_and(|file| DataKind::of(file, &[]) == Some(DataKind::Json))
+    };
+    for at in 0..catalog.entries.len() {
+        let (json, entries) = (&catalog.entries[at], &catalog.entries);
+        let is_namesake = |other: &Entry| {
+            !is_json(other) && json.names().any(|name| same_name(&other.name, name))
+        };
+        let Some(other) = is_json(json).then(|| entries.iter().position(is_namesake)).flatten()
+        else {
+            continue;
+        };
+
+        let [taken, file] =
+            [&entries[other], json].map(|entry| entry.file.clone().unwrap_or_default());
+        let name = format!("{}_json", json.name);
+        let message =
+            format!("{} is the table of {taken}; that of {file} is {name}", entries[other].name);
+        catalog.entries[other]
+            .remarks
+            .push((Severity::Warning, Fault::new(Kind::UnknownTable, message)));
+        (catalog.entries[at].name, catalog.entries[at].second_name) = (name, None);
+    }
 }
 
 impl Connector<'_> {
@@ -65,6 +94,8 @@ impl Connector<'_> {
         for file in files {
             catalog.entries.extend(self.tables(file, options)?.iter().cloned());
         }
+
+        yield_json_names(&mut catalog);
 
         let scripts: Vec<&File> =
             files.iter().filter(|file| file.data == Some(DataKind::Script)).collect();

@@ -30,6 +30,8 @@ const PROVIDERS: &[(&str, Provider)] = &[
     ("Microsoft.Data.Sqlite", Provider::Sqlite),
     ("SQLite", Provider::Sqlite),
     ("CSV", Provider::Csv),
+    ("Spreadsheet", Provider::Csv),
+    ("JSON", Provider::Csv),
     ("GlueSQL", Provider::AllFiles),
     ("System.Data.SqlClient", Provider::Server),
     ("Microsoft.Data.SqlClient", Provider::Server),
@@ -54,7 +56,7 @@ pub fn provider_names() -> impl Iterator<Item = (&'static str, &'static str)> {
             *name,
             match provider {
                 Provider::Sqlite => "the SQLite file in Data Source=",
-                Provider::Csv => "the CSV file or folder in Data Source=",
+                Provider::Csv => "the CSV file, workbook, JSON file or folder in Data Source=",
                 Provider::AllFiles => "all loaded files",
                 Provider::Server => "all loaded files, standing in for the server",
             },
@@ -182,43 +184,46 @@ impl Connector<'_> {
         Ok(file)
     }
 
+    /// The grids at `path`. Of a folder those are its CSV files, or failing any its other grids.
     fn csv_files(&mut self, path: Option<&str>) -> Result<Vec<File>> {
+        const KINDS: [DataKind; 3] = [DataKind::Csv, DataKind::Workbook, DataKind::Json];
         let files = self.files;
         let loaded = || {
-            files
-                .data()
-                .filter(|file| file.data == Some(DataKind::Csv))
-                .cloned()
-                .collect::<Vec<File>>()
+            let of_kind = |kind: &DataKind| {
+                files.data().filter(|file| file.data == Some(*kind)).cloned().collect()
+            };
+            KINDS
+                .iter()
+                .map(of_kind)
+                .find(|files: &Vec<File>| !files.is_empty())
+                .unwrap_or_default()
         };
         let Some(path) = path else { return Ok(loaded()) };
-        let is_csv = |path: &String| DataKind::of(path, &[]) == Some(DataKind::Csv);
-        let folders =
-            [path.to_owned(), self.beside_template(path)].map(|folder| self.files.list(&folder));
-        let paths = folders
-            .iter()
-            .flatten()
-            .map(|paths| paths.iter().filter(|path| is_csv(path)).collect::<Vec<_>>())
-            .find(|paths| !paths.is_empty());
 
-        if let Some(paths) = paths {
-            return paths
-                .into_iter()
-                .filter_map(|path| self.files.find(path, &self.options.limits).transpose())
-                .collect();
+        let folders =
+            [path.to_owned(), self.beside_template(path)].map(|folder| files.list(&folder));
+        for (kind, paths) in KINDS
+            .into_iter()
+            .flat_map(|kind| folders.iter().flatten().map(move |paths| (kind, paths)))
+        {
+            let mut paths =
+                paths.iter().filter(|path| DataKind::of(path, &[]) == Some(kind)).peekable();
+            if paths.peek().is_some() {
+                return paths
+                    .filter_map(|path| files.find(path, &self.options.limits).transpose())
+                    .collect();
+            }
         }
 
         match self.data_file(path) {
-            Ok(file) => Ok(vec![File { data: Some(DataKind::Csv), ..file }]),
+            Ok(file) => {
+                let data = file.data.filter(|kind| KINDS.contains(kind)).or(Some(DataKind::Csv));
+                Ok(vec![File { data, ..file }])
+            }
             // Uploads lose their folder.
             Err(_) if !base_name(path).contains('.') && !loaded().is_empty() => {
-                self.remarks.push((
-                    Severity::Note,
-                    Fault::new(
-                        Kind::Connection,
-                        format!("the loaded CSV files are used for the folder {path}"),
-                    ),
-                ));
+                let message = format!("the loaded CSV files are used for the folder {path}");
+                self.remarks.push((Severity::Note, Fault::new(Kind::Connection, message)));
                 Ok(loaded())
             }
             Err(_) if folders.iter().any(Option::is_some) => {

@@ -34,6 +34,13 @@ impl Output {
         );
     }
 
+    /// Takes back all that was written from the byte `start` on.
+    pub fn take_back(&mut self, start: usize) {
+        let breaks = self.writer.text.get(start..).unwrap_or_default().matches('\n').count();
+        self.lines.truncate(self.lines.len().saturating_sub(breaks));
+        self.writer.text.truncate(start);
+    }
+
     /// Takes back the last line break, unless what came next would then be in a comment, or a
     /// paragraph would be lost.
     pub fn reopen_line(&mut self) {

@@ -4,12 +4,15 @@ use std::rc::Rc;
 
 use super::queries::{Binding, Definition, Ready};
 use super::sources::Source;
+use super::variables::VariableId;
 use super::{Outcome, Renderer};
 use crate::connection::Wanted;
 use crate::diagnostic::{Fault, Kind, count};
 use crate::files::names::plain_name;
+use crate::pairs::Pair;
 use crate::storage::Rows;
 use crate::template::{Loop, LoopKind, Text};
+use crate::value::{Lineage, Value};
 
 /// About so many times, an outermost loop reports its progress.
 const PROGRESS_STEPS: usize = 200;
@@ -23,6 +26,14 @@ pub(super) struct ActiveLoop {
     rows: usize,
     /// The row's number in the source map.
     pub mapped_row: u32,
+}
+
+/// What an enclosing loop gets back once an inner one with a variable of the same name has ended.
+struct Shadowed {
+    id: VariableId,
+    value: Option<Value>,
+    pairs: Rc<[Pair]>,
+    lineage: Option<Lineage>,
 }
 
 impl Renderer<'_> {
@@ -86,7 +97,10 @@ impl Renderer<'_> {
                 } else {
                     Rc::clone(&query.bindings)
                 };
-                self.each_row(source, command, query, &bindings, &rows)
+                let shadowed = self.take_over(&bindings, &ready.prepared.lineages);
+                self.each_row(source, command, query, &bindings, &rows)?;
+                self.hand_back(&bindings, shadowed);
+                Ok(())
             }
         }
     }
@@ -133,18 +147,6 @@ impl Renderer<'_> {
         bindings: &[Binding],
         rows: &Rows,
     ) -> Outcome {
-        let mut shadowed = Vec::new();
-        for binding in bindings {
-            let variable = &mut self.variables.all[binding.variable];
-            let pairs = std::mem::replace(&mut variable.pairs, Rc::clone(&binding.pairs));
-            if variable.loops > 0
-                && bindings.iter().filter(|other| other.variable == binding.variable).count() == 1
-            {
-                shadowed.push((binding.variable, variable.value.clone(), pairs));
-            }
-            variable.loops += 1;
-        }
-
         let outer_row = self.loops.last().map_or(0, |active| active.mapped_row);
         let (depth, name, step) =
             (self.loops.len(), query.name_index, rows.len().div_ceil(PROGRESS_STEPS));
@@ -184,12 +186,40 @@ impl Renderer<'_> {
         }
 
         self.loops.pop();
-        bindings.iter().for_each(|binding| self.variables.all[binding.variable].loops -= 1);
-        for (id, value, pairs) in shadowed {
-            let variable = &mut self.variables.all[id];
-            (variable.value, variable.pairs) = (value, pairs);
-        }
         Ok(())
+    }
+
+    /// Gives variables to a loop that is about to start, and keeps those that an enclosing loop has.
+    fn take_over(&mut self, bindings: &[Binding], lineages: &[Option<Lineage>]) -> Vec<Shadowed> {
+        let mut shadowed = Vec::new();
+        for binding in bindings {
+            let variable = &mut self.variables.all[binding.variable];
+            let pairs = std::mem::replace(&mut variable.pairs, Rc::clone(&binding.pairs));
+            let lineage = std::mem::replace(
+                &mut variable.lineage,
+                lineages.get(binding.column).cloned().flatten(),
+            );
+            let is_listed_once =
+                || bindings.iter().filter(|other| other.variable == binding.variable).count() == 1;
+            if variable.loops > 0 && is_listed_once() {
+                shadowed.push(Shadowed {
+                    id: binding.variable,
+                    value: variable.value.clone(),
+                    pairs,
+                    lineage,
+                });
+            }
+            variable.loops += 1;
+        }
+        shadowed
+    }
+
+    fn hand_back(&mut self, bindings: &[Binding], shadowed: Vec<Shadowed>) {
+        bindings.iter().for_each(|binding| self.variables.all[binding.variable].loops -= 1);
+        for Shadowed { id, value, pairs, lineage } in shadowed {
+            let variable = &mut self.variables.all[id];
+            (variable.value, variable.pairs, variable.lineage) = (value, pairs, lineage);
+        }
     }
 
     /// A separator goes before the row's last line break, which TeX would otherwise set as a space

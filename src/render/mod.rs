@@ -1,8 +1,11 @@
 //! Walks a template's tree, and writes its files.
 
+mod computed;
 mod files;
+mod lines;
 mod loops;
 mod queries;
+mod setup;
 mod sources;
 mod text;
 mod variables;
@@ -12,12 +15,13 @@ use std::rc::Rc;
 
 use encoding_rs::{Encoding, UTF_8};
 use files::Outputs;
+use lines::OpenLine;
 use loops::ActiveLoop;
 use queries::Definition;
 use sources::Source;
 use variables::Variables;
 
-use crate::connection::Connection;
+use crate::connection::{Connection, Setup};
 use crate::diagnostic::{Diagnostic, Fault, Kind, Location, Place, Severity};
 use crate::files::Files;
 use crate::latex::Style;
@@ -47,12 +51,15 @@ struct Renderer<'a> {
     database: Option<Box<dyn Connection>>,
     /// Counts connections, since a statement is prepared for one of them.
     connection: usize,
+    setup: Setup,
     queries: Vec<Rc<Definition>>,
     variables: Variables,
     loops: Vec<ActiveLoop>,
     rows_written: usize,
     depth: usize,
     outputs: Outputs,
+    /// Set inside `\texdblines`.
+    open_line: Option<OpenLine>,
     /// Holds a number while it is being written.
     scratch: String,
     diagnostics: Vec<Diagnostic>,
@@ -78,6 +85,7 @@ pub(crate) fn render(
             replacements: Vec::new(),
             has_straight_quote: false,
             has_plain_url: false,
+            has_french_spacing: false,
             limits: options.limits.clone(),
         },
         encoding: UTF_8,
@@ -85,6 +93,8 @@ pub(crate) fn render(
         included: Vec::new(),
         database: None,
         connection: 0,
+        setup: Setup::default(),
+        open_line: None,
         queries: Vec::new(),
         variables: Variables::default(),
         loops: Vec::new(),
@@ -97,14 +107,24 @@ pub(crate) fn render(
     };
 
     let outcome = renderer.start(template).and_then(|source| renderer.include(&source));
-    let Renderer { outputs, encoding, mut diagnostics, .. } = renderer;
+    let Renderer { setup, outputs, encoding, mut diagnostics, .. } = renderer;
     match outcome.and_then(|()| outputs.finish(encoding).map_err(|fault| unplaced(&fault))) {
-        Ok((files, source_map)) => Report { files, diagnostics, source_map },
+        Ok(_) if options.strict && diagnostics.iter().any(is_warning) => {
+            let (mut errors, notes): (Vec<_>, Vec<_>) =
+                diagnostics.into_iter().partition(is_warning);
+            errors.iter_mut().for_each(|error| error.severity = Severity::Error);
+            Report { diagnostics: [notes, errors].concat(), setup, ..Report::default() }
+        }
+        Ok((files, source_map)) => Report { files, diagnostics, source_map, setup },
         Err(error) => {
             diagnostics.push(*error);
-            Report { diagnostics, ..Report::default() }
+            Report { diagnostics, setup, ..Report::default() }
         }
     }
+}
+
+fn is_warning(diagnostic: &Diagnostic) -> bool {
+    diagnostic.severity == Severity::Warning
 }
 
 /// An error that has no place in a template.
@@ -130,7 +150,10 @@ impl Renderer<'_> {
         } else {
             (source.name, span.start, fault.message.clone())
         };
-        if self.diagnostics.len() > MOST_REMARKS || !self.remarked.insert(key) {
+        // Notes must not use up the room, or a warning that is left out would not even be counted.
+        let is_full = self.diagnostics.len()
+            >= if severity == Severity::Note { MOST_REMARKS / 2 } else { MOST_REMARKS + 1 };
+        if is_full || !self.remarked.insert(key) {
             return;
         }
         self.diagnostics.push(match is_about_data {
@@ -144,11 +167,29 @@ impl Renderer<'_> {
         });
     }
 
+    /// Warns of something that a query has met. In a loop it may meet the like in every row, with
+    /// other values in the message.
+    fn remark_once(&mut self, source: &Source, span: &Span, fault: &Fault) {
+        if fault.kind != Kind::Currencies
+            || self.remarked.insert((source.name, span.start, String::new()))
+        {
+            self.remark(Severity::Warning, source, span, fault);
+        }
+    }
+
     fn nodes(&mut self, source: &Rc<Source>, nodes: &[Node]) -> Outcome {
         for node in nodes {
             match node {
                 Node::Text(text) => self.text(source, text)?,
                 Node::Value(format, argument) => self.formatted(source, format, argument)?,
+                Node::Computed(format, sql) => self.computed(source, format, sql)?,
+                Node::When(command) => self.deeper(source, &command.condition, |renderer| {
+                    renderer.when(source, command)
+                })?,
+                Node::Lines(command) => self.deeper(source, &command.place.span, |renderer| {
+                    renderer.lines(source, command)
+                })?,
+                Node::Setup(settings) => self.set_up(source, settings)?,
                 Node::RowNumber(span) => self.row_number(source, span),
                 Node::Loop(command) => self
                     .deeper(source, &command.query, |renderer| renderer.repeat(source, command))?,
@@ -229,12 +270,13 @@ impl Renderer<'_> {
             template: &source.template.name,
             remarks: Vec::new(),
         };
-        let database = connector
+        let mut database = connector
             .connect(provider, settings)
             .map_err(|fault| self.error(source, span, &fault))?;
         for (severity, fault) in connector.remarks {
             self.remark(severity, source, span, &fault);
         }
+        database.set_up(self.setup);
         self.connection += 1;
         Ok(database)
     }

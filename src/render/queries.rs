@@ -12,12 +12,18 @@ use crate::pairs::Pair;
 use crate::report::QueryRun;
 use crate::storage::Rows;
 use crate::template::{Span, Spanned, trimmed, variable_list};
-use crate::value::Value;
+use crate::value::{Lineage, Value};
 
 /// How many rows of each query a trace shows.
 const SAMPLE_ROWS: usize = 3;
 
-/// What a `\texdbdef` or a `\texdbcommand` node has been made into.
+/// In SQL, `\texdbrow` is bound like a variable. This is its number among them.
+const ROW_NUMBER: VariableId = VariableId::MAX;
+
+/// What goes before and after a piece of SQL to make a statement of it.
+pub(super) type Frame = [&'static str; 2];
+
+/// What a node with SQL in it has been made into.
 #[derive(Clone)]
 pub(super) enum Compiled {
     Definition(Rc<Definition>),
@@ -47,10 +53,17 @@ pub(super) struct Statement {
     /// The position of its template among the renderer's sources.
     pub source: usize,
     span: Span,
+    frame: Frame,
     /// Names such as `price` that the query itself is to set, and which in its SQL can only mean
     /// columns.
     own_words: Vec<VariableId>,
     ready: RefCell<Option<Rc<Ready>>>,
+}
+
+impl Statement {
+    pub fn in_frame(self, frame: Frame) -> Self {
+        Self { frame, ..self }
+    }
 }
 
 /// A statement as prepared for one connection and one set of variables.
@@ -65,9 +78,14 @@ pub(super) struct Ready {
 }
 
 impl Renderer<'_> {
-    fn statement(&self, source: &Rc<Source>, span: Span, own_words: Vec<VariableId>) -> Statement {
+    pub(super) fn statement(
+        &self,
+        source: &Rc<Source>,
+        span: Span,
+        own_words: Vec<VariableId>,
+    ) -> Statement {
         let source = self.sources.iter().position(|known| Rc::ptr_eq(known, source)).unwrap_or(0);
-        Statement { source, span, own_words, ready: RefCell::default() }
+        Statement { source, span, frame: ["", ""], own_words, ready: RefCell::default() }
     }
 
     pub(super) fn define(
@@ -168,13 +186,23 @@ impl Renderer<'_> {
         let ready = self.ready(&source, statement)?;
 
         let variables = || ready.prepared.variables.iter();
-        let value = |id: &VariableId| self.variables.all[*id].value.clone().unwrap_or_default();
+        let value = |id: &VariableId| match self.variables.all.get(*id) {
+            Some(variable) => variable.value.clone().unwrap_or_default(),
+            None => self.loops.last().map(|active| Value::Int(active.row as i64)).into(),
+        };
         let values: Vec<Value> = variables().map(value).collect();
         let database = self.database(&source, &statement.span)?;
-        let rows = action(database.as_mut(), &ready.prepared, &values)
-            .map_err(|fault| self.sql_error(&source, statement, fault))?;
+        let rows = action(database.as_mut(), &ready.prepared, &values);
+        for warning in database.take_warnings(&ready.prepared) {
+            let (span, fault) = self.in_template(&source, statement, warning);
+            self.remark_once(&source, &span, &fault);
+        }
+        let rows = rows.map_err(|fault| self.sql_error(&source, statement, fault))?;
 
         if self.options.trace {
+            let name_of = |id: &VariableId| {
+                self.variables.all.get(*id).map_or("\\texdbrow", |variable| &variable.name)
+            };
             let run = QueryRun {
                 milliseconds: self.observer.milliseconds() - started,
                 name: name.to_owned(),
@@ -183,7 +211,7 @@ impl Renderer<'_> {
                 line: source.template.locate(statement.span.clone()).line,
                 bound: variables()
                     .zip(&values)
-                    .map(|(id, value)| (self.variables.all[*id].name.clone(), value.shown()))
+                    .map(|(id, value)| (name_of(id).to_owned(), value.shown()))
                     .collect(),
                 columns: ready.prepared.columns.clone(),
                 rows: rows.len(),
@@ -200,11 +228,31 @@ impl Renderer<'_> {
 
     /// The variables with a value that stand in a statement.
     fn uses(&self, source: &Source, statement: &Statement) -> Vec<Use> {
-        let mut uses = self.variables.find(source.template.slice(&statement.span));
-        uses.retain(|(_, id)| {
+        let sql = source.template.slice(&statement.span);
+        let mut found = self.variables.find(sql);
+        found.retain(|(_, id)| {
             self.variables.all[*id].value.is_some() && !statement.own_words.contains(id)
         });
-        uses
+
+        for (at, name) in sql.match_indices("\\texdbrow").filter(|_| !self.loops.is_empty()) {
+            let end =
+                at + name.len() + if sql[at + name.len()..].starts_with("{}") { 2 } else { 0 };
+            found.retain(|(span, _)| span.end <= at || span.start >= end);
+            found.push((at..end, ROW_NUMBER));
+        }
+        found.sort_by_key(|(span, _)| span.start);
+
+        let shift = statement.frame[0].len();
+        let used = |(span, variable): (Span, VariableId)| Use {
+            span: span.start + shift..span.end + shift,
+            variable,
+            lineage: self.lineage(variable).cloned(),
+        };
+        found.into_iter().map(used).collect()
+    }
+
+    fn lineage(&self, id: VariableId) -> Option<&Lineage> {
+        self.variables.all.get(id)?.lineage.as_ref()
     }
 
     /// The statement as it was last prepared, if that still holds.
@@ -213,6 +261,11 @@ impl Renderer<'_> {
         if ready.connection != self.connection
             || !self.database.as_ref()?.is_current(&ready.prepared)
         {
+            return None;
+        }
+
+        // Another query may have set a variable since, from other cells.
+        if ready.uses.iter().any(|used| used.lineage.as_ref() != self.lineage(used.variable)) {
             return None;
         }
 
@@ -231,8 +284,9 @@ impl Renderer<'_> {
             return Ok(ready);
         }
 
-        let (sql, uses) = (source.template.slice(&statement.span), self.uses(source, statement));
-        let prepared = self.database(source, &statement.span)?.prepare(sql, &uses);
+        let sql = statement.frame.join(source.template.slice(&statement.span));
+        let uses = self.uses(source, statement);
+        let prepared = self.database(source, &statement.span)?.prepare(&sql, &uses);
         let mut prepared = prepared.map_err(|fault| self.sql_error(source, statement, fault))?;
         for (severity, fault) in prepared.remarks.drain(..) {
             let (span, fault) = self.in_template(source, statement, fault);
@@ -256,7 +310,11 @@ impl Renderer<'_> {
         let Place::Span(part) = &fault.place else {
             return (trimmed(&source.template.text, statement.span.clone()), fault);
         };
-        let span = statement.span.start + part.start..statement.span.start + part.end;
+        let unframed = |offset: usize| {
+            (statement.span.start + offset.saturating_sub(statement.frame[0].len()))
+                .min(statement.span.end)
+        };
+        let span = unframed(part.start)..unframed(part.end);
         if fault.kind != Kind::UnknownVariable {
             return (span, fault);
         }

@@ -11,8 +11,7 @@ use crate::files::names::{folder, split_extension};
 use crate::files::{File, encoding};
 use crate::settings::{self, Settings};
 use crate::template::{self, Template, Text, preamble};
-use crate::value::spelling::has_marked_digits;
-use crate::value::{self, Value};
+use crate::value::{self, Lineage, Origin, Role, Shape, Value};
 
 /// A template, and what has been worked out for its nodes, by their `id`.
 pub(super) struct Source {
@@ -30,15 +29,17 @@ impl Renderer<'_> {
         self.style.replacements = self.settings.replacements.clone();
         self.style.has_straight_quote = preamble::has_straight_quote(&text);
         self.style.has_plain_url = preamble::has_plain_url(&text);
+        self.style.has_french_spacing = preamble::has_french_spacing(&text);
         for (number, value) in (1..).zip(&self.options.parameters) {
             let name = format!("{}{number}", self.settings.parameter_prefix);
-            // SQLite would calculate with 0,19 as 0.
-            let text = match value.contains(',') && has_marked_digits(value) {
-                true => value::Text::guarded(value.clone(), format!("the parameter {name}")),
-                false => value::Text::new(value.clone()),
-            };
             let variable = self.variables.declare(&name);
-            self.variables.set(variable, Value::Text(text));
+            let label = format!("the parameter {name}");
+            let origin =
+                Rc::new(Origin { name, label, mark: None, is_shown: false, role: Role::Parameter });
+            self.variables
+                .set(variable, Value::Text(value::Text::from_origin(value.clone(), &origin)));
+            self.variables.all[variable].lineage =
+                Some(Lineage { origin, shape: Shape::Parameter });
         }
         self.parse(&file.name, &text)
     }
@@ -145,6 +146,7 @@ impl Renderer<'_> {
                     .map(|decoded| template::clean(&decoded.text))
                     .map_err(|fault| self.error(source, &name.span, &fault))?;
                 self.style.has_straight_quote |= preamble::has_straight_quote(&text);
+                self.style.has_french_spacing |= preamble::has_french_spacing(&text);
                 self.style.has_plain_url &= !text.contains("hyperref");
                 self.parse(&file.name, &text)?
             }

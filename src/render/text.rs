@@ -1,11 +1,12 @@
 //! Writes text, with the values of its variables.
 
+use super::lines::OpenLine;
 use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, Kind, Result, Severity};
 use crate::files::encoding;
-use crate::latex::Context;
+use crate::latex::{Context, Writer, is_line_break};
 use crate::limits::Limit;
 use crate::options::Escape;
 use crate::pairs::Pair;
@@ -32,6 +33,26 @@ pub(super) struct Segments {
 enum Manner {
     Escaped(Context),
     Raw,
+}
+
+/// Inside `\texdblines`, writes each of a value's lines that has something in it; elsewhere, all of
+/// it as one.
+#[inline]
+fn in_lines(
+    line: Option<&mut OpenLine>,
+    writer: &mut Writer,
+    value: &str,
+    write: impl Fn(&mut Writer, &str) -> Result<()>,
+) -> Result<()> {
+    let Some(line) = line else { return write(writer, value) };
+    let mut is_filled = false;
+    for text in value.split(is_line_break).map(str::trim).filter(|text| !text.is_empty()) {
+        writer.literal(if is_filled { &line.separator } else { "" });
+        write(writer, text)?;
+        is_filled = true;
+    }
+    line.is_filled = line.is_filled.max(Some(is_filled));
+    Ok(())
 }
 
 impl Renderer<'_> {
@@ -154,12 +175,10 @@ impl Renderer<'_> {
         let printed = variable.value.as_ref().unwrap_or(&Value::Null).printed(&mut self.scratch)?;
         let writer = &mut self.outputs.current.writer;
         let start = writer.text.len();
-        match manner {
-            Manner::Escaped(context) => {
-                writer.value(printed, &variable.pairs, context, &self.style)?
-            }
-            Manner::Raw => writer.raw(printed, &variable.pairs, &self.style)?,
-        }
+        in_lines(self.open_line.as_mut(), writer, printed, |writer, text| match manner {
+            Manner::Escaped(context) => writer.value(text, &variable.pairs, context, &self.style),
+            Manner::Raw => writer.raw(text, &variable.pairs, &self.style),
+        })?;
         self.check_written(start)
     }
 
@@ -215,7 +234,7 @@ impl Renderer<'_> {
 
     /// Accounts for the output that `text` has made from `start` on.
     #[inline]
-    fn wrote(&mut self, source: &Source, text: &Text, start: usize) -> Outcome {
+    pub(super) fn wrote(&mut self, source: &Source, text: &Text, start: usize) -> Outcome {
         if self.options.source_map {
             let row = self.loops.last().map_or(0, |active| active.mapped_row);
             self.outputs.current.map_lines(start, [source.name, text.line, row]);
@@ -237,11 +256,21 @@ impl Renderer<'_> {
             Format::Raw => return self.write_text(source, argument, Some(Manner::Raw)),
             Format::Number(format) => self
                 .argument_value(source, argument)
-                .and_then(|value| format.apply(&value, crate::locale::Locale::english())),
+                .and_then(|value| format.apply(&value, self.setup.locale())),
             Format::Date(format) => self
                 .argument_value(source, argument)
-                .and_then(|value| format.apply(&value, crate::locale::Locale::english())),
+                .and_then(|value| format.apply(&value, self.setup.locale())),
         };
+        self.write_result(source, argument, formatted)
+    }
+
+    /// Writes what a command has made of its `argument`.
+    pub(super) fn write_result(
+        &mut self,
+        source: &Source,
+        argument: &Text,
+        formatted: Result<String>,
+    ) -> Outcome {
         let start = self.outputs.current.writer.text.len();
         let outcome = formatted.and_then(|text| {
             self.write_formatted(&text, source.template.context_at(argument.span.start))
@@ -252,16 +281,18 @@ impl Renderer<'_> {
 
     fn write_formatted(&mut self, text: &str, context: Context) -> Result<()> {
         const NO_PAIRS: &[Pair] = &[];
-        let writer = &mut self.outputs.current.writer;
-        if self.style.escape == Escape::Safe {
-            return writer.value(text, NO_PAIRS, context, &self.style);
-        }
-        // pdfLaTeX cannot set the thin space between thousands.
-        for (index, part) in text.split('\u{202f}').enumerate() {
-            writer.literal(if index > 0 { "\\," } else { "" });
-            writer.value(part, NO_PAIRS, context, &self.style)?;
-        }
-        Ok(())
+        let (writer, style) = (&mut self.outputs.current.writer, &self.style);
+        in_lines(self.open_line.as_mut(), writer, text, |writer, text| {
+            if style.escape == Escape::Safe {
+                return writer.value(text, NO_PAIRS, context, style);
+            }
+            // pdfLaTeX cannot set the thin space between thousands.
+            for (index, part) in text.split('\u{202f}').enumerate() {
+                writer.literal(if index > 0 { "\\," } else { "" });
+                writer.value(part, NO_PAIRS, context, style)?;
+            }
+            Ok(())
+        })
     }
 
     /// The value of a lone variable, with its type; or else the argument as text.

@@ -9,7 +9,7 @@ use aho_corasick::{AhoCorasick, AhoCorasickKind, MatchKind};
 
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::pairs::Pair;
-use crate::value::Value;
+use crate::value::{Lineage, Value};
 
 pub(super) type VariableId = usize;
 
@@ -19,6 +19,7 @@ pub(super) struct Variable {
     pub value: Option<Value>,
     /// Those of the query that set it last.
     pub pairs: Rc<[Pair]>,
+    pub lineage: Option<Lineage>,
     /// How many of the running loops set it.
     pub loops: usize,
 }
@@ -41,6 +42,7 @@ impl Variables {
             name: name.to_owned(),
             value: None,
             pairs: Rc::default(),
+            lineage: None,
             loops: 0,
         });
         self.ids.insert(name.to_owned(), self.all.len() - 1);

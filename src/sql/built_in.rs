@@ -3,11 +3,13 @@
 
 use std::ops::Range;
 
+use super::bind::Context;
 use super::database::{Database, Statement};
 use super::dialect::{self, Rewritten};
 use super::run::ALL;
 use super::tokens;
-use crate::connection::{Connection, Prepared, Use, Wanted};
+use super::trial::{Outcome, Trials};
+use crate::connection::{Connection, Prepared, Setup, Use, Wanted};
 use crate::diagnostic::{Fault, Kind, Place, Result, Severity};
 use crate::storage::Rows;
 use crate::value::Value;
@@ -16,6 +18,7 @@ struct Handle {
     original: String,
     rewritten: Rewritten,
     statement: Statement,
+    trials: Trials,
 }
 
 /// `fault` with the bytes of `original` that it is about, if they are known.
@@ -43,6 +46,14 @@ impl Handle {
 }
 
 impl Connection for Database {
+    fn set_up(&mut self, setup: Setup) {
+        if setup.locale != self.setup.locale {
+            self.catalog.show_in(setup.locale);
+            self.stamps.data += 1;
+        }
+        self.setup = setup;
+    }
+
     fn split(&self, script: &str) -> Vec<Range<usize>> {
         tokens::statements(script)
             .into_iter()
@@ -52,8 +63,13 @@ impl Connection for Database {
 
     fn prepare(&mut self, sql: &str, uses: &[Use]) -> Result<Prepared> {
         let rewritten = dialect::rewrite(sql, uses).map_err(|fault| placed(fault, sql, None))?;
-        let mut statement =
-            self.compile(&rewritten.sql).map_err(|fault| placed(fault, sql, Some(&rewritten)))?;
+        let lineage =
+            |variable: &usize| uses.iter().find(|used| used.variable == *variable)?.lineage.clone();
+        let parameters = rewritten.variables.iter().map(lineage).collect();
+        let context = Context { setup: self.setup, parameters, tried: None };
+        let mut statement = self
+            .compile(&rewritten.sql, context)
+            .map_err(|fault| placed(fault, sql, Some(&rewritten)))?;
 
         // A `'##name'` that was not bound would match nothing, in silence.
         let unbound = dialect::names_in_strings(&rewritten.sql)
@@ -66,23 +82,45 @@ impl Connection for Database {
                 .collect(),
             variables: rewritten.variables.clone(),
             columns: statement.columns.clone(),
-            handle: Box::new(Handle { original: sql.to_owned(), rewritten, statement }),
+            lineages: statement.lineages.clone(),
+            handle: Box::new(Handle {
+                original: sql.to_owned(),
+                rewritten,
+                statement,
+                trials: Trials::default(),
+            }),
         })
     }
 
     fn is_current(&self, prepared: &Prepared) -> bool {
-        Handle::of(prepared)
-            .is_ok_and(|handle| handle.statement.schema_version == self.schema_version)
+        Handle::of(prepared).is_ok_and(|handle| {
+            let statement = &handle.statement;
+            statement.schema_version == self.schema_version && statement.context.setup == self.setup
+        })
     }
 
     fn query(&mut self, prepared: &Prepared, values: &[Value], wanted: Wanted) -> Result<Rows> {
         let handle = Handle::of(prepared)?;
-        let most = if wanted == Wanted::AnyRow { 1 } else { ALL };
-        self.rows_of(&handle.statement, values, most).map_err(|fault| handle.place(fault))
+        let (statement, wanted) =
+            (&handle.statement, if wanted == Wanted::AnyRow { 1 } else { ALL });
+        let random = self.host.random.borrow().clone();
+        let rows = self.rows_of(statement, values, wanted).map_err(|fault| handle.place(fault))?;
+
+        let outcome =
+            Outcome { sql: &handle.rewritten.sql, statement, values, rows: &rows, wanted, random };
+        handle.trials.hold(self, &outcome)?;
+        Ok(rows)
     }
 
     fn execute(&mut self, prepared: &Prepared, values: &[Value]) -> Result<()> {
         let handle = Handle::of(prepared)?;
-        self.perform(&handle.statement, values).map_err(|fault| handle.place(fault))
+        self.perform(&handle.statement, values).map_err(|fault| handle.place(fault))?;
+        self.warn_without_trial(&handle.statement.watches, &handle.statement.context)
+    }
+
+    fn take_warnings(&mut self, prepared: &Prepared) -> Vec<Fault> {
+        let warnings = self.host.warnings.take();
+        let Ok(handle) = Handle::of(prepared) else { return warnings };
+        warnings.into_iter().map(|fault| handle.place(fault)).collect()
     }
 }

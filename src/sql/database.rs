@@ -4,23 +4,27 @@ use std::rc::Rc;
 
 use sqlite3_parser::{Bump, ast};
 
-use super::bind::Binder;
 use super::bind::write::{Change, Target};
+use super::bind::{Binder, Context};
 use super::run::{Run, Stamps};
-use super::tree::Query;
+use super::tree::{Query, Watch};
 use super::{Host, dialect, parse, tokens};
+use crate::connection::{RuleSet, Setup};
 use crate::diagnostic::{Fault, Kind, Place, Remark, Result};
 use crate::storage::{Catalog, Rows};
-use crate::value::Value;
+use crate::value::{Lineage, Value};
 
 /// A statement that is parsed, bound and planned.
-pub(crate) struct Statement {
+pub(super) struct Statement {
     action: Action,
     slots: usize,
     pub schema_version: u64,
     /// The names of a query's result columns.
     pub columns: Vec<String>,
+    pub lineages: Vec<Option<Lineage>>,
     pub remarks: Vec<Remark>,
+    pub(super) context: Context,
+    pub(super) watches: Vec<Rc<Watch>>,
 }
 
 enum Action {
@@ -39,6 +43,7 @@ pub(crate) struct Database {
     /// The state at `BEGIN` (no name) and at each `SAVEPOINT`.
     pub(super) savepoints: Vec<(Option<String>, Catalog)>,
     pub(super) foreign_keys: bool,
+    pub(super) setup: Setup,
 }
 
 impl Database {
@@ -50,13 +55,14 @@ impl Database {
             schema_version: 0,
             savepoints: Vec::new(),
             foreign_keys: false,
+            setup: Setup::default(),
         }
     }
 
-    pub fn compile(&self, sql: &str) -> Result<Statement> {
+    pub(super) fn compile(&self, sql: &str, context: Context) -> Result<Statement> {
         let arena = Bump::new();
-        let mut binder = Binder::new(&arena, &self.catalog);
-        let mut columns = Vec::new();
+        let mut binder = Binder::new(&arena, &self.catalog, &context);
+        let (mut columns, mut lineages) = (Vec::new(), Vec::new());
         let words: Vec<String> =
             tokens::tokens(sql).take(2).map(|token| token.text.to_ascii_lowercase()).collect();
 
@@ -66,7 +72,11 @@ impl Database {
             _ => match parse::statement(&arena, sql)? {
                 ast::Stmt::Select(select) => {
                     let bound = binder.top_query(select)?;
-                    columns = bound.outputs.into_iter().map(|output| output.name).collect();
+                    (columns, lineages) = bound
+                        .outputs
+                        .into_iter()
+                        .map(|output| (output.name, output.lineage))
+                        .unzip();
                     Action::Query(bound.query)
                 }
                 other => binder.write(other)?.map_or_else(
@@ -82,7 +92,10 @@ impl Database {
             slots: needs.slots,
             schema_version: self.schema_version,
             columns,
+            lineages,
             remarks: needs.remarks,
+            context,
+            watches: needs.watches,
         })
     }
 
@@ -111,7 +124,7 @@ impl Database {
         let outcome = match &statement.action {
             Action::Query(_) => return self.rows_of(statement, parameters, usize::MAX).map(drop),
             Action::Write(write) => self.write(&write.0, &write.1, parameters, statement.slots),
-            Action::Other(sql) => self.administer(sql, parameters),
+            Action::Other(sql) => self.administer(sql, parameters, &statement.context),
             Action::Nothing => Ok(()),
         };
         self.stamps.data += 1;
@@ -120,17 +133,19 @@ impl Database {
 
     /// Runs SQL without parameters. A fault's place is an offset in `script`.
     pub fn run_script(&mut self, script: &str) -> Result<()> {
+        // What a script makes is kept between renders, whatever their templates choose.
+        let setup = Setup { rules: Some(RuleSet::Sqlite), locale: None };
         for (start, sql) in tokens::statements(script) {
-            self.compile(sql).and_then(|statement| self.perform(&statement, &[])).map_err(
-                |fault| match fault.place {
+            self.compile(sql, Context { setup, ..Context::default() })
+                .and_then(|statement| self.perform(&statement, &[]))
+                .map_err(|fault| match fault.place {
                     Place::Line { .. } => fault,
                     _ => {
                         let offset =
                             start + dialect::locate(sql, &fault.place).map_or(0, |span| span.start);
                         fault.at(Place::Offset(offset))
                     }
-                },
-            )?;
+                })?;
         }
         Ok(())
     }
@@ -138,7 +153,8 @@ impl Database {
     /// The value of a column's `DEFAULT`.
     pub fn constant(&self, sql: &str) -> Result<Value> {
         let arena = Bump::new();
-        let mut binder = Binder::new(&arena, &self.catalog);
+        let context = Context::default();
+        let mut binder = Binder::new(&arena, &self.catalog, &context);
         let expr = binder.constant(sql)?;
         self.run(&[], binder.finish()?.slots).evaluate(&expr)
     }

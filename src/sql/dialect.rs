@@ -113,13 +113,13 @@ impl Rewriter<'_> {
     }
 
     fn bind_variables(&mut self, uses: &[Use]) -> Result<()> {
-        let uses: Vec<&Use> = uses.iter().filter(|(range, _)| self.stands_alone(range)).collect();
+        let uses: Vec<&Use> = uses.iter().filter(|used| self.stands_alone(&used.span)).collect();
         let mut at = 0;
         while let Some(token) = token_at(self.sql, at) {
-            let ahead = &uses[uses.partition_point(|(range, _)| range.start < at)..];
+            let ahead = &uses[uses.partition_point(|used| used.span.start < at)..];
             at = token.span().end;
             match ahead.first() {
-                Some((range, variable))
+                Some(Use { span: range, variable, .. })
                     if range.start == token.start
                         && !self.sql[range.end..].starts_with(is_word_char) =>
                 {
@@ -130,7 +130,7 @@ impl Rewriter<'_> {
                 _ if token.text.starts_with(['\'', '"']) => {
                     self.bind_in_string(
                         token,
-                        &ahead[..ahead.partition_point(|(range, _)| range.end < at)],
+                        &ahead[..ahead.partition_point(|used| used.span.end < at)],
                     );
                 }
                 _ if token.kind == TokenKind::Symbol
@@ -159,14 +159,14 @@ impl Rewriter<'_> {
         let is_name = |range: &Range<usize>| {
             quote == "\"" && self.sql[range.start..].starts_with(is_word_char)
         };
-        if uses.iter().all(|(range, _)| is_name(range)) || !token.text[1..].ends_with(quote) {
+        if uses.iter().all(|used| is_name(&used.span)) || !token.text[1..].ends_with(quote) {
             return;
         }
         let literal =
             |text: &str| format!("'{}'", text.replace(&quote.repeat(2), quote).replace('\'', "''"));
         let mut call = " concat(".to_owned();
         let mut copied = token.start + 1;
-        for (range, variable) in uses {
+        for Use { span: range, variable, .. } in uses {
             call += &format!(
                 "{}, {}, ",
                 literal(&self.sql[copied..range.start]),
@@ -229,9 +229,13 @@ impl Rewriter<'_> {
 mod tests {
     use super::*;
 
+    fn used(span: Range<usize>) -> Use {
+        Use { span, variable: 0, lineage: None }
+    }
+
     fn rewritten(sql: &str, name: &str) -> String {
         let uses: Vec<Use> =
-            sql.match_indices(name).map(|(at, _)| (at..at + name.len(), 0)).collect();
+            sql.match_indices(name).map(|(at, _)| used(at..at + name.len())).collect();
         rewrite(sql, &uses).unwrap().sql.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
@@ -254,6 +258,6 @@ mod tests {
 
     #[test]
     fn an_unknown_variable_is_named() {
-        assert_eq!(rewrite("a = ##idx", &[(4..8, 0)]).err().unwrap().message, "no variable ##idx");
+        assert_eq!(rewrite("a = ##idx", &[used(4..8)]).err().unwrap().message, "no variable ##idx");
     }
 }

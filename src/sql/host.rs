@@ -13,6 +13,8 @@ pub(crate) struct Host {
     pub(super) last_rowid: Cell<i64>,
     pub(super) changes: Cell<i64>,
     pub(super) total_changes: Cell<i64>,
+    /// What the running statement has found to warn of.
+    pub(super) warnings: RefCell<Vec<Fault>>,
 }
 
 impl Host {
@@ -21,7 +23,23 @@ impl Host {
             clock.map_or(0, |clock| clock.unix_milliseconds as u64),
         ));
         let [last_rowid, changes, total_changes] = Default::default();
-        Self { limits, clock, random, last_rowid, changes, total_changes }
+        Self {
+            limits,
+            clock,
+            random,
+            last_rowid,
+            changes,
+            total_changes,
+            warnings: RefCell::default(),
+        }
+    }
+
+    pub(super) fn warn(&self, fault: Fault) {
+        // A statement can meet the same thing in every row.
+        let mut warnings = self.warnings.borrow_mut();
+        if !warnings.iter().any(|known| known.kind == fault.kind && known.place == fault.place) {
+            warnings.push(fault);
+        }
     }
 
     pub(super) fn clock(&self) -> Result<Clock> {

@@ -21,6 +21,7 @@ mod plan;
 mod run;
 mod tokens;
 mod tree;
+mod trial;
 mod write;
 
 pub(crate) use database::Database;

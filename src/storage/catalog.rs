@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::Table;
 use crate::diagnostic::{Fault, Kind, Remark, Result};
 use crate::files::names::{plain_name, same_name, stem};
+use crate::locale::Locale;
 
 #[derive(Debug)]
 pub(crate) struct View {
@@ -24,6 +25,10 @@ pub(crate) enum Object {
 #[derive(Clone)]
 pub(crate) struct Entry {
     pub name: String,
+    /// Its other name: a workbook's only sheet has the file's too.
+    pub second_name: Option<String>,
+    /// It stands for a workbook that could not be read, whose sheets' names are not known.
+    pub hides_tables: bool,
     /// The file it came from.
     pub file: Option<Rc<str>>,
     /// A temporary table hides another of its name.
@@ -32,10 +37,6 @@ pub(crate) struct Entry {
     /// What to tell the user when a query uses it.
     pub remarks: Vec<Remark>,
     /// For a grid of cells: the settings that it was read with.
-    #[cfg_attr(
-        not(target_arch = "wasm32"),
-        expect(dead_code, reason = "only the page shows them")
-    )]
     pub read_with: Vec<(&'static str, String)>,
     /// The names of its indexes. Lookups do not depend on them.
     pub indexes: Vec<String>,
@@ -49,6 +50,8 @@ impl Entry {
             name,
             file,
             temporary: false,
+            second_name: None,
+            hides_tables: false,
             object,
             remarks: Vec::new(),
             read_with: Vec::new(),
@@ -59,6 +62,17 @@ impl Entry {
 
     pub fn is_internal(&self) -> bool {
         self.name.starts_with("sqlite_")
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(self.name.as_str()).chain(self.second_name.as_deref())
+    }
+
+    /// A grid is named after its file or sheet, which SQL can spell without quotes too.
+    fn has_plain_name(&self, name: &str) -> bool {
+        let is_grid =
+            !self.read_with.is_empty() || self.file.as_deref().map(stem) == Some(&self.name);
+        is_grid && self.names().any(|own| same_name(&plain_name(own), name))
     }
 
     fn is_from(&self, database: &str) -> bool {
@@ -79,12 +93,9 @@ impl Catalog {
             let found = self.entries.iter().enumerate().filter(|(_, entry)| matches(entry));
             found.map(|(at, _)| at).collect()
         };
-        let mut found = all(&|entry| same_name(&entry.name, name));
+        let mut found = all(&|entry| entry.names().any(|own| same_name(own, name)));
         if found.is_empty() {
-            found = all(&|entry| {
-                entry.file.as_deref().map(stem) == Some(&entry.name)
-                    && same_name(&plain_name(&entry.name), name)
-            });
+            found = all(&|entry| entry.has_plain_name(name));
         }
 
         let mut prefer = |better: &dyn Fn(&Entry) -> bool| {
@@ -118,18 +129,31 @@ impl Catalog {
         }
     }
 
+    /// Makes workbooks' cells print as they do in `locale`.
+    pub fn show_in(&mut self, locale: Option<&'static Locale>) {
+        for entry in &mut self.entries {
+            if let Object::Table(table) = &mut entry.object
+                && table.has_looks()
+            {
+                Rc::make_mut(table).show_in(locale);
+            }
+        }
+    }
+
     pub fn contains(&self, name: &str) -> bool {
         self.entries.iter().any(|entry| same_name(&entry.name, name))
     }
 
     fn no_table(&self, name: &str) -> Fault {
-        let known = self
-            .entries
-            .iter()
-            .filter(|entry| !entry.is_internal())
-            .map(|entry| entry.name.as_str());
+        let closed =
+            self.entries.iter().find(|entry| entry.hides_tables).map(|entry| &entry.object);
+        if let Some(Object::Unreadable(fault)) = closed {
+            return fault.clone().within(format_args!("no table {name}")).near(name);
+        }
+
+        let known = self.entries.iter().filter(|entry| !entry.is_internal()).flat_map(Entry::names);
         Fault::new(Kind::UnknownTable, format!("no table {name}"))
-            .hint("no data is loaded: add a CSV or SQLite file (-d FILE on the command line)")
+            .hint("no data is loaded: add a workbook, CSV or SQLite file (-d FILE on the command line)")
             .suggest(name, known)
             .near(name)
     }

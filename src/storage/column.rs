@@ -1,8 +1,9 @@
-//! One column's values, at nine bytes each beside the text.
+//! One column's values, at ten bytes each beside the text.
 
 use std::rc::Rc;
 
-use crate::value::{Buffer, Number, Reading, Text, Value};
+use crate::locale::Locale;
+use crate::value::{Buffer, Number, Origin, Reading, Text, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Tag {
@@ -11,8 +12,24 @@ enum Tag {
     Real,
     /// The slot is a range of the column's text.
     Text,
+    /// The slot is a real number, which the workbook shows in this one of the column's looks.
+    Shown(u8),
     /// The slot is an index into `others`.
     Other,
+}
+
+/// A workbook's number format.
+pub(crate) trait Look: std::fmt::Debug {
+    /// The cell that holds `number`.
+    fn cell(&self, number: f64, shown: &Shown) -> Value;
+}
+
+/// What a look needs to know of its column, and of the template.
+pub(crate) struct Shown<'a> {
+    pub origin: Option<&'a Rc<Origin>>,
+    pub locale: Option<&'static Locale>,
+    /// Whether whole numbers are real, as they are if some cell of the column has decimals.
+    pub is_real: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -23,6 +40,8 @@ pub(crate) struct Column {
     others: Vec<Value>,
     /// How the column's own text is read when it is fetched.
     reading: Reading,
+    looks: Vec<Rc<dyn Look>>,
+    pub(super) locale: Option<&'static Locale>,
 }
 
 impl Default for Column {
@@ -33,6 +52,8 @@ impl Default for Column {
             buffer: Rc::default(),
             others: Vec::new(),
             reading: Reading::Text,
+            looks: Vec::new(),
+            locale: None,
         }
     }
 }
@@ -57,8 +78,21 @@ impl Column {
             Tag::Int => Value::Int(slot as i64),
             Tag::Real => Value::Real(f64::from_bits(slot)),
             Tag::Text => self.reading.read(Text::within(&self.buffer, text_range(slot))),
+            Tag::Shown(look) => {
+                self.looks[usize::from(*look)].cell(f64::from_bits(slot), &self.shown())
+            }
             Tag::Other => self.others[slot as usize].clone(),
         }
+    }
+
+    fn shown(&self) -> Shown<'_> {
+        let is_real = matches!(self.reading, Reading::Numbers { real: true, .. });
+        Shown { origin: self.buffer.origin.as_ref(), locale: self.locale, is_real }
+    }
+
+    /// Whether what it prints can depend on the locale.
+    pub(super) fn has_looks(&self) -> bool {
+        !self.looks.is_empty()
     }
 
     #[inline]
@@ -122,6 +156,27 @@ impl ColumnBuilder {
         self.column.slots.push((start as u64) << 32 | self.text.len() as u64);
     }
 
+    /// A number that is shown in a workbook's format.
+    pub fn push_shown(&mut self, number: f64, look: &Rc<dyn Look>) {
+        let looks = &mut self.column.looks;
+        let known = looks.iter().position(|known| Rc::ptr_eq(known, look));
+        match u8::try_from(known.unwrap_or(looks.len())) {
+            Ok(index) => {
+                looks.extend(known.is_none().then(|| Rc::clone(look)));
+                self.column.tags.push(Tag::Shown(index));
+                self.column.slots.push(number.to_bits());
+            }
+            // Past 256 formats in one column, a cell stays as it is shown without a locale.
+            Err(_) => {
+                self.push(look.cell(number, &Shown { origin: None, locale: None, is_real: true }))
+            }
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.column.tags.iter().all(|tag| *tag == Tag::Null)
+    }
+
     /// The text pushed so far, each with its row.
     pub fn texts(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
         let cells = self.column.tags.iter().zip(&self.column.slots).enumerate();
@@ -151,7 +206,7 @@ impl ColumnBuilder {
         }
     }
 
-    pub fn finish(self, reading: Reading, origin: Option<String>) -> Column {
+    pub fn finish(self, reading: Reading, origin: Option<Rc<Origin>>) -> Column {
         Column { buffer: Rc::new(Buffer { text: self.text, origin }), reading, ..self.column }
     }
 }

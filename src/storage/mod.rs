@@ -9,8 +9,8 @@ mod schema;
 mod table;
 
 pub(crate) use catalog::{Catalog, Entry, Object, View};
-pub(crate) use column::{Column, ColumnBuilder};
+pub(crate) use column::{Column, ColumnBuilder, Look, Shown};
 pub(crate) use index::KeyPart;
 pub(crate) use rows::Rows;
-pub(crate) use schema::{ColumnSchema, Conflict, Generated, Schema, UniqueKey};
+pub(crate) use schema::{ColumnSchema, Conflict, Generated, Lines, Schema, UniqueKey};
 pub(crate) use table::{ColumnSource, NO_ROW, RowId, Table};

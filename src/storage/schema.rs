@@ -1,12 +1,13 @@
 //! What `CREATE TABLE` says about a table. Expressions are kept as SQL text.
 
+use crate::diagnostic::Remark;
 use crate::files::names::same_name;
-use crate::value::{Affinity, Collation};
+use crate::value::{Affinity, Collation, Lineage};
 
 #[derive(Clone, Debug)]
 pub(crate) struct ColumnSchema {
     pub name: String,
-    /// A second name for a CSV column: `unit_price` for "Unit Price".
+    /// A second name for a column of cells: `unit_price` for "Unit Price".
     pub alias: Option<String>,
     pub declared_type: String,
     pub affinity: Affinity,
@@ -14,6 +15,10 @@ pub(crate) struct ColumnSchema {
     pub not_null: Option<Conflict>,
     pub default: Option<String>,
     pub generated: Option<Generated>,
+    /// For a column of cells, or one that was made from such.
+    pub lineage: Option<Lineage>,
+    /// What to tell the user when a query uses it.
+    pub remarks: Vec<Remark>,
 }
 
 impl ColumnSchema {
@@ -28,6 +33,8 @@ impl ColumnSchema {
             not_null: None,
             default: None,
             generated: None,
+            lineage: None,
+            remarks: Vec::new(),
         }
     }
 
@@ -74,6 +81,41 @@ pub(crate) struct Schema {
     pub checks: Vec<String>,
     /// The tables that foreign keys point to.
     pub references: Vec<String>,
+    pub lines: Lines,
+}
+
+/// Where the rows of a grid are in their file.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lines {
+    /// "line", "row" or "record".
+    pub unit: &'static str,
+    /// Each row that is not on the line after the last one's, with its line.
+    jumps: Vec<(usize, usize)>,
+    rows: usize,
+}
+
+impl Lines {
+    pub fn new(unit: &'static str) -> Self {
+        Self { unit, ..Self::default() }
+    }
+
+    pub fn push(&mut self, line: usize) {
+        if self.jumps.last().is_none_or(|(row, start)| start + (self.rows - row) != line) {
+            self.jumps.push((self.rows, line));
+        }
+        self.rows += 1;
+    }
+
+    pub fn line(&self, row: usize) -> Option<usize> {
+        let before = self.jumps.partition_point(|(first, _)| *first <= row);
+        let (first, line) = self.jumps[..before].last().filter(|_| row < self.rows)?;
+        Some(line + (row - first))
+    }
+
+    /// "line 17".
+    pub fn describe(&self, row: u32) -> Option<String> {
+        Some(format!("{} {}", self.unit, self.line(row as usize)?))
+    }
 }
 
 impl Schema {

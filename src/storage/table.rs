@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::index::Index;
 use super::{Column, KeyPart, Schema};
 use crate::diagnostic::Result;
+use crate::locale::Locale;
 use crate::value::Value;
 
 /// A row's position in its table. It does not change when other rows are deleted.
@@ -227,6 +228,19 @@ impl Table {
         self.columns.insert(self.schema.columns.len(), column.into());
         self.indexes.get_mut().clear();
         self.schema = Rc::new(schema);
+    }
+
+    pub(super) fn has_looks(&self) -> bool {
+        self.columns.iter().filter_map(OnceCell::get).any(Column::has_looks)
+    }
+
+    pub(super) fn show_in(&mut self, locale: Option<&'static Locale>) {
+        self.columns
+            .iter_mut()
+            .filter_map(OnceCell::get_mut)
+            .for_each(|column| column.locale = locale);
+        // One that compares cells as text has the old spellings.
+        self.indexes.get_mut().clear();
     }
 
     fn add_to_indexes(&mut self, row: RowId) {

@@ -1,13 +1,11 @@
 //! The arguments and options of each command.
 
+use super::options::{Setting, length_until};
 use super::parser::{Ending, Parsed, Parser, unclosed};
 use super::vocabulary::COMMANDS;
-use super::{Format, Loop, LoopKind, Node, Span, trimmed};
+use super::{Format, Lines, Loop, LoopKind, Node, Span, Text, When, trimmed};
 use crate::diagnostic::{Fault, Kind, closest};
-use crate::format::{DateFormat, NumberFormat};
-
-/// The key and value of one option.
-type Setting = (Span, Span);
+use crate::format::{DateFormat, NumberFormat, ValueFormat};
 
 /// The command that is being read.
 struct Head {
@@ -15,19 +13,11 @@ struct Head {
     usage: &'static str,
 }
 
-/// The length of `text` up to the first of `ends` that is outside braces.
-fn length_until(text: &str, ends: &[u8]) -> Option<usize> {
-    let (mut depth, mut at) = (0usize, 0);
-    loop {
-        match *text.as_bytes().get(at)? {
-            byte if depth == 0 && ends.contains(&byte) => return Some(at),
-            b'\\' => at += 1,
-            b'{' => depth += 1,
-            b'}' => depth = depth.checked_sub(1)?,
-            _ => {}
-        }
-        at += 1;
-    }
+/// Where the comment of a line of LaTeX starts; its length if it has none.
+fn comment_start(line: &str) -> usize {
+    let is_escaped =
+        |at: usize| line[..at].bytes().rev().take_while(|byte| *byte == b'\\').count() % 2 == 1;
+    line.match_indices('%').map(|(at, _)| at).find(|at| !is_escaped(*at)).unwrap_or(line.len())
 }
 
 impl Parser<'_> {
@@ -81,57 +71,91 @@ impl Parser<'_> {
         is_inline: bool,
         options: &[Setting],
     ) -> Parsed<Node> {
-        let text = self.text;
-        let settings =
-            options.iter().map(|(key, value)| (key, &text[key.clone()], &text[value.clone()]));
-        let at_key = |key: &Span, fault: Fault| (key.clone(), fault);
-        let format = match name {
+        Ok(match name {
             "connectionnet" => {
-                return Ok(Node::Connect {
-                    provider: Some(self.name(head)?),
-                    settings: self.plain(head)?,
-                });
+                Node::Connect { provider: Some(self.name(head)?), settings: self.plain(head)? }
             }
-            "connection" => {
-                return Ok(Node::Connect { provider: None, settings: self.plain(head)? });
+            "connection" => Node::Connect { provider: None, settings: self.plain(head)? },
+            "setup" => self.plain(head).map(|list| Node::Setup(self.settings(list)))?,
+            "def" => Node::Define {
+                id: self.next_id(),
+                name: self.name(head)?,
+                sql: self.plain(head)?,
+                variables: self.plain(head)?,
+            },
+            "command" => Node::Command { id: self.next_id(), sql: self.plain(head)? },
+            "input" => Node::Input(self.one_line(head)?),
+            "for" | "if" | "forfile" => self.repeat(name, head, is_inline, options)?,
+            "when" => {
+                let (id, condition, body) =
+                    (self.next_id(), self.name(head)?, self.body(head, is_inline)?);
+                let otherwise = self.otherwise(head, is_inline)?;
+                Node::When(Box::new(When { id, condition, body, otherwise, is_inline }))
             }
-            "def" => {
-                return Ok(Node::Define {
-                    id: self.next_id(),
-                    name: self.name(head)?,
-                    sql: self.plain(head)?,
-                    variables: self.plain(head)?,
-                });
-            }
-            "command" => return Ok(Node::Command { id: self.next_id(), sql: self.plain(head)? }),
-            "input" => return self.name(head).map(|span| Node::Input(self.text_node(span, false))),
             "else" => {
+                let message =
+                    "\\texdbelse must follow the body of \\texdbif, \\texdbwhen or \\texdbfor";
+                return Err((head.span.clone(), Fault::new(Kind::Template, message)));
+            }
+            "lines" => self.lines(head, options)?,
+            "value" => Node::Computed(
+                Box::new(self.format(options, ValueFormat::set)?),
+                self.one_line(head)?,
+            ),
+            _ => {
+                let format = match name {
+                    "number" => Format::Number(self.format(options, NumberFormat::set)?),
+                    "date" => Format::Date(self.format(options, DateFormat::set)?),
+                    _ => Format::Raw,
+                };
+                Node::Value(Box::new(format), self.one_line(head)?)
+            }
+        })
+    }
+
+    fn lines(&mut self, head: &Head, options: &[Setting]) -> Parsed<Node> {
+        let mut separator = "\\\\".to_owned();
+        for (key, value) in options {
+            let name = &self.text[key.clone()];
+            if name != "sep" {
+                let fault =
+                    Fault::new(Kind::Setting, format!("\\texdblines has no option \"{name}\""));
                 return Err((
-                    head.span.clone(),
-                    Fault::new(
-                        Kind::Template,
-                        "\\texdbelse must follow the body of \\texdbif or \\texdbfor",
-                    ),
+                    key.clone(),
+                    fault.hint("there is sep; a value with a comma needs braces: sep={, }"),
                 ));
             }
-            "for" | "if" | "forfile" => return self.repeat(name, head, is_inline, options),
-            "number" => {
-                let mut format = NumberFormat::default();
-                settings.into_iter().try_for_each(|(span, key, value)| {
-                    format.set(key, value).map_err(|fault| at_key(span, fault))
-                })?;
-                Format::Number(format)
+            self.text[value.clone()].clone_into(&mut separator);
+        }
+        // A line that starts with a letter must not become a part of \newline.
+        let word = separator.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+        if word.len() < separator.len() && word.ends_with('\\') {
+            separator.push(' ');
+        }
+
+        let (open, mut lines) = (self.open(head)?, Vec::new());
+        while lines.is_empty() || self.text[..self.at].ends_with('\\') {
+            self.skip_blanks();
+            let mut nodes = self.block(Ending::Line { open })?;
+            self.trim_end(&mut nodes);
+            lines.push(nodes);
+        }
+        let place = self.text_node(head.span.clone(), false);
+        Ok(Node::Lines(Box::new(Lines { place, separator: separator.into(), lines })))
+    }
+
+    /// Takes the white space and the comments off the end of a line of `\texdblines`.
+    fn trim_end(&self, nodes: &mut Vec<Node>) {
+        while let Some(Node::Text(last)) = nodes.last_mut() {
+            let text = &self.text[last.span.clone()];
+            let code = &text[..comment_start(text)];
+            let kept = if code.trim_end().ends_with('\\') { code } else { code.trim_end() };
+            (last.span.end, last.ends_line) = (last.span.start + kept.len(), false);
+            if !kept.is_empty() {
+                break;
             }
-            "date" => {
-                let mut format = DateFormat::default();
-                settings.into_iter().try_for_each(|(span, key, value)| {
-                    format.set(key, value).map_err(|fault| at_key(span, fault))
-                })?;
-                Format::Date(format)
-            }
-            _ => Format::Raw,
-        };
-        self.name(head).map(|span| Node::Value(Box::new(format), self.text_node(span, false)))
+            nodes.pop();
+        }
     }
 
     fn repeat(
@@ -162,26 +186,11 @@ impl Parser<'_> {
         let kind = match name {
             "for" => LoopKind::EachRow,
             "if" => LoopKind::IfAnyRow,
-            _ => self.name(head).map(|span| LoopKind::EachFile(self.text_node(span, false)))?,
+            _ => LoopKind::EachFile(self.one_line(head)?),
         };
 
         let body = self.body(head, is_inline)?;
-        let after_body = self.at;
-        self.skip_blanks();
-        let otherwise = match ["\\texdbelse{", "\\texdbelse*{"]
-            .iter()
-            .find(|word| self.rest().starts_with(**word))
-        {
-            Some(word) => {
-                self.at += word.len() - 1;
-                self.body(head, is_inline || word.contains('*'))?
-            }
-            None => {
-                self.at = after_body;
-                Vec::new()
-            }
-        };
-
+        let otherwise = self.otherwise(head, is_inline)?;
         Ok(Node::Loop(Box::new(Loop {
             kind,
             query,
@@ -193,42 +202,21 @@ impl Parser<'_> {
         })))
     }
 
-    /// Reads `[key=value, …]`. Brackets without a `=`, as in `\newcommand\texdbfor[2]`, are left
-    /// alone.
-    fn options(&mut self) -> Vec<Setting> {
-        // The bound keeps a text full of unclosed brackets from taking quadratic time.
-        const LONGEST: usize = 2000;
-        let is_options =
-            |text: &str| text.is_empty() || text.contains('=') || text.trim() == "words";
-        let Some(inside) = self.rest().strip_prefix('[') else { return Vec::new() };
-        let bound =
-            (0..=inside.len().min(LONGEST)).rfind(|at| inside.is_char_boundary(*at)).unwrap_or(0);
-        let Some(length) =
-            length_until(&inside[..bound], b"]").filter(|length| is_options(&inside[..*length]))
-        else {
-            return Vec::new();
-        };
-
-        let (mut start, end) = (self.at + 1, self.at + 1 + length);
-        let mut options = Vec::new();
-        while start < end {
-            let item_end =
-                start + length_until(&self.text[start..=end], b",]").unwrap_or(end - start);
-            let key_end = self.text[start..item_end].find('=').map_or(item_end, |at| start + at);
-            let value = trimmed(self.text, (key_end + 1).min(item_end)..item_end);
-            let is_braced = self.text[value.clone()].strip_prefix('{').is_some_and(|inner| {
-                length_until(inner, b"}") == Some(inner.len().saturating_sub(1))
-            });
-            if !self.text[start..item_end].trim().is_empty() {
-                options.push((
-                    trimmed(self.text, start..key_end),
-                    if is_braced { value.start + 1..value.end - 1 } else { value },
-                ));
+    /// The body of a `\texdbelse`, if one follows.
+    fn otherwise(&mut self, head: &Head, is_inline: bool) -> Parsed<Vec<Node>> {
+        let after_body = self.at;
+        self.skip_blanks();
+        match ["\\texdbelse{", "\\texdbelse*{"].iter().find(|word| self.rest().starts_with(**word))
+        {
+            Some(word) => {
+                self.at += word.len() - 1;
+                self.body(head, is_inline || word.contains('*'))
             }
-            start = item_end + 1;
+            None => {
+                self.at = after_body;
+                Ok(Vec::new())
+            }
         }
-        self.at = end + 1;
-        options
     }
 
     /// Skips white space and comments.
@@ -264,6 +252,10 @@ impl Parser<'_> {
 
     fn name(&mut self, head: &Head) -> Parsed<Span> {
         self.plain(head).map(|span| trimmed(self.text, span))
+    }
+
+    fn one_line(&mut self, head: &Head) -> Parsed<Text> {
+        self.name(head).map(|span| self.text_node(span, false))
     }
 
     fn body(&mut self, head: &Head, is_inline: bool) -> Parsed<Vec<Node>> {

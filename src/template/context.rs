@@ -58,6 +58,7 @@ impl Tracker {
         self.group.brackets_hold_label = name == "hyperref";
         self.group.expected = match name {
             "href" | "nolinkurl" => Some(Argument::Link),
+            "qrcode" => Some(Argument::QrCode),
             "url" => Some(Argument::Url { is_nested: !self.outer.is_empty() }),
             _ if is_in(FILE_COMMANDS) => Some(Argument::FileName),
             _ if is_in(LABEL_COMMANDS) => Some(Argument::Label),

@@ -2,15 +2,19 @@
 
 mod commands;
 mod context;
+mod options;
 mod parser;
 pub(crate) mod preamble;
 pub(crate) mod variable_list;
 pub(crate) mod vocabulary;
 
 use std::ops::Range;
+use std::rc::Rc;
+
+pub(crate) use options::Setting;
 
 use crate::diagnostic::{Fault, Location};
-use crate::format::{DateFormat, NumberFormat};
+use crate::format::{DateFormat, NumberFormat, ValueFormat};
 use crate::latex::Context;
 use crate::limits::Limits;
 
@@ -52,7 +56,28 @@ pub(crate) enum Node {
     /// `\texdbrow`.
     RowNumber(Span),
     Value(Box<Format>, Text),
+    /// `\texdbvalue`, with its SQL.
+    Computed(Box<ValueFormat>, Text),
+    When(Box<When>),
+    Lines(Box<Lines>),
+    Setup(Vec<Setting>),
     Input(Text),
+}
+
+pub(crate) struct When {
+    pub id: usize,
+    pub condition: Span,
+    pub body: Vec<Node>,
+    /// `\texdbelse`.
+    pub otherwise: Vec<Node>,
+    pub is_inline: bool,
+}
+
+pub(crate) struct Lines {
+    /// The command's name.
+    pub place: Text,
+    pub separator: Rc<str>,
+    pub lines: Vec<Vec<Node>>,
 }
 
 /// LaTeX with variables in it.

@@ -17,6 +17,10 @@ pub(super) enum Ending {
         open: usize,
         is_inline: bool,
     },
+    /// The same for an inline body, or a `\\` before that.
+    Line {
+        open: usize,
+    },
 }
 
 pub(super) struct Parser<'a> {
@@ -93,6 +97,13 @@ impl<'a> Parser<'a> {
         while let Some(&byte) = self.text.as_bytes().get(self.at) {
             let here = self.at;
             match byte {
+                b'\\'
+                    if braces == 0
+                        && matches!(ending, Ending::Line { .. })
+                        && self.rest().starts_with("\\\\") =>
+                {
+                    break;
+                }
                 b'\\' => {
                     self.backslash(&mut line, &mut nodes)?;
                     continue;
@@ -113,8 +124,10 @@ impl<'a> Parser<'a> {
 
         self.depth -= 1;
         match ending {
-            Ending::Brace { open, .. } if self.at >= self.text.len() => return Err(unclosed(open)),
-            Ending::Brace { is_inline: true, .. } => {
+            Ending::Brace { open, .. } | Ending::Line { open } if self.at >= self.text.len() => {
+                return Err(unclosed(open));
+            }
+            Ending::Brace { is_inline: true, .. } | Ending::Line { .. } => {
                 nodes.push(Node::Text(self.text_node(line.start..self.at, false)))
             }
             Ending::Brace { .. } => self.end_line(&line, self.at, &mut nodes),
@@ -122,7 +135,8 @@ impl<'a> Parser<'a> {
                 self.end_line(&Line { has_block_command: true, ..line }, self.at, &mut nodes)
             }
         }
-        self.at += usize::from(ending != Ending::File);
+        self.at +=
+            if self.rest().starts_with("\\\\") { 2 } else { usize::from(ending != Ending::File) };
         Ok(nodes)
     }
 
@@ -152,7 +166,9 @@ impl<'a> Parser<'a> {
 
         let is_inline = match &command {
             Node::Loop(command) => command.is_inline,
-            other => matches!(other, Node::RowNumber(_) | Node::Value(..)),
+            Node::When(command) => command.is_inline,
+            Node::RowNumber(_) | Node::Value(..) | Node::Computed(..) | Node::Lines(_) => true,
+            _ => false,
         };
         if is_inline {
             nodes.push(Node::Text(self.text_node(line.start..start, false)));

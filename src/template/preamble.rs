@@ -48,3 +48,25 @@ pub(crate) fn has_plain_url(text: &str) -> bool {
         && !loads("bookmark")
         && !text.contains("{beamer}")
 }
+
+/// Whether babel or polyglossia is loaded, and French is named among the languages.
+pub(crate) fn has_french_spacing(text: &str) -> bool {
+    const NAMES: [&str; 5] = ["french", "francais", "frenchb", "acadian", "canadien"];
+    let names_french = |options: &str| {
+        options.split(|c: char| !c.is_ascii_alphabetic()).any(|word| NAMES.contains(&word))
+    };
+    let class_options =
+        || text.split("\\documentclass").skip(1).filter_map(|rest| rest.split('{').next());
+    let polyglossia = || {
+        text.split("\\set")
+            .skip(1)
+            .filter_map(|rest| rest.split('}').next())
+            .filter(|call| call.contains("language"))
+    };
+    package_options(text, "babel")
+        .as_deref()
+        .into_iter()
+        .chain(class_options())
+        .chain(polyglossia())
+        .any(names_french)
+}

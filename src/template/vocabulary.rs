@@ -66,10 +66,18 @@ pub(crate) const COMMANDS: &[Command] = &[
         ..PLAIN
     },
     Command {
+        name: "when",
+        usage: "{condition}{body}",
+        roles: &[Role::Sql, Role::Body],
+        has_star: true,
+        forms: &[("{##value > 0}{body}", "The body, if a condition in SQL holds.")],
+        ..PLAIN
+    },
+    Command {
         name: "else",
         usage: "{body}",
         has_star: true,
-        forms: &[("{body}", "After \\texdbif or \\texdbfor: used if there is no row.")],
+        forms: &[("{body}", "After \\texdbif, \\texdbwhen or \\texdbfor: used in its place.")],
         ..PLAIN
     },
     Command {
@@ -99,6 +107,27 @@ pub(crate) const COMMANDS: &[Command] = &[
         )],
         ..PLAIN
     },
+    Command {
+        name: "value",
+        usage: "[decimals=2]{expression or query}",
+        roles: &[Role::Sql],
+        has_options: true,
+        forms: &[(
+            "[decimals=2]{##qty * ##price}",
+            "One value, from an expression or a query. It takes the options of a number or a date.",
+        )],
+        ..PLAIN
+    },
+    Command {
+        name: "lines",
+        usage: "[sep=\\\\]{line \\\\ line}",
+        has_options: true,
+        forms: &[(
+            "{##name \\\\ ##address}",
+            "An address: keeps a value's own lines, and leaves out empty ones.",
+        )],
+        ..PLAIN
+    },
     Command { name: "row", forms: &[("", "The row's number, from 1.")], ..PLAIN },
     Command {
         name: "raw",
@@ -119,6 +148,16 @@ pub(crate) const COMMANDS: &[Command] = &[
         forms: &[(
             "{SQL}",
             "A statement without rows, such as CREATE VIEW. It lasts for one render.",
+        )],
+        ..PLAIN
+    },
+    Command {
+        name: "setup",
+        usage: "{rules=spreadsheet, locale=en}",
+        roles: &[Role::Other],
+        forms: &[(
+            "{rules=spreadsheet, locale=en}",
+            "Divides, sorts and treats empty cells as a spreadsheet does, in a language's way.",
         )],
         ..PLAIN
     },

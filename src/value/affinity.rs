@@ -1,7 +1,6 @@
 //! The conversions that a column's type asks for: on storing, on comparing and in `CAST`.
 
-use super::spelling::{self, DateOrder, Mark};
-use super::{Number, Text, Value, parse_number};
+use super::{Exact, Number, Reading, Role, Sense, Value, parse_number, spelling};
 use crate::diagnostic::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,50 +10,11 @@ pub(crate) enum Affinity {
     Numeric,
     Integer,
     Real,
-    /// A CSV column. `mixed` is set if some cells are plain text.
+    /// A column of cells. `mixed` is set if some cells are plain text.
     Cells {
         reading: Reading,
         mixed: bool,
     },
-}
-
-/// How the cells of a CSV column are read. `None` stands for a spelling with two readings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Reading {
-    Text,
-    /// `real` is set if some cell has decimals; then 3 in that column is 3.0, and half of it is
-    /// 1.5.
-    Numbers {
-        mark: Option<Mark>,
-        real: bool,
-    },
-    Dates(Option<DateOrder>),
-}
-
-impl Reading {
-    pub fn is_doubtful(self) -> bool {
-        matches!(self, Self::Numbers { mark: None, .. } | Self::Dates(None))
-    }
-
-    pub fn read(self, typed: Text) -> Value {
-        match self {
-            Self::Text => Value::Text(typed),
-            Self::Numbers { mark, real } => spelling::read_number(typed, mark, real),
-            Self::Dates(order) => spelling::read_date(typed, order),
-        }
-    }
-
-    /// Text that a column is compared with may be spelt as in the file, or as in SQL.
-    fn read_operand(self, typed: Text) -> Value {
-        match self {
-            Self::Numbers { mark: Some(Mark::Comma), real }
-                if typed.contains('.') && !typed.contains(',') =>
-            {
-                spelling::read_number(typed, None, real)
-            }
-            other => other.read(typed),
-        }
-    }
 }
 
 impl Affinity {
@@ -80,6 +40,7 @@ impl Affinity {
         let strength = |affinity: Self| match affinity {
             Self::Blob | Self::Text | Self::Cells { reading: Reading::Text, .. } => 0,
             Self::Numeric | Self::Integer | Self::Real => 1,
+            Self::Cells { reading: Reading::Codes | Reading::CompactDates, .. } => 3,
             Self::Cells { .. } => 2,
         };
         let chosen = match (left, right) {
@@ -96,14 +57,28 @@ impl Affinity {
     #[inline]
     pub fn apply(self, value: Value) -> Value {
         match (self, value) {
-            (Self::Text | Self::Cells { reading: Reading::Text, .. }, value) => match value {
-                Value::Int(_) | Value::Real(_) => Value::text(value.as_text()),
-                Value::Cell(cell) if !cell.is_date() => Value::Text(cell.typed.clone()),
-                other => other,
-            },
+            (Self::Text | Self::Cells { reading: Reading::Text | Reading::Codes, .. }, value) => {
+                match value.meaning() {
+                    Value::Int(_) | Value::Real(_) => Value::text(value.as_text()),
+                    _ if matches!(value.sense(), Some(Sense::Time(_))) => {
+                        Value::text(value.as_text())
+                    }
+                    _ => value,
+                }
+            }
             (Self::Cells { reading, .. }, Value::Text(text)) => reading.read_operand(text),
+            (Self::Cells { reading: Reading::CompactDates, .. }, Value::Cell(cell))
+                if cell.sense == Sense::Date && cell.is_certain() =>
+            {
+                self.apply(cell.meaning.clone())
+            }
             (Self::Numeric | Self::Integer | Self::Real, Value::Text(text)) => {
                 match parse_number(&text) {
+                    _ if text.role() == Some(Role::Derived)
+                        && spelling::has_marked_digits(&text) =>
+                    {
+                        Value::Text(text).derived_number()
+                    }
                     (number, true) => self.apply(number.into()),
                     _ => Value::Text(text),
                 }
@@ -119,32 +94,31 @@ impl Affinity {
     /// What is stored in a column of this type. A numeric SQL column keeps a cell's number, not its
     /// spelling.
     pub fn stored(self, value: Value) -> Result<Value> {
-        Ok(match (self, &value) {
-            (Self::Numeric | Self::Integer | Self::Real, Value::Cell(cell))
-                if !cell.is_date() && cell.wide.is_none() =>
-            {
-                self.apply(value.certain()?.clone())
-            }
-            _ => self.apply(value),
-        })
+        let value = self.apply(value);
+        let is_numeric = matches!(self, Self::Numeric | Self::Integer | Self::Real);
+        // Long ids must stay apart.
+        let is_long_id = value.long_digits().is_some_and(|exact| exact.trimmed().scale == 0);
+        if is_numeric && value.sense().is_some() && value.is_number() && !is_long_id {
+            return Ok(self.apply(value.certain()?.clone()));
+        }
+        Ok(value)
     }
 
     pub fn cast(self, value: Value) -> Result<Value> {
-        // Asking for a number gets SQLite's reading of text, unless the text has digits that it
-        // would cut off.
-        let value = match value {
-            Value::Text(text) if text.origin().is_some() && !spelling::has_marked_digits(&text) => {
-                Value::text(&*text)
-            }
-            other => other,
-        };
+        value.sound()?;
+        let is_to_number = matches!(self, Self::Integer | Self::Real | Self::Numeric);
+        let value = if is_to_number { as_sqlite_reads(value) } else { value };
+
         Ok(match self {
             _ if value.is_null() => value,
             Self::Blob => Value::Blob(value.as_bytes().into()),
             Self::Text | Self::Cells { .. } => Value::text(value.as_text()),
             Self::Integer => value.as_integer()?.map(Number::Int).into(),
             Self::Real => value.as_real()?.map(Number::Real).into(),
-            Self::Numeric if value.is_number() => value.certain()?.clone(),
+            Self::Numeric if value.is_number() => {
+                let number = value.certain()?.clone();
+                value.long_digits().map_or(number, Value::from)
+            }
             Self::Numeric => match value.as_number()? {
                 Some(Number::Real(number)) if number.abs() < (1u64 << 51) as f64 => {
                     Number::Real(number).narrowed().into()
@@ -152,5 +126,32 @@ impl Affinity {
                 other => other.into(),
             },
         })
+    }
+}
+
+/// A cast to a number gets SQLite's reading of a cell, so 19% is 19 and 9:30 is 9; but not where
+/// that would cut off digits.
+fn as_sqlite_reads(value: Value) -> Value {
+    let text = match &value {
+        Value::Text(text) if text.is_guarded() => text,
+        Value::Cell(cell) => match (&cell.typed, cell.sense) {
+            (Some(typed), Sense::Time(_)) => return Value::text(&**typed),
+            (_, Sense::Percent) if !cell.doubtful => {
+                let exact =
+                    value.as_number().ok().flatten().and_then(|number| value.as_exact(number));
+                return exact
+                    .and_then(|exact| exact.times(Exact::whole(100)))
+                    .map_or(value, Value::from);
+            }
+            _ => return value,
+        },
+        _ => return value,
+    };
+
+    let bare = text.trim_end().trim_end_matches('%');
+    match value.derived_number() {
+        _ if !spelling::has_marked_digits(bare) => Value::text(bare),
+        read @ Value::Cell(_) => as_sqlite_reads(read),
+        _ => value,
     }
 }

@@ -3,8 +3,10 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use super::Value;
+use super::moment::Moment;
+use super::{Cell, Exact, Sense, Value};
 use crate::diagnostic::{Fault, Result};
+use crate::locale::Locale;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Collation {
@@ -12,6 +14,10 @@ pub(crate) enum Collation {
     Binary,
     NoCase,
     RightTrim,
+    /// A language's order of letters.
+    Alphabet(&'static Locale),
+    /// Dates with a zone go by the moment that they mean.
+    Instants,
     /// One that the program that wrote a SQLite file brought along. Comparing text with it is
     /// refused.
     Foreign,
@@ -27,16 +33,24 @@ impl Collation {
         }
     }
 
-    fn fold(self, text: &str) -> Result<Cow<'_, str>> {
-        match self {
-            Self::Binary => Ok(Cow::Borrowed(text)),
-            Self::NoCase => Ok(Cow::Owned(text.to_ascii_lowercase())),
-            Self::RightTrim => Ok(Cow::Borrowed(text.trim_end_matches(' '))),
+    /// One that finds the same texts equal, and may be quicker.
+    pub fn for_equality(self) -> Self {
+        if matches!(self, Self::Alphabet(_)) { Self::Binary } else { self }
+    }
+
+    #[inline]
+    fn identity(self, text: &str) -> Result<Identity<'_>> {
+        Ok(Identity::Text(match self {
+            Self::Binary => Cow::Borrowed(text),
+            Self::NoCase => Cow::Owned(text.to_ascii_lowercase()),
+            Self::RightTrim => Cow::Borrowed(text.trim_end_matches(' ')),
+            Self::Alphabet(locale) => return locale.sort_key(text).map(Identity::SortKey),
+            Self::Instants => Moment::in_utc(text).map_or(Cow::Borrowed(text), Cow::Owned),
             Self::Foreign => {
-                Err(Fault::unsupported("a collation other than BINARY, NOCASE and RTRIM")
-                    .hint("write COLLATE BINARY or COLLATE NOCASE after the column"))
+                return Err(Fault::unsupported("a collation other than BINARY, NOCASE and RTRIM")
+                    .hint("write COLLATE BINARY or COLLATE NOCASE after the column"));
             }
-        }
+        }))
     }
 }
 
@@ -65,37 +79,80 @@ pub(crate) enum Identity<'a> {
     Integer(i128),
     /// The bits of a real number that is not whole, or is too large for `Integer`.
     Real(u64),
+    /// A decimal that no real number stands for.
+    Long(Magnitude),
+    /// Milliseconds.
+    Time(i64),
     Text(Cow<'a, str>),
+    /// Text, in the order of an alphabet.
+    SortKey(Vec<u8>),
     Blob(&'a [u8]),
 }
 
+/// A number as the nearest real number, and the whole part and the fraction that it differs from
+/// that by. The real numbers are bits that sort like them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Magnitude(u64, i128, u64);
+
+impl Magnitude {
+    #[inline]
+    fn new(real: f64, whole: i128, fraction: f64) -> Self {
+        let sortable =
+            |real: f64| if real < 0.0 { !real.to_bits() } else { real.to_bits() | 1 << 63 };
+        Self(sortable(real), whole, sortable(fraction))
+    }
+}
+
 impl Identity<'_> {
-    fn rank(&self) -> u8 {
-        match self {
-            Self::Null => 0,
-            Self::Integer(_) | Self::Real(_) => 1,
-            Self::Text(_) => 2,
-            Self::Blob(_) => 3,
+    fn of_long(exact: Exact, real: f64) -> Self {
+        let exact = exact.trimmed();
+        if exact.scale == 0 {
+            return Self::Integer(exact.units);
+        }
+
+        // A real number that is not whole stands for the shortest decimal that gives it.
+        let nearest = if real.fract() == 0.0 {
+            Some(Exact::whole(real as i128))
+        } else {
+            Exact::parse(&format!("{real:e}"))
+        };
+        match nearest.and_then(|nearest| exact.minus(nearest)).map(Exact::to_real) {
+            Some(rest) if rest != 0.0 => {
+                Self::Long(Magnitude::new(real, rest as i128, rest.fract()))
+            }
+            _ => Self::Real(real.to_bits()),
         }
     }
 
-    /// The nearest real number, as bits that sort like it, and what an integer differs from it by.
-    fn magnitude(&self) -> (u64, i128) {
+    fn rank(&self) -> u8 {
+        match self {
+            Self::Null => 0,
+            Self::Integer(_) | Self::Real(_) | Self::Long(_) => 1,
+            Self::Time(_) => 2,
+            Self::Text(_) | Self::SortKey(_) => 3,
+            Self::Blob(_) => 4,
+        }
+    }
+
+    fn magnitude(&self) -> Magnitude {
         let (real, rest) = match self {
             Self::Integer(number) => match i32::try_from(*number) {
                 Ok(small) => (f64::from(small), 0),
                 Err(_) => (*number as f64, number - (*number as f64) as i128),
             },
             Self::Real(bits) => (f64::from_bits(*bits), 0),
+            Self::Time(milliseconds) => (*milliseconds as f64, 0),
+            Self::Long(magnitude) => return *magnitude,
             _ => (0.0, 0),
         };
-        (if real < 0.0 { !real.to_bits() } else { real.to_bits() | 1 << 63 }, rest)
+        Magnitude::new(real, rest, 0.0)
     }
 
     fn order(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Integer(a), Self::Integer(b)) => a.cmp(b),
             (Self::Text(a), Self::Text(b)) => a.cmp(b),
+            (Self::SortKey(a), Self::SortKey(b)) => a.cmp(b),
             (Self::Blob(a), Self::Blob(b)) => a.cmp(b),
             _ => (self.rank(), self.magnitude()).cmp(&(other.rank(), other.magnitude())),
         }
@@ -107,13 +164,17 @@ impl Identity<'_> {
         let bytes = match self {
             Self::Null => return,
             Self::Text(text) => text.as_bytes(),
-            Self::Blob(bytes) => bytes,
-            Self::Integer(_) | Self::Real(_) => {
-                let (real, rest) = self.magnitude();
+            Self::SortKey(bytes) => bytes,
+            Self::Blob(bytes) => *bytes,
+            Self::Integer(_) | Self::Real(_) | Self::Long(_) | Self::Time(_) => {
+                let Magnitude(real, whole, fraction) = self.magnitude();
+                let Magnitude(_, _, zero) = Magnitude::new(0.0, 0, 0.0);
+                let side = (whole, fraction).cmp(&(0, zero));
                 out.extend(real.to_be_bytes());
-                out.push((rest.signum() + 1) as u8);
-                if rest != 0 {
-                    out.extend(rest.to_be_bytes());
+                out.push((side as i8 + 1) as u8);
+                if side.is_ne() {
+                    out.extend((whole ^ i128::MIN).to_be_bytes());
+                    out.extend(fraction.to_be_bytes());
                 }
                 return;
             }
@@ -140,7 +201,7 @@ impl Value {
                 Identity::Integer(*number as i128)
             }
             Self::Real(number) => Identity::Real(number.to_bits()),
-            Self::Text(text) => Identity::Text(collation.fold(text)?),
+            Self::Text(text) => return collation.identity(text),
             Self::Blob(bytes) => Identity::Blob(bytes),
             Self::Cell(cell) => return cell.identity(collation),
         })
@@ -173,11 +234,13 @@ impl Value {
     }
 }
 
-impl super::Cell {
+impl Cell {
     fn identity(&self, collation: Collation) -> Result<Identity<'_>> {
-        match self.wide {
-            Some(number) => Ok(Identity::Integer(number)),
-            None => self.meaning.identity(collation),
+        match (self.sense, self.exact, &self.meaning) {
+            (Sense::Broken, ..) => Err(self.doubt()),
+            (Sense::Time(time), ..) => Ok(Identity::Time(time.milliseconds)),
+            (_, Some(exact), Value::Real(real)) => Ok(Identity::of_long(exact, *real)),
+            _ => self.meaning.identity(collation),
         }
     }
 }
@@ -188,13 +251,20 @@ mod tests {
 
     #[test]
     fn sortable_bytes_and_comparison_agree_on_the_order() {
+        let long = |text: &str| Value::from(Exact::parse(text).unwrap());
         let ascending = [
             Value::Null,
             Value::Real(-1e300),
             Value::Int(i64::MIN),
             Value::Real(-0.5),
             Value::Int(0),
+            long("0.09999999999999999999"),
+            Value::Real(0.1),
+            long("0.10000000000000000001"),
+            long("0.10000000000000000002"),
+            long("9007199254740991.9"),
             Value::Real(9007199254740992.0),
+            long("9007199254740992.5"),
             Value::Int(9007199254740993),
             Value::Int(i64::MAX),
             Value::Real(9223372036854775808.0),

@@ -123,6 +123,13 @@ impl Digits {
         Self { point: 1, ..self.clone() }
     }
 
+    /// Times ten to the `power`.
+    pub fn shifted(mut self, power: i32) -> Self {
+        self.point += power;
+        self.trim();
+        self
+    }
+
     pub fn sign(&self) -> &'static str {
         if self.negative && !self.is_zero() { "-" } else { "" }
     }
@@ -154,6 +161,11 @@ pub(crate) fn grouped(digits: &str, separator: &str) -> String {
         text.push(digit);
     }
     text
+}
+
+/// Every digit, with the sign.
+pub(crate) fn in_full(digits: &Digits) -> String {
+    [digits.sign(), &digits.fixed(digits.decimals())].concat()
 }
 
 /// A real number as SQLite turns it into text: `120.0`, `1.0e+20`.

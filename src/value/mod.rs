@@ -1,20 +1,28 @@
-//! SQLite's values, and CSV cells that keep their spelling.
+//! SQLite's values, and cells that keep their spelling.
 
 mod affinity;
 pub(crate) mod calendar;
+mod cell;
 mod compare;
 pub(crate) mod decimal;
+mod exact;
+mod lineage;
 pub(crate) mod moment;
 mod number;
+mod reading;
 pub(crate) mod spelling;
 mod text;
 
 use std::borrow::Cow;
 use std::rc::Rc;
 
-pub(crate) use affinity::{Affinity, Reading};
+pub(crate) use affinity::Affinity;
+pub(crate) use cell::{Cell, Sense};
 pub(crate) use compare::{Collation, Identity, Relation};
+pub(crate) use exact::Exact;
+pub(crate) use lineage::{Lineage, Origin, Role, Shape};
 pub(crate) use number::{Number, parse_number};
+pub(crate) use reading::Reading;
 pub(crate) use text::{Buffer, Text};
 
 use crate::diagnostic::{Fault, Kind, Result, excerpt};
@@ -28,50 +36,6 @@ pub(crate) enum Value {
     Text(Text),
     Blob(Rc<[u8]>),
     Cell(Rc<Cell>),
-}
-
-/// A CSV cell that would print differently if only its meaning were kept: `10.50`, `03.04.2024`.
-#[derive(Debug)]
-pub(crate) struct Cell {
-    pub typed: Text,
-    /// A number, or a date as ISO text.
-    pub meaning: Value,
-    /// An integer too long for 64 bits, so that long ids still compare exactly.
-    pub wide: Option<i128>,
-    /// The spelling has two readings, and `meaning` is only one of them.
-    pub doubtful: bool,
-}
-
-impl Cell {
-    pub fn is_date(&self) -> bool {
-        matches!(self.meaning, Value::Text(_))
-    }
-
-    #[cold]
-    fn doubt(&self) -> Fault {
-        let subject = self.typed.described();
-        if self.is_date() {
-            Fault::new(
-                Kind::TwoReadings,
-                format!("{subject} could be read two ways: day first or month first"),
-            )
-            .hint(
-                "choose Dates=dmy or Dates=mdy in the connection string, or in the page's Data \
-                 panel",
-            )
-        } else {
-            Fault::new(
-                Kind::TwoReadings,
-                format!(
-                    "{subject} could be read two ways: with a decimal mark or a thousands separator"
-                ),
-            )
-            .hint(
-                "choose Decimal=comma or Decimal=point in the connection string, or in the page's \
-                 Data panel",
-            )
-        }
-    }
 }
 
 impl Value {
@@ -100,11 +64,20 @@ impl Value {
         matches!(self, Self::Cell(cell) if cell.doubtful)
     }
 
-    /// The value behind a cell's spelling, or a fault if there are two.
+    /// A fault for an error cell of a workbook, which nothing may use.
+    #[inline]
+    pub fn sound(&self) -> Result<&Self> {
+        match self {
+            Self::Cell(cell) if cell.sense == Sense::Broken => Err(cell.doubt()),
+            other => Ok(other),
+        }
+    }
+
+    /// The value behind a cell's spelling, or a fault if there are two, or none.
     #[inline]
     pub fn certain(&self) -> Result<&Self> {
         match self {
-            Self::Cell(cell) if cell.doubtful => Err(cell.doubt()),
+            Self::Cell(cell) if !cell.is_certain() => Err(cell.doubt()),
             other => Ok(other.meaning()),
         }
     }
@@ -121,7 +94,7 @@ impl Value {
             Self::Real(number) => Cow::Owned(decimal::sql_text(*number)),
             Self::Text(text) => Cow::Borrowed(text),
             Self::Blob(bytes) => String::from_utf8_lossy(bytes),
-            Self::Cell(cell) => Cow::Borrowed(&cell.typed),
+            Self::Cell(cell) => cell.text(),
         }
     }
 
@@ -134,7 +107,13 @@ impl Value {
             Self::Int(number) => scratch.push_str(itoa::Buffer::new().format(*number)),
             Self::Real(number) => decimal::print(*number, scratch),
             Self::Text(text) => return Ok(text),
-            Self::Cell(cell) => return Ok(&cell.typed),
+            Self::Cell(cell) => match &cell.typed {
+                Some(typed) => return self.sound().map(|_| &**typed),
+                None if cell.exact.is_none() && self.is_number() => {
+                    return cell.meaning.printed(scratch);
+                }
+                None => scratch.push_str(&cell.text()),
+            },
             Self::Blob(bytes) => {
                 return std::str::from_utf8(bytes).map_err(|_| {
                     Fault::new(
@@ -153,6 +132,7 @@ impl Value {
         match self.printed(&mut String::new()) {
             _ if self.is_null() => None,
             Ok(text) => Some(text.to_owned()),
+            Err(_) if self.sense().is_some() => Some(self.as_text().into_owned()),
             Err(_) => Some(format!("({} bytes)", self.as_bytes().len())),
         }
     }
@@ -167,7 +147,7 @@ impl Value {
         }
     }
 
-    /// The number that arithmetic sees. As in SQLite, text counts as its leading number; a CSV cell
+    /// The number that arithmetic sees. As in SQLite, text counts as its leading number; a cell
     /// must be one whole.
     #[inline]
     pub fn as_number(&self) -> Result<Option<Number>> {
@@ -180,26 +160,49 @@ impl Value {
     }
 
     fn text_as_number(&self) -> Result<Option<Number>> {
-        match self {
-            Self::Cell(cell) if cell.is_date() => Err(Fault::new(
-                Kind::NotANumber,
-                format!("{} is a date, not a number", cell.typed.described()),
-            )
-            .hint("calculate with julianday(column) or date(column, '+14 days')")),
-            Self::Cell(_) => self.certain()?.as_number(),
-            Self::Text(text) if text.origin().is_some() => match parse_number(text) {
-                (number, true) if !spelling::has_two_readings(text) => Ok(Some(number)),
-                _ => Err(Fault::new(
-                    Kind::NotANumber,
-                    format!("{} is not a number that can be calculated with", text.described()),
-                )
-                .hint(
-                    "write it like 1234.5, leave its row out with WHERE, or choose a CSV file's \
-                     decimal mark with Decimal=",
-                )),
-            },
-            other => Ok(Some(parse_number(&other.as_text()).0)),
+        let text = match self {
+            Self::Cell(cell) => {
+                return cell.not_a_number().map_or_else(|| self.certain()?.as_number(), Err);
+            }
+            Self::Text(text) if text.is_guarded() => text,
+            other => return Ok(Some(parse_number(&other.as_text()).0)),
+        };
+
+        let (number, is_whole) = parse_number(text);
+        let is_derived = text.role() == Some(Role::Derived);
+        if (is_whole && !spelling::has_two_readings(text)) || (is_derived && text.trim().is_empty())
+        {
+            return Ok(Some(number));
         }
+        if let read @ Self::Cell(_) = self.derived_number() {
+            return read.as_number();
+        }
+
+        let message = format!("{} is not a number that can be calculated with", text.described());
+        Err(Fault::new(Kind::NotANumber, message).hint(
+            "write it like 1234.5, leave its row out with WHERE, or choose a CSV file's decimal \
+             mark with Decimal=",
+        ))
+    }
+
+    /// Text made from a cell as the number that it spells in that cell's way; else as it is.
+    pub fn derived_number(&self) -> Self {
+        let Self::Text(text) = self else { return self.clone() };
+        match text.origin() {
+            Some(Origin { role: Role::Derived, mark, .. }) => {
+                spelling::read_number(text.clone(), *mark, false)
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// The decimal that a number stands for, unless it is the result of inexact arithmetic.
+    #[inline]
+    pub fn as_exact(&self, number: Number) -> Option<Exact> {
+        self.long_digits().or_else(|| match number {
+            Number::Int(number) => Some(Exact::whole(number)),
+            Number::Real(number) => Exact::of_real(number),
+        })
     }
 
     pub fn as_real(&self) -> Result<Option<f64>> {
@@ -208,7 +211,7 @@ impl Value {
 
     pub fn as_integer(&self) -> Result<Option<i64>> {
         Ok(match self {
-            Self::Text(text) if text.origin().is_none() => Some(number::leading_integer(text)),
+            Self::Text(text) if !text.is_guarded() => Some(number::leading_integer(text)),
             Self::Blob(_) => Some(number::leading_integer(&self.as_text())),
             other => other.as_number()?.map(Number::integer),
         })
@@ -217,20 +220,18 @@ impl Value {
     /// True, false or NULL.
     #[inline]
     pub fn truth(&self) -> Result<Option<bool>> {
-        match self {
-            // A spreadsheet saves a truth value as a word.
-            Self::Text(text) if text.origin().is_some() && text.eq_ignore_ascii_case("true") => {
-                Ok(Some(true))
-            }
-            Self::Text(text) if text.origin().is_some() && text.eq_ignore_ascii_case("false") => {
-                Ok(Some(false))
-            }
-            other => Ok(other.as_real()?.map(|number| number != 0.0)),
+        if let Self::Text(text) = self
+            && text.is_guarded()
+            && let Some(truth) = spelling::truth_word(text)
+        {
+            return Ok(Some(truth));
         }
+        Ok(self.as_real()?.map(|number| number != 0.0))
     }
 
     pub fn type_name(&self) -> &'static str {
         match self.meaning() {
+            _ if self.sense() == Some(Sense::Broken) => "error",
             Self::Null => "null",
             Self::Int(_) => "integer",
             Self::Real(_) => "real",
@@ -239,11 +240,11 @@ impl Value {
         }
     }
 
-    /// The value for a message: in quotes, and with its column if it is a CSV cell.
+    /// The value for a message: in quotes, and with its column if it is a cell.
     pub fn described(&self) -> String {
         match self {
             Self::Text(text) => text.described(),
-            Self::Cell(cell) => cell.typed.described(),
+            Self::Cell(cell) => cell.described(),
             other => format!("\"{}\"", excerpt(&other.as_text())),
         }
     }

@@ -64,6 +64,13 @@ impl Moment {
         Self::from_civil(year.into(), month, Some(day).filter(|day| *day > 0)?, milliseconds)
     }
 
+    /// A date with a zone, as the same moment in UTC.
+    pub fn in_utc(text: &str) -> Option<String> {
+        split_zone(text)?;
+        let moment = Self::parse(text)?;
+        Some(moment.civil().to_string())
+    }
+
     pub fn unix_milliseconds(self) -> i64 {
         self.julian - UNIX_EPOCH
     }
@@ -149,6 +156,13 @@ impl Moment {
         let overflow_days = if length > DAY { start.overflow_days } else { 0 };
         Some(Self { overflow_days, ..start.plus((amount * length as f64).round() as i64)? })
     }
+}
+
+/// A date and time without its zone, and the zone, if it has one.
+pub(crate) fn split_zone(text: &str) -> Option<(&str, &str)> {
+    let time = text.get(10..).filter(|_| text.as_bytes()[4] == b'-')?;
+    let start = 10 + time.find(['Z', 'z', '+', '-']).filter(|at| time[..*at].contains(':'))?;
+    Some((text[..start].trim_end(), &text[start..]))
 }
 
 /// Takes `prefix` and `count` digits off `text`.

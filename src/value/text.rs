@@ -3,14 +3,14 @@
 use std::ops::{Deref, Range};
 use std::rc::Rc;
 
+use super::{Origin, Role};
 use crate::diagnostic::excerpt;
 
 /// The text of one value, or of a whole column.
 #[derive(Debug, Default)]
 pub(crate) struct Buffer {
     pub text: String,
-    /// For CSV: `column "Price" of items.csv`.
-    pub origin: Option<String>,
+    pub origin: Option<Rc<Origin>>,
 }
 
 #[derive(Clone)]
@@ -26,11 +26,17 @@ impl Text {
         Self { buffer: Rc::new(Buffer { text, origin: None }), start: 0, end }
     }
 
-    /// Text that is only calculated with if it is wholly a number. `origin` names it in the
-    /// message.
-    pub fn guarded(text: String, origin: String) -> Self {
+    pub fn from_origin(text: String, origin: &Rc<Origin>) -> Self {
         let end = text.len() as u32;
-        Self { buffer: Rc::new(Buffer { text, origin: Some(origin) }), start: 0, end }
+        Self { buffer: Rc::new(Buffer { text, origin: Some(Rc::clone(origin)) }), start: 0, end }
+    }
+
+    pub fn with_origin(mut self, origin: &Rc<Origin>) -> Self {
+        match Rc::get_mut(&mut self.buffer) {
+            Some(buffer) => buffer.origin = Some(Rc::clone(origin)),
+            None => return Self::from_origin(self.to_string(), origin),
+        }
+        self
     }
 
     #[inline]
@@ -38,14 +44,33 @@ impl Text {
         Self { buffer: Rc::clone(buffer), start: range.start, end: range.end }
     }
 
-    pub fn origin(&self) -> Option<&str> {
+    #[inline]
+    pub fn origin(&self) -> Option<&Origin> {
         self.buffer.origin.as_deref()
+    }
+
+    #[inline]
+    pub fn role(&self) -> Option<Role> {
+        self.origin().map(|origin| origin.role)
+    }
+
+    /// Whether it is only calculated with if it is wholly a number.
+    #[inline]
+    pub fn is_guarded(&self) -> bool {
+        match self.role() {
+            // SQLite would calculate with 0,19 as 0.
+            Some(Role::Parameter) => self.contains(',') && super::spelling::has_marked_digits(self),
+            other => other.is_some(),
+        }
     }
 
     /// The text for a message, with its column if that is known.
     pub fn described(&self) -> String {
         match self.origin() {
-            Some(origin) => format!("\"{}\" in {origin}", excerpt(self)),
+            Some(origin) if origin.role == Role::Derived => {
+                format!("\"{}\", made from {},", excerpt(self), origin.label)
+            }
+            Some(origin) => format!("\"{}\" in {}", excerpt(self), origin.label),
             None => format!("\"{}\"", excerpt(self)),
         }
     }

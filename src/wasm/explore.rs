@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use super::diagnostic::JsDiagnostic;
-use crate::connection::{Connection, Wanted};
+use crate::connection::{Connection, Setup, Wanted};
 use crate::diagnostic::{Diagnostic, Fault, Location, Place, Result, Severity};
 use crate::files::{DataKind, File, ReadOptions};
 use crate::options::Options;
@@ -30,6 +30,7 @@ pub(crate) struct TableInfo {
     columns: Vec<ColumnInfo>,
     /// Not counted for a view, which may take long.
     rows: Option<usize>,
+    settings: Vec<(&'static str, String)>,
     diagnostics: Vec<JsDiagnostic>,
 }
 
@@ -63,7 +64,7 @@ fn open(project: &Project, options: &Options) -> Result<Database> {
 
 /// Each data file with its tables. A file that is broken does not hide the others.
 pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
-    let database = open(project, options);
+    let mut database = open(project, options);
     let describe_file = |(file, kind): (&File, DataKind)| {
         let is_own = |entry: &&Entry| entry.file.as_deref() == Some(&file.name);
         let own =
@@ -79,7 +80,7 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
         let tables = entries
             .iter()
             .filter(|entry| !entry.is_internal())
-            .map(|entry| describe_table(entry, database.as_ref().ok()))
+            .map(|entry| describe_table(entry, database.as_mut().ok()))
             .collect();
         FileInfo { name: file.name.clone(), kind: kind_name(kind), settings, tables, error }
     };
@@ -89,20 +90,18 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
 pub(super) fn kind_name(kind: DataKind) -> &'static str {
     match kind {
         DataKind::Csv => "csv",
+        DataKind::Workbook => "workbook",
+        DataKind::Json => "json",
         DataKind::Sqlite => "sqlite",
         DataKind::Script => "sql",
     }
 }
 
-fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
-    let mut diagnostics: Vec<JsDiagnostic> = entry
-        .remarks
-        .iter()
-        .map(|(severity, fault)| Diagnostic::new(*severity, fault, None).into())
-        .collect();
-
+fn describe_table(entry: &Entry, database: Option<&mut Database>) -> TableInfo {
+    let mut remarks = entry.remarks.clone();
     let described = match &entry.object {
         Object::Table(table) => table.load([]).map(|()| {
+            remarks.extend(table.schema.columns.iter().flat_map(|column| column.remarks.clone()));
             let columns = table.schema.columns.iter().map(|column| ColumnInfo {
                 name: column.name.clone(),
                 alias: column.alias.clone(),
@@ -111,14 +110,10 @@ fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
             (columns.collect(), Some(table.rows().len()))
         }),
         Object::View(_) => {
-            let prepared = database
-                .map(|database| {
-                    database
-                        .compile(&format!("select * from \"{}\"", entry.name.replace('"', "\"\"")))
-                })
-                .transpose();
+            let sql = format!("select * from \"{}\"", entry.name.replace('"', "\"\""));
             let column =
                 |name: String| ColumnInfo { name, alias: None, declared_type: String::new() };
+            let prepared = database.map(|database| database.prepare(&sql, &[])).transpose();
             prepared.map(|prepared| {
                 (
                     prepared
@@ -133,14 +128,18 @@ fn describe_table(entry: &Entry, database: Option<&Database>) -> TableInfo {
         Object::Unreadable(fault) => Err(fault.clone()),
     };
 
-    diagnostics.extend(described.as_ref().err().map(error));
+    remarks.extend(described.as_ref().err().map(|fault| (Severity::Error, fault.clone())));
     let (columns, rows) = described.unwrap_or_default();
     TableInfo {
         name: entry.name.clone(),
         is_view: matches!(entry.object, Object::View(_)),
         columns,
         rows,
-        diagnostics,
+        settings: entry.read_with.clone(),
+        diagnostics: remarks
+            .iter()
+            .map(|(severity, fault)| Diagnostic::new(*severity, fault, None).into())
+            .collect(),
     }
 }
 
@@ -153,7 +152,7 @@ pub(crate) struct Answer {
 }
 
 /// Runs statements on all loaded files. What they write is gone afterwards.
-pub(crate) fn ask(project: &Project, options: &Options, script: &str) -> Answer {
+pub(crate) fn ask(project: &Project, options: &Options, script: &str, setup: Setup) -> Answer {
     let failure = |fault: &Fault, span: Option<Range<usize>>| {
         let location = span.map(|span| Location::in_text("SQL", script, span));
         Answer {
@@ -166,6 +165,7 @@ pub(crate) fn ask(project: &Project, options: &Options, script: &str) -> Answer 
         Err(fault) => return failure(&fault, None),
     };
 
+    database.set_up(setup);
     let mut answer = Answer::default();
     for statement in database.split(script) {
         if let Err(fault) = run(&mut database, &script[statement.clone()], &mut answer) {
@@ -186,9 +186,14 @@ fn run(database: &mut Database, sql: &str, answer: &mut Answer) -> Result<()> {
         .diagnostics
         .extend(warnings.map(|(severity, fault)| Diagnostic::new(*severity, fault, None)));
     if prepared.columns.is_empty() {
-        return database.execute(&prepared, &[]);
+        database.execute(&prepared, &[])?;
+    } else {
+        answer.rows = database.query(&prepared, &[], Wanted::AllRows)?;
+        answer.columns.clone_from(&prepared.columns);
     }
-    answer.rows = database.query(&prepared, &[], Wanted::AllRows)?;
-    answer.columns = prepared.columns;
+    let warnings = database.take_warnings(&prepared);
+    answer
+        .diagnostics
+        .extend(warnings.iter().map(|fault| Diagnostic::new(Severity::Warning, fault, None)));
     Ok(())
 }

@@ -55,9 +55,10 @@ pub fn decode_file(
 ) -> Result<JsValue, JsValue> {
     let options = csv_options.and_then(|text| provider::read_options(&text).ok());
     let decoded = match DataKind::of(name, bytes) {
-        Some(_) => {
-            encoding::decode(name, bytes, options.and_then(|options| options.encoding), None)
+        Some(DataKind::Csv) => {
+            encoding::decode_table(name, bytes, options.and_then(|options| options.encoding))
         }
+        Some(_) => encoding::decode(name, bytes, None, None),
         None => encoding::decode(name, bytes, None, known_declaration(bytes)),
     };
 

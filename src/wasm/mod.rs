@@ -4,6 +4,7 @@ mod diagnostic;
 mod explore;
 mod language;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use diagnostic::JsDiagnostic;
@@ -12,6 +13,7 @@ use js_sys::{Array, Date, Function, Reflect, Uint8Array, Uint32Array};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
+use crate::connection::Setup;
 use crate::value::Value;
 use crate::{Clock, Diagnostic, Escape, Limit, Observer, Options, Project, QueryRun, Report};
 
@@ -48,6 +50,7 @@ struct RenderOptions {
     output_name: Option<String>,
     limits: Option<BTreeMap<String, f64>>,
     now: Option<f64>,
+    strict: Option<bool>,
     trace: Option<bool>,
     source_map: Option<bool>,
 }
@@ -65,6 +68,7 @@ impl RenderOptions {
                 unix_milliseconds: now.get_time() as i64,
                 utc_offset_seconds: -60 * now.get_timezone_offset() as i32,
             }),
+            strict: self.strict.unwrap_or(false),
             trace: self.trace.unwrap_or(false),
             source_map: self.source_map.unwrap_or(false),
             ..Options::default()
@@ -159,7 +163,11 @@ fn report_to_js(report: Report, trace: &[QueryTrace]) -> Result<JsValue, JsValue
 /// A project's files, and the data that has been read from them.
 #[wasm_bindgen]
 #[derive(Default)]
-pub struct Engine(Project);
+pub struct Engine {
+    project: Project,
+    /// That of the last render, so that the console answers as the template would.
+    setup: Cell<Setup>,
+}
 
 #[wasm_bindgen]
 impl Engine {
@@ -179,10 +187,10 @@ impl Engine {
     ) -> Result<(), JsError> {
         match csv_options {
             Some(options) => self
-                .0
+                .project
                 .add_data(name, bytes, &options)
                 .map_err(|error| JsError::new(&error.to_string()))?,
-            None => self.0.add_file(name, bytes),
+            None => self.project.add_file(name, bytes),
         }
         Ok(())
     }
@@ -190,7 +198,7 @@ impl Engine {
     /// Removes a file, if it is there.
     #[wasm_bindgen(js_name = removeFile)]
     pub fn remove_file(&mut self, name: &str) {
-        self.0.remove_file(name);
+        self.project.remove_file(name);
     }
 
     /// Faults in templates and data come back as diagnostics; only wrong options throw.
@@ -206,18 +214,21 @@ impl Engine {
     ) -> Result<JsValue, JsValue> {
         let options = serde_wasm_bindgen::from_value::<RenderOptions>(options)?.convert()?;
         let mut watcher = Watcher { on_progress: on_progress.dyn_into().ok(), trace: Vec::new() };
-        report_to_js(self.0.render_observed(template, &options, &mut watcher), &watcher.trace)
+        let report = self.project.render_observed(template, &options, &mut watcher);
+        self.setup.set(report.setup);
+        report_to_js(report, &watcher.trace)
     }
 
     /// Each data file with its tables.
     #[wasm_bindgen(unchecked_return_type = "FileInfo[]")]
     pub fn describe(&self) -> Result<JsValue, JsValue> {
-        to_js(&explore::describe(&self.0, &RenderOptions::default().convert()?))
+        to_js(&explore::describe(&self.project, &RenderOptions::default().convert()?))
     }
 
     /// Runs SQL on all data files.
     pub fn query(&self, sql: &str) -> Result<QueryResult, JsError> {
-        Ok(QueryResult(explore::ask(&self.0, &RenderOptions::default().convert()?, sql)))
+        let options = RenderOptions::default().convert()?;
+        Ok(QueryResult(explore::ask(&self.project, &options, sql, self.setup.get())))
     }
 }
 

@@ -15,6 +15,8 @@ export interface RenderOptions {
   limits?: Partial<Record<LimitName, number>>;
   /** The time of SQL's 'now', in milliseconds since 1970. */
   now?: number;
+  /** A warning is an error, so that there are no files. */
+  strict?: boolean;
   trace?: boolean;
   sourceMap?: boolean;
 }
@@ -53,6 +55,10 @@ export type DiagnosticKind =
   | "odd-rows"
   | "odd-cells"
   | "two-readings"
+  | "broken-cell"
+  | "rules"
+  | "currencies"
+  | "day-bound"
   | "not-a-number"
   | "not-a-date"
   | "limit";
@@ -114,13 +120,15 @@ export interface TableInfo {
   isView: boolean;
   columns: ColumnInfo[];
   rows: number | null;
+  /** For a grid of cells: the settings that it was read with. */
+  settings: [key: string, value: string][];
   diagnostics: Diagnostic[];
 }
-export type DataKind = "csv" | "sqlite" | "sql";
+export type DataKind = "csv" | "workbook" | "json" | "sqlite" | "sql";
 export interface FileInfo {
   name: string;
   kind: DataKind;
-  /** For CSV: the settings that it was read with. */
+  /** Those of its first table. */
   settings: [key: string, value: string][];
   tables: TableInfo[];
   error: Diagnostic | null;

@@ -183,7 +183,7 @@ fn a_spelling_with_two_readings_prints_but_is_not_calculated_with() {
 
 #[test]
 fn a_cell_that_is_no_number_is_never_counted_as_one() {
-    let csv = b"price,rate\n5,9%\nn/a,15%\n7,20%\n";
+    let csv = b"price,rate\n5,9 kg\nn/a,15 kg\n7,20 kg\n";
     for sql in [
         "select sum(price) from t",
         "select 1 from t where price > 6",

@@ -10,13 +10,13 @@ use regex::Regex;
 const LAYERS: [(&str, &str); 3] = [
     (
         "",
-        "wasm project render template provider settings latex format pairs import sql connection \
-         storage files report options value locale limits diagnostic",
+        "wasm project render template provider settings latex format pairs import sql report \
+         connection storage files options value locale limits diagnostic",
     ),
-    ("import", "csv sqlite script sheet"),
+    ("import", "csv workbook json sqlite script sheet"),
     (
         "sql",
-        "built_in write database bind run plan tree glue functions host define dialect parse tokens",
+        "built_in write trial database bind run plan tree glue functions host define dialect parse tokens",
     ),
 ];
 

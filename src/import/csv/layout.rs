@@ -29,11 +29,14 @@ struct Sample<'a> {
 }
 
 impl<'a> Sample<'a> {
-    fn take(text: &'a str, dialect: Dialect, header: Option<Header>) -> Self {
+    fn take(text: &'a str, dialect: Dialect, options: &ReadOptions) -> Self {
+        let (header, last) =
+            (options.header, options.rows.as_ref().map_or(usize::MAX, |rows| *rows.end()));
         let mut records = Records::new(text, dialect);
         let (mut rows, mut after, mut fields) = (Vec::new(), Vec::new(), Vec::new());
         while rows.len() < SAMPLE_ROWS
             && let Ok(Some(line)) = records.next_filled(&mut fields)
+            && line <= last
         {
             if !matches!(header, Some(Header::Line(wanted)) if line < wanted) {
                 rows.push(Row { line, next_line: records.line(), fields: fields.clone() });
@@ -107,9 +110,8 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout<
     let (declared, text) =
         declared_delimiter(text).map_or((None, text), |(delimiter, rest)| (Some(delimiter), rest));
 
-    let take = |delimiter: char, spaced: bool| {
-        Sample::take(text, Dialect { delimiter, spaced }, options.header)
-    };
+    let take =
+        |delimiter: char, spaced: bool| Sample::take(text, Dialect { delimiter, spaced }, options);
     let mut doubts = Vec::new();
     let mut sample = match options.delimiter.or(declared) {
         Some(delimiter) => take(delimiter, false),
@@ -149,7 +151,7 @@ pub(super) fn detect<'a>(text: &'a str, options: &ReadOptions) -> Result<Layout<
         let data = Records::new(text, dialect);
         return Ok(Layout { dialect, header_line: None, headers, data, doubts });
     }
-    doubts.extend(head.doubt().filter(|_| options.header.is_none()));
+    doubts.extend(head.doubt("line", "").filter(|_| options.header.is_none()));
     let headers = first.fields.iter().map(|field| field.trim().to_owned()).collect();
     let data = after[head.first].clone();
     Ok(Layout { dialect, header_line: Some(first.line), headers, data, doubts })

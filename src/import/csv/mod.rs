@@ -3,10 +3,10 @@
 mod layout;
 mod records;
 
-use encoding_rs::WINDOWS_1252;
+use encoding_rs::UTF_8;
 use layout::Layout;
 
-use super::sheet::{Body, Sheet};
+use super::sheet::{Body, Field, Sheet};
 use crate::diagnostic::{Fault, Kind, Result, Severity, count, excerpt};
 use crate::files::encoding::{self, Decoded};
 use crate::files::names::stem;
@@ -29,7 +29,8 @@ fn read_table(sheet: &mut Sheet, bytes: &[u8]) -> Result<Table> {
 
     let layout = layout::detect(&text, &sheet.options).map_err(|fault| fault.within(sheet.file))?;
     sheet.settings.push(("Delimiter", delimiter_name(layout.dialect.delimiter)));
-    sheet.found_header(layout.header_line, layout.doubts.clone());
+    sheet.found_header(layout.header_line);
+    sheet.doubt(layout.doubts.clone());
 
     // Where commas separate the cells, a point is decimal unless the file shows otherwise.
     let usual_mark = (layout.dialect.delimiter == ',').then_some(Mark::Point);
@@ -38,36 +39,25 @@ fn read_table(sheet: &mut Sheet, bytes: &[u8]) -> Result<Table> {
 
 fn decode<'b>(sheet: &mut Sheet, bytes: &'b [u8]) -> Result<Decoded<'b>> {
     let file = sheet.file;
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Fault::new(
-            Kind::DataFile,
-            format!("{file} is a spreadsheet or a zip file, not CSV"),
-        )
-        .hint("save it as CSV (UTF-8)"));
-    }
-
-    let decoded = encoding::decode(file, bytes, sheet.options.encoding, None)?;
+    let decoded = encoding::decode_table(file, bytes, sheet.options.encoding)?;
     if decoded.text.trim_end_matches('\0').contains('\0') {
         let message = format!("{file} is not text, or is in an encoding that was not recognised");
         return Err(Fault::new(Kind::Encoding, message).hint("name it with Encoding="));
     }
 
     // A word from the file lets the user see at a glance whether the guess is right.
-    if decoded.encoding == WINDOWS_1252 && sheet.options.encoding.is_none() {
+    if decoded.encoding.output_encoding() != UTF_8 && sheet.options.encoding.is_none() {
         let mut words = (1..).zip(decoded.text.lines()).flat_map(|(line, text)| {
             text.split([' ', ',', ';', '\t', '|']).map(move |word| (line, word))
         });
         if let Some((line, word)) = words.find(|(_, word)| !word.is_ascii()) {
-            let guess = Fault::new(
-                Kind::Guess,
-                format!(
-                    "{file} is not UTF-8; read in the encoding windows-1252, it has \"{}\"",
-                    excerpt(word)
-                ),
+            let (name, word) = (decoded.encoding.name(), excerpt(word));
+            let message =
+                format!("{file} is not UTF-8; read in the encoding {name}, it has \"{word}\"");
+            let hint = format!(
+                "if that is wrong, choose another with Encoding=; Encoding={name} confirms it"
             );
-            let hint = "if that is wrong, choose another with Encoding=; \
-                        Encoding=windows-1252 confirms it";
-            sheet.warn(guess.hint(hint), line);
+            sheet.warn(Fault::new(Kind::Guess, message).hint(hint), line);
         }
     }
     Ok(decoded)
@@ -75,12 +65,23 @@ fn decode<'b>(sheet: &mut Sheet, bytes: &'b [u8]) -> Result<Decoded<'b>> {
 
 fn read_rows(sheet: &mut Sheet, layout: Layout) -> Result<Body> {
     let (file, width, mut records) = (sheet.file, layout.headers.len(), layout.data);
-    let mut body = Body::new(layout.headers);
+    let mut body = Body::new(sheet, layout.headers);
     let named = body.named_columns();
     let (mut fields, mut short_rows, mut unnamed_line) = (Vec::new(), 0, None);
     let placed = |(line, fault): (usize, Fault)| fault.within(file).on_line(file, line);
 
-    while let Some(line) = records.next_filled(&mut fields).map_err(placed)? {
+    // What follows the last wanted line need not even be CSV.
+    let last = sheet.options.rows.as_ref().map_or(usize::MAX, |rows| *rows.end());
+    while let expected = records.line()
+        && expected <= last
+        && let Some(line) = records.next_filled(&mut fields).map_err(placed)?
+    {
+        if !sheet.takes(line) {
+            continue;
+        } else if line > expected {
+            body.gap();
+        }
+
         let has_cell_after =
             |columns: usize| fields.iter().skip(columns).any(|field| !field.trim().is_empty());
         let mismatch = || {
@@ -92,7 +93,7 @@ fn read_rows(sheet: &mut Sheet, layout: Layout) -> Result<Body> {
         };
         if has_cell_after(width) {
             let hint = "put \"quotes\" around a cell that contains the separator, \
-                        or set Delimiter= or Header=";
+                        or set Delimiter=, Header= or Rows=";
             return Err(mismatch().hint(hint).on_line(file, line));
         }
         if fields.len() < named {
@@ -103,7 +104,7 @@ fn read_rows(sheet: &mut Sheet, layout: Layout) -> Result<Body> {
         }
 
         unnamed_line = unnamed_line.or(has_cell_after(named).then_some(line));
-        body.push(line, &fields);
+        body.push(line, fields.iter().map(|field| Field::Typed(field)));
     }
 
     if let Some(line) = unnamed_line {

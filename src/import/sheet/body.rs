@@ -1,108 +1,133 @@
 //! Gathers the rows below the header into columns.
 
-use std::borrow::Cow;
 use std::rc::Rc;
 
-use super::{Sheet, columns};
-use crate::diagnostic::{Fault, Kind};
-use crate::storage::{Column, ColumnBuilder, Schema, Table};
+use super::evidence::Tally;
+use super::{Sheet, columns, footer};
+use crate::storage::{Column, ColumnBuilder, Lines, Look, Schema, Table};
 use crate::value::Value;
 use crate::value::spelling::Mark;
 
-pub(in crate::import) struct Body {
-    /// Empty for a column without a name.
-    headers: Vec<String>,
-    builders: Vec<ColumnBuilder>,
-    rows: usize,
-    /// The last row's line, if that row looks like a total.
-    total_line: Option<usize>,
+/// What a number of a workbook stands for, going by its format.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::import) enum Stored {
+    Number,
+    Date,
+    Timestamp,
+    Time,
 }
 
-/// Whether the first cell that is filled in says "Total" or the like.
-fn is_total_row(fields: &[Cow<str>]) -> bool {
-    const WORDS: [&str; 10] = [
-        "total",
-        "totals",
-        "grand total",
-        "sum",
-        "summe",
-        "gesamt",
-        "gesamtsumme",
-        "totale",
-        "totaal",
-        "suma",
-    ];
-    let first = fields
-        .iter()
-        .find(|field| !field.is_empty())
-        .map_or("", |field| field.trim_end_matches([':', ' ']));
-    WORDS.iter().any(|word| word.eq_ignore_ascii_case(first))
+/// One cell, as its file has it.
+pub(in crate::import) enum Field<'a> {
+    /// Its kind is found out from its column.
+    Typed(&'a str),
+    /// Digits that are sure to be a number, with a decimal point.
+    Literal(&'a str),
+    Shown(f64, &'a Rc<dyn Look>, Stored),
+    Ready(Value),
+}
+
+/// A column whose kind is not yet known.
+#[derive(Default)]
+pub(super) struct Gathered {
+    /// Empty for a column without a name.
+    pub header: String,
+    pub builder: ColumnBuilder,
+    pub tally: Tally,
+}
+
+pub(in crate::import) struct Body {
+    columns: Vec<Gathered>,
+    nulls: Vec<String>,
+    lines: Lines,
+    rows: usize,
+    /// The rows that have an empty line before them.
+    gaps: Vec<usize>,
+    /// The file itself says where the rows end, so nothing is taken for a footer.
+    pub is_bounded: bool,
 }
 
 impl Body {
-    pub fn new(headers: Vec<String>) -> Self {
-        let builders = headers.iter().map(|_| ColumnBuilder::default()).collect();
-        Self { headers, builders, rows: 0, total_line: None }
+    pub fn new(sheet: &Sheet, headers: Vec<String>) -> Self {
+        Self {
+            columns: headers
+                .into_iter()
+                .map(|header| Gathered { header, ..Gathered::default() })
+                .collect(),
+            nulls: sheet.options.nulls.clone().unwrap_or_default(),
+            lines: Lines::new(sheet.unit),
+            rows: 0,
+            gaps: Vec::new(),
+            is_bounded: sheet.options.rows.is_some(),
+        }
     }
 
     /// How many columns there are up to the last one that has a name.
     pub fn named_columns(&self) -> usize {
-        self.headers
-            .iter()
-            .rposition(|name| !name.is_empty())
-            .map_or(self.headers.len(), |last| last + 1)
+        let last = self.columns.iter().rposition(|column| !column.header.is_empty());
+        last.map_or(self.columns.len(), |last| last + 1)
     }
 
-    pub fn push(&mut self, line: usize, fields: &[Cow<str>]) {
-        for (at, builder) in self.builders.iter_mut().enumerate() {
-            match fields.get(at) {
-                Some(field) if !field.is_empty() => builder.push_text(field),
+    /// Says that an empty line stands before the next row.
+    pub fn gap(&mut self) {
+        self.gaps.extend((self.rows > 0).then_some(self.rows));
+    }
+
+    /// Missing fields are empty.
+    #[inline]
+    pub fn push<'a>(&mut self, line: usize, mut fields: impl Iterator<Item = Field<'a>>) {
+        let is_null =
+            |text: &str| text.is_empty() || self.nulls.iter().any(|word| word == text.trim());
+        for Gathered { builder, tally, .. } in &mut self.columns {
+            match fields.next() {
+                Some(Field::Typed(text)) if !is_null(text) => builder.push_text(text),
+                Some(Field::Literal(text)) if !is_null(text) => {
+                    tally.has_literals = true;
+                    builder.push_text(text);
+                }
+                Some(Field::Shown(number, look, stored)) => {
+                    tally.count(number, stored);
+                    builder.push_shown(number, look);
+                }
+                Some(Field::Ready(value)) if !is_null(&value.as_text()) => builder.push(value),
                 _ => builder.push(Value::Null),
             }
         }
+        self.lines.push(line);
         self.rows += 1;
-        self.total_line = (self.rows > 1 && is_total_row(fields)).then_some(line);
+    }
+
+    /// Leaves out the columns without a cell whose headers `is_idle` picks.
+    pub fn drop_empty_columns(&mut self, is_idle: impl Fn(&str) -> bool) {
+        self.columns.retain(|column| !(is_idle(&column.header) && column.builder.is_empty()));
     }
 
     /// `usual_mark` is the decimal mark if no column shows one.
     pub fn into_table(mut self, sheet: &mut Sheet, usual_mark: Option<Mark>) -> Table {
-        if let Some(line) = self.total_line {
-            let total = Fault::new(
-                Kind::OddRows,
-                format!(
-                    "the last row of {} looks like a total, and is read as a row like any other",
-                    sheet.file
-                ),
-            );
-            sheet.warn(
-                total.hint("a sum would count it too: delete it, or leave it out with WHERE"),
-                line,
-            );
-        }
-
         // Separators at the ends of lines make columns with neither a name nor a cell.
-        while self.headers.len() > 1
-            && self.headers.last().is_some_and(|name| name.is_empty())
-            && self.builders.last().is_some_and(|last| last.texts().next().is_none())
+        while self.columns.len() > 1
+            && self
+                .columns
+                .last()
+                .is_some_and(|last| last.header.is_empty() && last.builder.is_empty())
         {
-            self.headers.pop();
-            self.builders.pop();
+            self.columns.pop();
         }
 
-        let typed = columns::type_columns(
-            sheet.file,
-            &self.headers,
-            self.builders,
-            usual_mark,
-            &sheet.options,
-        );
-        sheet.settings.extend(typed.settings);
-        sheet.remarks.extend(typed.remarks);
-
-        let mut columns = typed.columns;
+        let (schemas, mut columns) =
+            columns::type_columns(sheet, self.columns, &self.lines, usual_mark);
         columns.push((1..=self.rows as i64).map(Value::Int).collect::<Column>());
-        let schema =
-            Schema { name: sheet.name.to_owned(), columns: typed.schemas, ..Schema::default() };
-        Table::filled(Rc::new(schema), self.rows, columns)
+        let schema = Schema {
+            name: sheet.name.to_owned(),
+            columns: schemas,
+            lines: self.lines,
+            ..Schema::default()
+        };
+        let table = Table::filled(Rc::new(schema), self.rows, columns);
+
+        if !self.is_bounded {
+            footer::warn_of_footer(sheet, &table, &self.gaps);
+        }
+        table
     }
 }

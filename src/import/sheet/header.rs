@@ -59,8 +59,24 @@ impl<'a> Head<'a> {
         let mut head = Self { rows, width, first: 0 };
         if header.is_none() {
             head.first = head.title_rows();
+            head.first = head.rows_above_wider_table().unwrap_or(head.first);
         }
         head
+    }
+
+    /// A bank's statement starts with pairs such as "IBAN;DE00 1234", which can outnumber its rows. Its
+    /// header comes after an empty line, is all names, and is wider than everything above it.
+    fn rows_above_wider_table(&self) -> Option<usize> {
+        let taken = self.header()?;
+        (self.first + 1..self.rows.len().min(2 * MOST_TITLE_ROWS)).find(|at| {
+            let (above, row) = (&self.rows[..*at], &self.rows[*at]);
+            let names = row.filled().count();
+            above[at - 1].next_line < row.line
+                && !row.filled().any(is_figure)
+                && above.iter().all(|other| other.filled().count() < names)
+                && (taken.fields.len() < names || taken.filled().count() * 2 <= names)
+                && self.rows.get(at + 1).is_some_and(|next| next.filled().any(is_figure))
+        })
     }
 
     pub fn header(&self) -> Option<&Row<'a>> {
@@ -86,7 +102,8 @@ impl<'a> Head<'a> {
                     && pair[1].filled().count() == fullest
                     && pair[0].filled().count() < fullest
             });
-            let starts_line = !row.fields[0].trim().is_empty();
+            // A header can lack its first name, but a lone cell over a wide table is a title anywhere.
+            let starts_line = !row.fields[0].trim().is_empty() || (filled == 1 && fullest > 2);
             filled < fullest
                 && starts_line
                 && (filled == 1
@@ -112,37 +129,27 @@ impl<'a> Head<'a> {
         }
     }
 
-    /// What the user should know of the guess, with its line.
-    pub fn doubt(&self) -> Option<(usize, Fault)> {
+    /// What the user should know of the guess, with its line. `unit` and `prefix` are the sheet's.
+    pub fn doubt(&self, unit: &str, prefix: &str) -> Option<(usize, Fault)> {
         let header = self.header()?;
         let line = header.line;
         if self.first > 0 {
             let title = excerpt(self.rows[0].filled().next().unwrap_or_default());
-            let doubt = Fault::new(
-                Kind::Guess,
-                format!(
-                    "line {line} was taken as the header, and what is above it (\"{title}\") as a title"
-                ),
+            let message = format!(
+                "{unit} {line} was taken as the header, and what is above it (\"{title}\") as a \
+                 title"
             );
-            return Some((
-                self.rows[0].line,
-                doubt.hint(format!("Header={line} confirms that; Header=yes takes the first row")),
-            ));
+            let hint =
+                format!("{prefix}Header={line} confirms that; Header=yes takes the first row");
+            return Some((self.rows[0].line, Fault::new(Kind::Guess, message).hint(hint)));
         }
 
         let figures =
             |row: &Row| row.fields.iter().map(|field| is_figure(field)).collect::<Vec<bool>>();
         let looks_like_data = figures(header).contains(&true)
             && self.rows.get(1).is_none_or(|next| figures(next) == figures(header));
-        looks_like_data.then(|| {
-            (
-                line,
-                Fault::new(
-                    Kind::Guess,
-                    format!("line {line} was taken as the header, but it looks like data"),
-                )
-                .hint("Header=no keeps it as a row; Header=yes confirms it"),
-            )
-        })
+        let message = format!("{unit} {line} was taken as the header, but it looks like data");
+        let hint = format!("{prefix}Header=no keeps it as a row; Header=yes confirms it");
+        looks_like_data.then(|| (line, Fault::new(Kind::Guess, message).hint(hint)))
     }
 }

@@ -4,7 +4,7 @@ use sqlite3_parser::ast;
 
 use super::call::{cell_affinity, wrong_arity};
 use super::expr::Bound;
-use super::{Binder, Env};
+use super::{Binder, Env, lineage};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::functions::AggregateKind;
 use crate::sql::parse;
@@ -76,8 +76,8 @@ fn misplaced(name: &str) -> Fault {
     Fault::new(Kind::Sql, format!("{name}() cannot be used here")).near(name)
 }
 
-/// The column that holds a call's result. A `COLLATE` on an argument holds for it.
-fn result(expr: Expr, arguments: &[Bound], hands_on: bool) -> Bound {
+/// The column that holds the result of a call of `name`. A `COLLATE` on an argument holds for it.
+fn result(name: &str, expr: Expr, arguments: &[Bound], hands_on: bool, env: &Env) -> Bound {
     let collation = arguments
         .iter()
         .find(|argument| argument.is_collated)
@@ -85,7 +85,14 @@ fn result(expr: Expr, arguments: &[Bound], hands_on: bool) -> Bound {
     let mut bound =
         Bound::from(expr).typed(cell_affinity(arguments).filter(|_| hands_on), collation);
     bound.is_collated = collation.is_some();
-    bound
+
+    let counted = || {
+        let mut columns =
+            env.scope.iter().flat_map(|scope| &scope.columns).flat_map(|column| &column.value);
+        let column = columns.find(|column| column.is_of_cells()).filter(|_| name == "count")?;
+        column.lineage.as_ref().map(lineage::of_count)
+    };
+    bound.descending(lineage::of_call(name, arguments).or_else(counted))
 }
 
 impl<'a> Binder<'a> {
@@ -96,7 +103,9 @@ impl<'a> Binder<'a> {
         env: &Env<'a>,
     ) -> Result<()> {
         for term in terms {
-            sorting.push(self.expr(&term.expr, env)?, direction(term));
+            let mut key = self.expr(&term.expr, env)?;
+            self.put_in_order(std::slice::from_mut(&mut key));
+            sorting.push(key, direction(term));
         }
         Ok(())
     }
@@ -110,14 +119,16 @@ impl<'a> Binder<'a> {
     ) -> Result<Aggregate> {
         let mut order = Sorting::default();
         self.add_sorting(&mut order, arguments.order, env)?;
+        let mut values = arguments.values.clone();
+        if matches!(kind, AggregateKind::Min | AggregateKind::Max) {
+            self.put_in_order(&mut values);
+        }
+
         Ok(Aggregate {
             kind,
-            collation: arguments
-                .values
-                .first()
-                .and_then(|value| value.collation)
-                .unwrap_or_default(),
-            arguments: arguments.values.iter().map(|value| value.expr.clone()).collect(),
+            collation: values.first().and_then(|value| value.collation).unwrap_or_default(),
+            is_of_cells: values.first().is_some_and(Bound::is_of_cells),
+            arguments: values.into_iter().map(|value| value.expr).collect(),
             distinct: arguments.distinct,
             filter: filter
                 .map(|filter| self.expr(filter, env))
@@ -159,11 +170,8 @@ impl<'a> Binder<'a> {
         select.aggregates.push(aggregate);
         let column =
             Expr::Column { slot: select.aggregate_slot, column: select.aggregates.len() - 1 };
-        Ok(result(
-            column,
-            &arguments.values,
-            matches!(kind, AggregateKind::Min | AggregateKind::Max),
-        ))
+        let hands_on = matches!(kind, AggregateKind::Min | AggregateKind::Max);
+        Ok(result(name, column, &arguments.values, hands_on, env))
     }
 
     pub(super) fn window_call(
@@ -229,11 +237,8 @@ impl<'a> Binder<'a> {
         }
 
         select.windows.push(Window { function, sorting, partition_keys, frame });
-        Ok(result(
-            Expr::Column { slot: select.window_slot, column: select.windows.len() - 1 },
-            &arguments.values,
-            false,
-        ))
+        let column = Expr::Column { slot: select.window_slot, column: select.windows.len() - 1 };
+        Ok(result(name, column, &arguments.values, false, env))
     }
 
     /// A window, then the named windows that it builds on.

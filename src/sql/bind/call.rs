@@ -4,12 +4,12 @@ use sqlite3_parser::ast;
 
 use super::aggregates::{self, Arguments};
 use super::expr::Bound;
-use super::{Binder, Env};
+use super::{Binder, Env, lineage};
 use crate::diagnostic::{Fault, Kind, Result, closest, count};
 use crate::sql::functions::Function;
 use crate::sql::tokens::unquote;
-use crate::sql::tree::Operator;
-use crate::value::{Affinity, Reading};
+use crate::sql::tree::{Expr, Operator};
+use crate::value::{Affinity, Collation};
 
 /// These evaluate only the arguments that they need, so they are operators.
 const LAZY: [&str; 4] = ["coalesce", "ifnull", "iif", "if"];
@@ -18,11 +18,11 @@ pub(super) fn wrong_arity(name: &str, given: usize) -> Fault {
     Fault::new(Kind::Sql, format!("{name}() cannot take {}", count(given, "argument"))).near(name)
 }
 
-/// A function that hands on one of its arguments hands on the way that CSV dates and numbers are
+/// A function that hands on one of its arguments hands on the way that dates and numbers are
 /// read, too.
 pub(super) fn cell_affinity(arguments: &[Bound]) -> Option<Affinity> {
     arguments.first()?.affinity.filter(
-        |affinity| matches!(affinity, Affinity::Cells { reading, .. } if *reading != Reading::Text),
+        |affinity| matches!(affinity, Affinity::Cells { reading, .. } if !reading.is_text()),
     )
 }
 
@@ -71,18 +71,19 @@ impl<'a> Binder<'a> {
         self.scalar_call(&name, arguments.values)
     }
 
-    pub(super) fn scalar_call(&mut self, name: &str, arguments: Vec<Bound>) -> Result<Bound> {
+    pub(super) fn scalar_call(&mut self, name: &str, mut arguments: Vec<Bound>) -> Result<Bound> {
         self.check_date_call(name, &arguments)?;
+        let lineage = lineage::of_call(name, &arguments);
+        let collation = self.prepare_arguments(name, &mut arguments);
         let affinity = cell_affinity(&arguments)
             .filter(|_| ["coalesce", "ifnull", "nullif", "min", "max"].contains(&name));
         let operator = match (name, arguments.len()) {
             ("coalesce", 2..) | ("ifnull", 2) => Operator::Coalesce,
             ("iif" | "if", 2..) => Operator::Case,
             (_, given) => match Function::all().find(|function| function.name == name) {
-                Some(function) if function.arity.contains(&given) => Operator::Call(
-                    function,
-                    arguments.iter().find_map(|argument| argument.collation).unwrap_or_default(),
-                ),
+                Some(function) if function.arity.contains(&given) => {
+                    Operator::Call(function, collation)
+                }
                 None if aggregates::positional_named(name).is_some() => {
                     return Err(Fault::new(Kind::Sql, format!("{name}() needs OVER (…) after it"))
                         .near(name));
@@ -97,7 +98,32 @@ impl<'a> Binder<'a> {
         if matches!(operator, Operator::Call(function, _) if function.varies) {
             self.read_slots.push(crate::sql::tree::VARYING);
         }
-        Ok(Bound { affinity, ..Bound::apply(operator, arguments)? })
+        Ok(Bound { affinity, ..Bound::apply(operator, arguments)?.descending(lineage) })
+    }
+
+    /// Applies the template's rules to a function's arguments, and gives the call's collation.
+    fn prepare_arguments(&mut self, name: &str, arguments: &mut [Bound]) -> Collation {
+        // Seconds since 1970 and Julian days are the same in every zone.
+        let is_absolute = |format: &Bound| match &format.expr {
+            Expr::Literal(format) => {
+                ["%s", "%J"].iter().any(|field| format.as_text().contains(field))
+            }
+            _ => false,
+        };
+        match (name, &mut *arguments) {
+            ("upper" | "lower" | "like", _) => return self.letter_case(arguments),
+            ("min" | "max" | "least" | "greatest", _) => self.put_in_order(arguments),
+            ("coalesce" | "ifnull", [tested @ .., _]) | ("concat" | "concat_ws", tested) => {
+                tested.iter_mut().for_each(|argument| self.dealt_with(argument));
+            }
+            ("strftime", [format, ..]) if is_absolute(format) => {}
+            ("date" | "time" | "datetime" | "year" | "month" | "day", [date, ..])
+            | ("strftime", [_, date, ..]) => {
+                *date = self.in_its_zone(date.clone());
+            }
+            _ => {}
+        }
+        arguments.iter().find_map(|argument| argument.collation).unwrap_or_default()
     }
 }
 

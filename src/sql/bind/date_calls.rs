@@ -41,7 +41,7 @@ impl Binder<'_> {
         {
             return Err(Fault::new(
                 Kind::NotADate,
-                format!("{name}() needs a date, but this CSV column holds numbers"),
+                format!("{name}() needs a date, but this column holds numbers"),
             )
             .hint(
                 "for a spreadsheet's day numbers write date('1899-12-30', x || ' days'); for Unix \

@@ -4,14 +4,15 @@ use std::rc::Rc;
 
 use sqlite3_parser::ast;
 
+use super::comparison::compare;
 use super::scope::unknown_column;
-use super::{Binder, BoundQuery, Env, MOST_NODES, too_large};
+use super::{Binder, BoundQuery, Env, MOST_NODES, lineage, too_large};
 use crate::diagnostic::{Fault, Kind, Result, Severity, closest, count};
 use crate::sql::functions::{Arithmetic, unhex};
 use crate::sql::parse;
 use crate::sql::tokens::unquote;
-use crate::sql::tree::{Expr, Operator, Relation, Rules, SubqueryUse};
-use crate::value::{Affinity, Collation, Reading, Value, parse_number};
+use crate::sql::tree::{Expr, Operator, Relation, SubqueryUse};
+use crate::value::{Affinity, Collation, Exact, Lineage, Number, Shape, Value, parse_number};
 
 /// An expression, with what comparisons need to know about it.
 #[derive(Clone)]
@@ -21,8 +22,9 @@ pub(super) struct Bound {
     pub collation: Option<Collation>,
     /// The collation comes from `COLLATE`, not from a column.
     pub is_collated: bool,
-    /// The digits of an integer literal that is too long for 64 bits.
-    pub long_integer: Option<Rc<str>>,
+    /// All the digits of a literal that is too long for SQLite.
+    pub long_literal: Option<Value>,
+    pub lineage: Option<Lineage>,
     pub nodes: usize,
 }
 
@@ -33,7 +35,8 @@ impl From<Expr> for Bound {
             affinity: None,
             collation: None,
             is_collated: false,
-            long_integer: None,
+            long_literal: None,
+            lineage: None,
             nodes: 1,
         }
     }
@@ -58,84 +61,23 @@ impl Bound {
         if nodes > MOST_NODES {
             return Err(too_large());
         }
+        let lineage = lineage::first(&operands).map(|lineage| lineage.with_shape(Shape::Number));
         let expr =
             Expr::Apply(operator, operands.into_iter().map(|operand| operand.expr).collect());
-        Ok(Self { collation, is_collated: collation.is_some(), nodes, ..expr.into() })
+        Ok(Self { collation, is_collated: collation.is_some(), nodes, lineage, ..expr.into() })
     }
 
-    /// A CSV column keeps long ids exact, so a literal that is compared with one must stay exact
-    /// too.
-    fn facing(self, other: Option<Affinity>) -> Self {
-        match (&self.long_integer, other) {
-            (Some(digits), Some(Affinity::Cells { .. })) => Self::literal(Value::text(&**digits)),
-            _ => self,
-        }
+    /// Cells keep long ids and amounts exact, so a literal that meets them must stay exact too.
+    pub fn with_all_digits(mut self) -> Self {
+        self.long_literal.take().map_or(self, Self::literal)
     }
 
-    fn negated_if(self, not: bool) -> Result<Self> {
+    pub fn negated_if(self, not: bool) -> Result<Self> {
         if not { Self::apply(Operator::Not, vec![self]) } else { Ok(self) }
     }
 }
 
-fn rules(relation: Relation, left: &Bound, right: &Bound) -> Rules {
-    let is_pairwise = |affinity: Option<Affinity>| match affinity {
-        Some(Affinity::Cells { reading, mixed }) => {
-            reading.is_doubtful() || (relation.is_ordering() && (mixed || reading == Reading::Text))
-        }
-        _ => false,
-    };
-    let collation = if right.is_collated && !left.is_collated {
-        right.collation
-    } else {
-        left.collation.or(right.collation)
-    };
-    Rules {
-        affinity: Affinity::for_comparison(left.affinity, right.affinity),
-        collation: collation.unwrap_or_default(),
-        pairwise: is_pairwise(left.affinity) || is_pairwise(right.affinity),
-    }
-}
-
-pub(super) fn compare(relation: Relation, left: Bound, right: Bound) -> Result<Bound> {
-    let (operator, affinities) = (
-        Operator::Compare(relation, rules(relation, &left, &right)),
-        (left.affinity, right.affinity),
-    );
-    Bound::apply(operator, vec![left.facing(affinities.1), right.facing(affinities.0)])
-}
-
-/// Compares rows such as `(a, b)`, term by term.
-fn compare_rows(relation: Relation, left: &[Bound], right: &[Bound]) -> Result<Bound> {
-    let ([a, left_rest @ ..], [b, right_rest @ ..], true) =
-        (left, right, left.len() == right.len())
-    else {
-        return Err(width_mismatch(left.len(), right.len()));
-    };
-
-    let first = |relation: Relation| compare(relation, a.clone(), b.clone());
-    if left_rest.is_empty() {
-        return first(relation);
-    }
-    let rest = compare_rows(relation, left_rest, right_rest)?;
-
-    let strict = match relation {
-        Relation::Equal | Relation::Is => {
-            return Bound::apply(Operator::And, vec![first(relation)?, rest]);
-        }
-        Relation::NotEqual | Relation::IsNot => {
-            return Bound::apply(Operator::Or, vec![first(relation)?, rest]);
-        }
-        Relation::Less | Relation::LessOrEqual => Relation::Less,
-        Relation::Greater | Relation::GreaterOrEqual => Relation::Greater,
-    };
-
-    Bound::apply(
-        Operator::Or,
-        vec![first(strict)?, Bound::apply(Operator::And, vec![first(Relation::Equal)?, rest])?],
-    )
-}
-
-fn width_mismatch(expected: usize, found: usize) -> Fault {
+pub(super) fn width_mismatch(expected: usize, found: usize) -> Fault {
     Fault::new(
         Kind::Sql,
         format!(
@@ -152,16 +94,16 @@ fn number(text: &str) -> Result<Bound> {
             .map_err(|_| Fault::new(Kind::Sql, format!("{text} is too large")).near(&text))?;
         return Ok(Bound::literal(Value::Int(bits as i64)));
     }
-    let is_long = text.parse::<i128>().is_ok() && text.parse::<i64>().is_err();
-    Ok(Bound {
-        long_integer: is_long.then(|| text.as_str().into()),
-        ..Bound::literal(parse_number(&text).0)
-    })
+    let number = parse_number(&text).0;
+    let exact =
+        Exact::parse(&text).filter(|exact| matches!(number, Number::Real(_)) && !exact.is_short());
+    Ok(Bound { long_literal: exact.map(Value::from), ..Bound::literal(number) })
 }
 
 fn column_of(query: &BoundQuery, column: usize) -> Bound {
     let value = Expr::Subquery(SubqueryUse::Value(column), Rc::clone(&query.query), Vec::new());
-    Bound::from(value).typed(query.outputs[column].operand_affinity, None)
+    let output = &query.outputs[column];
+    Bound { lineage: output.lineage.clone(), ..value.into() }.typed(output.operand_affinity, None)
 }
 
 impl<'a> Binder<'a> {
@@ -239,11 +181,12 @@ impl<'a> Binder<'a> {
             .parse::<usize>()
             .ok()
             .and_then(|number| number.checked_sub(1));
-        let expr = Expr::Parameter(index.ok_or_else(|| {
+        let index = index.ok_or_else(|| {
             Fault::new(Kind::UnknownVariable, format!("no variable {name}")).near(name)
-        })?);
+        })?;
+        let expr = Expr::Parameter(index);
         self.note(&expr);
-        Ok(expr.into())
+        Ok(Bound { lineage: self.context.parameters.get(index).cloned().flatten(), ..expr.into() })
     }
 
     fn identifier(&mut self, typed: &str, env: &Env) -> Result<Bound> {
@@ -284,13 +227,10 @@ impl<'a> Binder<'a> {
         operand: &'a ast::Expr<'a>,
         env: &Env<'a>,
     ) -> Result<Bound> {
-        let subtract_from = |from: i64, bound| {
-            Bound::apply(
-                Operator::Arithmetic(Arithmetic::Subtract),
-                vec![Bound::literal(Value::Int(from)), bound],
-            )
-        };
         let bound = self.expr(operand, env)?;
+        let mut subtract_from = |from: i64, bound| {
+            self.arithmetic(Arithmetic::Subtract, [Bound::literal(Value::Int(from)), bound])
+        };
         match (operator, operand) {
             (ast::UnaryOperator::Negative, ast::Expr::Literal(ast::Literal::Numeric(text)))
                 if !text.contains(['x', 'X']) =>
@@ -339,25 +279,18 @@ impl<'a> Binder<'a> {
             O::LeftShift => Operator::Arithmetic(Arithmetic::ShiftLeft),
             O::RightShift => Operator::Arithmetic(Arithmetic::ShiftRight),
         };
-        Bound::apply(operator, vec![self.expr(left, env)?, self.expr(right, env)?])
+        let operands = [self.expr(left, env)?, self.expr(right, env)?];
+        self.combine(operator, operands)
     }
 
-    fn comparison(
-        &mut self,
-        relation: Relation,
-        left: &'a ast::Expr<'a>,
-        right: &'a ast::Expr<'a>,
-        env: &Env<'a>,
-    ) -> Result<Bound> {
-        let (left, bound) = (self.row(left, env)?, self.row(right, env)?);
-        if let (Relation::Is | Relation::IsNot, [operand], ast::Expr::Id(word)) =
-            (relation, left.as_slice(), right)
-            && let (Some(truth), Expr::Literal(_)) = (truth_word(word.0), &bound[0].expr)
-        {
-            return Bound::apply(Operator::IsTruth(truth), vec![operand.clone()])?
-                .negated_if(relation == Relation::IsNot);
+    /// Kept out of `binary`, whose stack frame a long chain of operators has many times.
+    #[inline(never)]
+    fn combine(&mut self, operator: Operator, operands: [Bound; 2]) -> Result<Bound> {
+        match operator {
+            Operator::Arithmetic(kind) => self.arithmetic(kind, operands),
+            Operator::Concat => self.concatenation(operands),
+            _ => Bound::apply(operator, operands.into()),
         }
-        compare_rows(relation, &left, &bound)
     }
 
     /// The terms of `(a, b)` or of a subquery; for anything else, the one value.
@@ -386,32 +319,6 @@ impl<'a> Binder<'a> {
         Ok(Expr::Subquery(SubqueryUse::Exists, self.query(select, env)?.query, Vec::new()).into())
     }
 
-    fn null_test(
-        &mut self,
-        relation: Relation,
-        operand: &'a ast::Expr<'a>,
-        env: &Env<'a>,
-    ) -> Result<Bound> {
-        compare(relation, self.expr(operand, env)?, Bound::literal(Value::Null))
-    }
-
-    fn between(
-        &mut self,
-        value: &'a ast::Expr<'a>,
-        not: bool,
-        low: &'a ast::Expr<'a>,
-        high: &'a ast::Expr<'a>,
-        env: &Env<'a>,
-    ) -> Result<Bound> {
-        let value = self.row(value, env)?;
-        if value.iter().any(|term| term.expr.is_random()) {
-            return Err(Fault::unsupported("random() before BETWEEN").near("between"));
-        }
-        let above = compare_rows(Relation::GreaterOrEqual, &value, &self.row(low, env)?)?;
-        let below = compare_rows(Relation::LessOrEqual, &value, &self.row(high, env)?)?;
-        Bound::apply(Operator::And, vec![above, below])?.negated_if(not)
-    }
-
     fn case(
         &mut self,
         base: Option<&'a ast::Expr<'a>>,
@@ -436,7 +343,12 @@ impl<'a> Binder<'a> {
             operands.push(self.expr(then, env)?);
         }
         operands.extend(self.exprs(otherwise, env)?);
-        Bound::apply(Operator::Case, operands)
+        // One that only counts, as `case when paid then 1 end` does, is calculated from its conditions.
+        let chosen = lineage::of_choice(lineage::results_of_case(&operands));
+        let is_numeric = lineage::results_of_case(&operands)
+            .all(|result| matches!(&result.expr, Expr::Literal(value) if value.is_number()));
+        let bound = Bound::apply(Operator::Case, operands)?;
+        Ok(Bound { lineage: chosen.or(bound.lineage.filter(|_| is_numeric)), ..bound })
     }
 
     fn cast(
@@ -448,11 +360,13 @@ impl<'a> Binder<'a> {
         let affinity = type_name.map_or(Affinity::Numeric, Affinity::of_type);
         let operand = self.expr(operand, env)?;
         let collation = operand.collation;
-        Ok(Bound {
-            affinity: Some(affinity),
-            collation,
-            ..Bound::apply(Operator::Cast(affinity), vec![operand])?
-        })
+        let lineage = match affinity {
+            Affinity::Text => lineage::of_text("cast", std::slice::from_ref(&operand)),
+            Affinity::Blob => None,
+            _ => operand.lineage.as_ref().map(|lineage| lineage.with_shape(Shape::Number)),
+        };
+        let cast = Bound::apply(Operator::Cast(affinity), vec![operand])?.descending(lineage);
+        Ok(Bound { affinity: Some(affinity), collation, ..cast })
     }
 
     fn collate(&mut self, operand: &'a ast::Expr<'a>, name: &str, env: &Env<'a>) -> Result<Bound> {
@@ -481,68 +395,9 @@ impl<'a> Binder<'a> {
         let operands = self.exprs(operands.into_iter().flatten(), env)?;
         self.scalar_call(name, operands)?.negated_if(not)
     }
-
-    fn in_list(
-        &mut self,
-        value: &'a ast::Expr<'a>,
-        not: bool,
-        list: &'a [ast::Expr<'a>],
-        env: &Env<'a>,
-    ) -> Result<Bound> {
-        if let [ast::Expr::Subquery(select)] = list {
-            return self.in_query(value, not, select, env);
-        }
-        let mut row = self.row(value, env)?;
-        if row.len() > 1 {
-            let mut operands = Vec::new();
-            for item in list {
-                let item: Vec<Bound> = self.row(item, env)?;
-                operands.push(compare_rows(Relation::Equal, &row, &item)?);
-            }
-            operands.insert(0, Bound::literal(true));
-            return Bound::apply(
-                Operator::InList(rules(Relation::Equal, &operands[0], &operands[0])),
-                operands,
-            )?
-            .negated_if(not);
-        }
-        // Only the left side decides how a list is compared.
-        let (rules, affinity) =
-            (rules(Relation::Equal, &row[0], &Bound::literal(Value::Null)), row[0].affinity);
-        row.extend(self.exprs(list, env)?.into_iter().map(|item| item.facing(affinity)));
-        Bound::apply(Operator::InList(rules), row)?.negated_if(not)
-    }
-
-    fn in_query(
-        &mut self,
-        value: &'a ast::Expr<'a>,
-        not: bool,
-        select: &'a ast::Select<'a>,
-        env: &Env<'a>,
-    ) -> Result<Bound> {
-        let (row, BoundQuery { query, outputs }) =
-            (self.row(value, env)?, self.query(select, env)?);
-        if row.len() != outputs.len() {
-            return Err(width_mismatch(row.len(), outputs.len()).near("in"));
-        }
-        let rules = row.iter().zip(outputs).map(|(value, output)| {
-            rules(
-                Relation::Equal,
-                value,
-                &Bound::literal(Value::Null).typed(output.operand_affinity, output.collation),
-            )
-        });
-        let usage = SubqueryUse::In(rules.collect());
-        let nodes = row.iter().map(|value| value.nodes).sum();
-        Bound {
-            nodes,
-            ..Expr::Subquery(usage, query, row.into_iter().map(|value| value.expr).collect()).into()
-        }
-        .negated_if(not)
-    }
 }
 
-fn truth_word(word: &str) -> Option<bool> {
+pub(super) fn truth_word(word: &str) -> Option<bool> {
     word.to_ascii_lowercase().parse().ok()
 }
 

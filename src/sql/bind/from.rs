@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use sqlite3_parser::ast;
 
-use super::expr::{Bound, compare};
+use super::comparison::compare;
+use super::expr::Bound;
 use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, BoundQuery, Env, Output};
 use crate::diagnostic::{Fault, Kind, Place, Result, count};
@@ -305,13 +306,12 @@ impl<'a> Binder<'a> {
         else {
             return Err(Fault::new(Kind::Sql, "its definition is not CREATE VIEW"));
         };
-        let mut query = self.query(
-            select,
-            &Env {
-                database: entry.file.as_deref().map(|file| stem(file).into()),
-                ..Env::default()
-            },
-        )?;
+        let env =
+            Env { database: entry.file.as_deref().map(|file| stem(file).into()), ..Env::default() };
+        let mut query = match entry.file {
+            Some(_) => self.in_schema(|binder| binder.query(select, &env))?,
+            None => self.query(select, &env)?,
+        };
         rename(&mut query.outputs, *columns, &entry.name)?;
         Ok(query)
     }
@@ -334,9 +334,11 @@ impl<'a> Binder<'a> {
                 },
                 alias: output.alias.clone().filter(|_| repeats == 0),
                 reach: Reach::Always,
-                value: Ok(
-                    Bound::from(Expr::Column { slot, column }).typed(output.affinity, collation)
-                ),
+                value: Ok(Bound {
+                    lineage: output.lineage.clone(),
+                    ..Expr::Column { slot, column }.into()
+                }
+                .typed(output.affinity, collation)),
             });
         }
         Joinable { source, slots: vec![slot], columns }
@@ -359,7 +361,13 @@ impl<'a> Binder<'a> {
                     Kind::Sql,
                     format!("the generated column {} depends on itself", column.name),
                 )),
-                false => Ok(stored(at, column.affinity, column.collation)),
+                false => Ok(Bound {
+                    lineage: column
+                        .lineage
+                        .as_ref()
+                        .map(|lineage| lineage.in_locale(self.context.setup.locale())),
+                    ..stored(at, column.affinity, column.collation)
+                }),
             };
             columns.push(ScopeColumn {
                 table: label.to_owned(),
@@ -370,7 +378,7 @@ impl<'a> Binder<'a> {
             });
         }
 
-        self.bind_virtual_columns(schema, slot, &mut columns);
+        self.in_schema(|binder| binder.bind_virtual_columns(schema, slot, &mut columns));
         if schema.clustered_key.is_none() {
             let value = Ok(stored(schema.rowid_column(), Affinity::Integer, Collation::Binary));
             columns.push(ScopeColumn {

@@ -2,10 +2,13 @@
 
 mod aggregates;
 mod call;
+mod comparison;
 mod date_calls;
 mod expr;
 mod from;
+mod lineage;
 mod query;
+mod rules;
 mod scope;
 mod select;
 mod with;
@@ -14,15 +17,16 @@ pub(super) mod write;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+pub(super) use rules::Context;
 use scope::Scope;
 use sqlite3_parser::{Bump, ast};
 use with::Ctes;
 
 use super::parse;
-use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Window};
+use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Watch, Window};
 use crate::diagnostic::{Fault, Kind, Remark, Result};
 use crate::storage::{Catalog, Object};
-use crate::value::{Affinity, Collation};
+use crate::value::{Affinity, Collation, Lineage};
 
 /// Views and aliases are copied to where they are used, so a short text can stand for a huge tree.
 const MOST_NODES: usize = 100_000;
@@ -36,6 +40,7 @@ pub(super) struct Output {
     /// What counts when the query is an operand: for a compound, the affinity in its last select.
     operand_affinity: Option<Affinity>,
     collation: Option<Collation>,
+    pub lineage: Option<Lineage>,
 }
 
 #[derive(Clone)]
@@ -76,16 +81,21 @@ pub(super) struct Binder<'a> {
     selects: Vec<Collected<'a>>,
     depth: usize,
     remarks: Vec<Remark>,
+    context: &'a Context,
+    watches: Vec<Rc<Watch>>,
+    /// Set inside a definition that a file has brought along.
+    is_in_schema: bool,
 }
 
 /// What running a bound statement needs.
 pub(super) struct Needs {
     pub slots: usize,
     pub remarks: Vec<Remark>,
+    pub watches: Vec<Rc<Watch>>,
 }
 
 impl<'a> Binder<'a> {
-    pub fn new(arena: &'a Bump, catalog: &'a Catalog) -> Self {
+    pub fn new(arena: &'a Bump, catalog: &'a Catalog, context: &'a Context) -> Self {
         Self {
             arena,
             catalog,
@@ -95,6 +105,9 @@ impl<'a> Binder<'a> {
             selects: Vec::new(),
             depth: 0,
             remarks: Vec::new(),
+            context,
+            watches: Vec::new(),
+            is_in_schema: false,
         }
     }
 
@@ -115,16 +128,17 @@ impl<'a> Binder<'a> {
         }
     }
 
-    /// Decodes the columns that the statement reads.
-    pub fn finish(self) -> Result<Needs> {
+    /// Decodes the columns that the statement reads, and adds what there is to say about them.
+    pub fn finish(mut self) -> Result<Needs> {
         for entry in self.slot_entries.iter().flatten().collect::<BTreeSet<_>>() {
-            if let Object::Table(table) = &self.catalog.entries[*entry].object {
-                table.load(
-                    self.read_columns.range((*entry, 0)..(entry + 1, 0)).map(|(_, column)| *column),
-                )?;
-            }
+            let Object::Table(table) = &self.catalog.entries[*entry].object else { continue };
+            let read =
+                self.read_columns.range((*entry, 0)..(entry + 1, 0)).map(|(_, column)| *column);
+            table.load(read.clone())?;
+            let columns = read.filter_map(|column| table.schema.columns.get(column));
+            self.remarks.extend(columns.flat_map(|column| column.remarks.iter().cloned()));
         }
-        Ok(Needs { slots: self.slot_entries.len(), remarks: self.remarks })
+        Ok(Needs { slots: self.slot_entries.len(), remarks: self.remarks, watches: self.watches })
     }
 
     fn new_slot(&mut self, entry: Option<usize>) -> Slot {

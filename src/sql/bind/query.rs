@@ -42,6 +42,7 @@ pub(super) fn merge_outputs(outputs: &mut [Output], next: &[Output]) -> Result<(
             (a, b) => a.or(b),
         };
         output.operand_affinity = next.affinity;
+        output.lineage = output.lineage.take().or_else(|| next.lineage.clone());
         output.collation = output.collation.or(next.collation);
     }
     Ok(())
@@ -61,6 +62,11 @@ impl<'a> Binder<'a> {
             }
             let mut bound = binder.compound(&select.body.select, compounds, env)?;
             bound.order = compound_order(select, &bound.outputs)?;
+            for (key, term) in bound.order.iter_mut().zip(order_by) {
+                if bare_term(&term.expr)?.1.is_none() {
+                    key.collation = binder.order_of_compound(&bound.outputs[key.column]);
+                }
+            }
             Ok(bound)
         })
     }

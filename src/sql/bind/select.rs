@@ -15,7 +15,7 @@ use crate::sql::tokens::unquote;
 use crate::sql::tree::{Body, Expr, Grouping, Select, SortKey, Sorting, Source, Step};
 use crate::sql::{parse, plan};
 use crate::storage::Object;
-use crate::value::Collation;
+use crate::value::{Collation, Shape};
 
 pub(super) struct BoundSelect {
     pub body: Body,
@@ -37,6 +37,7 @@ fn output(value: &Bound, name: String, alias: Option<String>) -> Output {
         affinity: value.affinity,
         operand_affinity: value.affinity,
         collation: value.collation,
+        lineage: value.lineage.clone(),
     }
 }
 
@@ -335,7 +336,7 @@ impl<'a> Binder<'a> {
         let mut sorting = Sorting::default();
         for (at, term) in terms.iter().enumerate() {
             let (bare, collation) = bare_term(term)?;
-            let key = match ordinal(bare, selected.len(), "GROUP BY")? {
+            let mut key = match ordinal(bare, selected.len(), "GROUP BY")? {
                 Some(at) => Bound {
                     collation: collation.or(selected[at].value.collation),
                     ..selected[at].value.clone()
@@ -343,6 +344,13 @@ impl<'a> Binder<'a> {
                 None => self.expr(term, env)?,
             };
             self.refuse_aggregates(&key.expr, "GROUP BY", env)?;
+            // Groups come in the order of their keys. Two zones' times may be one moment, but are two groups.
+            if order_by.is_empty()
+                && collation.is_none()
+                && !key.shape().is_some_and(Shape::is_timestamp)
+            {
+                self.put_in_order(std::slice::from_mut(&mut key));
+            }
             // SQLite makes its groups in the direction of an ORDER BY of the same length, which
             // shows in ties.
             let descending = order_by.len() == terms.len() && direction(&order_by[at]).descending;
@@ -367,23 +375,29 @@ impl<'a> Binder<'a> {
                 name.as_ref().is_some_and(|name| same_name(&column.output.name, name))
             };
             let aliased = selected.iter().position(|column| column.is_aliased && has_name(column));
-            let (column, collation) = match aliased.or(ordinal(bare, selected.len(), "ORDER BY")?) {
-                Some(at) => (at, selected[at].value.collation),
+            let chosen = match aliased.or(ordinal(bare, selected.len(), "ORDER BY")?) {
+                Some(at) => Ok(at),
                 None => match (self.expr(&term.expr, env), selected.iter().position(has_name)) {
-                    (Ok(bound), _) => {
-                        exprs.push(bound.expr);
-                        (exprs.len() - 1, bound.collation)
-                    }
+                    (Ok(bound), _) => Err(bound),
                     // A name that two tables have means the one that `*` put first.
-                    (Err(_), Some(at)) => (at, selected[at].value.collation),
+                    (Err(_), Some(at)) => Ok(at),
                     (Err(fault), None) => return Err(fault),
                 },
             };
-            keys.push(SortKey {
-                column,
-                collation: explicit.or(collation).unwrap_or_default(),
-                ..direction(term)
-            });
+
+            let (column, mut key) = match chosen {
+                Ok(at) => (at, Bound { expr: exprs[at].clone(), ..selected[at].value.clone() }),
+                Err(bound) => (exprs.len(), bound),
+            };
+            if explicit.is_none() {
+                self.put_in_order(std::slice::from_mut(&mut key));
+            }
+            let collation = explicit.or(key.collation).unwrap_or_default();
+            keys.push(SortKey { column, collation, ..direction(term) });
+            match exprs.get_mut(column) {
+                Some(expr) => *expr = key.expr,
+                None => exprs.push(key.expr),
+            }
         }
         Ok(keys)
     }

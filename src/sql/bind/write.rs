@@ -183,15 +183,14 @@ impl<'a> Binder<'a> {
                 .defaults
                 .push(column.default.as_ref().map(|sql| self.constant(sql)).transpose()?);
             if let Some(generated) = &column.generated {
-                target.generated.push((
-                    at,
-                    self.expr(parse::expression(self.arena, &generated.sql)?, &env)?.expr,
-                ));
+                let expr = parse::expression(self.arena, &generated.sql)?;
+                target.generated.push((at, self.in_schema(|binder| binder.expr(expr, &env))?.expr));
             }
         }
 
         for check in &schema.checks {
-            target.checks.push(self.expr(parse::expression(self.arena, check)?, &env)?.expr);
+            let expr = parse::expression(self.arena, check)?;
+            target.checks.push(self.in_schema(|binder| binder.expr(expr, &env))?.expr);
         }
         Ok(target)
     }

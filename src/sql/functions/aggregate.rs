@@ -4,8 +4,10 @@ use std::cmp::Ordering;
 
 use foldhash::HashSet;
 
+use super::exact_sum::CellSum;
 use crate::diagnostic::{Fault, Kind, Result};
-use crate::limits::{Limit, Limits};
+use crate::limits::Limit;
+use crate::sql::Host;
 use crate::value::{Collation, Number, Value, parse_number};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,9 +61,6 @@ impl Sum {
     }
 
     fn add(&mut self, other: Self) {
-        fn plus<T: Copy + std::ops::Add<Output = T>>(a: Option<T>, b: Option<T>) -> Option<T> {
-            a.zip(b).map(|(a, b)| a + b).or(a).or(b)
-        }
         *self = Self { units: plus(self.units, other.units), rest: plus(self.rest, other.rest) };
     }
 
@@ -90,6 +89,11 @@ impl Sum {
     }
 }
 
+/// The sum of those that are there.
+pub(super) fn plus<T: Copy + std::ops::Add<Output = T>>(a: Option<T>, b: Option<T>) -> Option<T> {
+    a.zip(b).map(|(a, b)| a + b).or(a).or(b)
+}
+
 /// One aggregate over rows that come one at a time.
 pub(in crate::sql) struct Accumulator {
     kind: AggregateKind,
@@ -97,12 +101,21 @@ pub(in crate::sql) struct Accumulator {
     seen: Option<HashSet<Vec<u8>>>,
     count: i64,
     sum: Sum,
+    /// Takes the place of `sum` for cells.
+    cells: Option<CellSum>,
     extreme: Value,
     text: String,
 }
 
 impl Accumulator {
-    pub fn new(kind: AggregateKind, collation: Collation, distinct: bool) -> Self {
+    pub fn new(
+        kind: AggregateKind,
+        collation: Collation,
+        distinct: bool,
+        is_of_cells: bool,
+    ) -> Self {
+        let adds =
+            matches!(kind, AggregateKind::Sum | AggregateKind::Total | AggregateKind::Average);
         let seen = distinct.then(HashSet::default);
         Self {
             kind,
@@ -110,14 +123,15 @@ impl Accumulator {
             seen,
             count: 0,
             sum: Sum::default(),
+            cells: (is_of_cells && adds).then(CellSum::default),
             extreme: Value::Null,
             text: String::new(),
         }
     }
 
     /// Says whether `value` is the new minimum or maximum.
-    pub fn add(&mut self, value: Value, separator: Option<Value>, limits: &Limits) -> Result<bool> {
-        if value.is_null() {
+    pub fn add(&mut self, value: Value, separator: Option<Value>, host: &Host) -> Result<bool> {
+        if value.sound()?.is_null() {
             return Ok(false);
         }
         if let Some(seen) = &mut self.seen {
@@ -132,7 +146,10 @@ impl Accumulator {
         match self.kind {
             AggregateKind::Count => {}
             AggregateKind::Sum | AggregateKind::Total | AggregateKind::Average => {
-                self.sum.add(Sum::of(&value)?)
+                match &mut self.cells {
+                    Some(cells) => cells.add(&value, host)?,
+                    None => self.sum.add(Sum::of(&value)?),
+                }
             }
             AggregateKind::Min | AggregateKind::Max => {
                 let better = if self.kind == AggregateKind::Min {
@@ -150,13 +167,16 @@ impl Accumulator {
                     self.text += &separator.as_ref().map_or(",".into(), Value::as_text);
                 }
                 self.text += &value.as_text();
-                limits.check(Limit::OutputBytes, self.text.len())?;
+                host.limits.check(Limit::OutputBytes, self.text.len())?;
             }
         }
         Ok(false)
     }
 
     pub fn result(&self) -> Result<Value> {
+        if let Some(cells) = &self.cells {
+            return cells.result(self.kind, self.count);
+        }
         Ok(match self.kind {
             AggregateKind::Count => Value::Int(self.count),
             AggregateKind::Sum => self.sum.sum()?,

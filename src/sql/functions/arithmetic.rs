@@ -9,6 +9,8 @@ pub(in crate::sql) enum Arithmetic {
     Subtract,
     Multiply,
     Divide,
+    /// Division that keeps the fraction of two integers too.
+    Fraction,
     Remainder,
     BitAnd,
     BitOr,
@@ -36,7 +38,10 @@ impl Arithmetic {
             Self::Add => either(i64::checked_add, |a, b| a + b),
             Self::Subtract => either(i64::checked_sub, |a, b| a - b),
             Self::Multiply => either(i64::checked_mul, |a, b| a * b),
-            Self::Divide if b.real() == 0.0 => Value::Null,
+            Self::Divide | Self::Fraction if b.real() == 0.0 => Value::Null,
+            Self::Fraction => {
+                either(|a, b| a.checked_div(b).filter(|whole| whole * b == a), |a, b| a / b)
+            }
             Self::Divide => either(i64::checked_div, |a, b| a / b),
             Self::Remainder => match (integers()?, a, b) {
                 ((_, 0), ..) => Value::Null,

@@ -7,7 +7,7 @@ use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::Host;
 use crate::value::decimal::Digits;
 use crate::value::moment::Moment;
-use crate::value::{Value, parse_number};
+use crate::value::{Role, Sense, Value, parse_number};
 
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::strict("date", 0..=MANY, |call| formatted(call, call.values, "%F", "%F")),
@@ -61,10 +61,13 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
     let modifiers: Vec<String> =
         modifiers.iter().map(|modifier| modifier.as_text().to_ascii_lowercase()).collect();
     let mut modifiers = modifiers.iter().map(String::as_str).peekable();
-    let text = value.certain()?.as_text();
+    value.certain()?;
+    let text = value.date_text();
     let is_now = text.eq_ignore_ascii_case("now");
 
-    let mut moment = match if value.is_number() {
+    let mut moment = match if value.sense() == Some(Sense::CompactDate) {
+        (0.0, false)
+    } else if value.is_number() {
         (value.as_real()?.unwrap_or(0.0), true)
     } else {
         (parse_number(&text).0.real(), parse_number(&text).1)
@@ -86,7 +89,11 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
         }
     };
 
-    if moment.is_none() && matches!(value, Value::Text(text) if text.origin().is_some()) {
+    let is_cell = match value {
+        Value::Text(text) => text.role() == Some(Role::Cell),
+        other => matches!(other.sense(), Some(Sense::Time(_))),
+    };
+    if moment.is_none() && is_cell {
         return Err(Fault::new(Kind::NotADate, format!("{} is not a date", value.described())).hint(
             "spell the column's dates alike, leave the row out with WHERE, or choose their order \
              with Dates=",

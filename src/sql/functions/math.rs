@@ -2,12 +2,17 @@
 
 use super::{Call, Function};
 use crate::diagnostic::{Fault, Kind, Result};
-use crate::value::decimal::Digits;
-use crate::value::{Number, Value, parse_number};
+use crate::value::decimal::{Digits, in_full};
+use crate::value::spelling::Time;
+use crate::value::{Exact, Number, Sense, Value, parse_number};
 
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::strict("abs", 1..=1, abs),
-    Function::strict("round", 1..=2, round),
+    Function::strict("abs", 1..=1, |call| Ok(abs(call)?.in_currency(call.values[0].currency()))),
+    Function::strict(
+        "round",
+        1..=2,
+        |call| Ok(round(call)?.in_currency(call.values[0].currency())),
+    ),
     Function::strict("sign", 1..=1, |call| {
         Ok(number(&call.values[0])?
             .map(|x| Value::Int(i64::from(x.real() > 0.0) - i64::from(x.real() < 0.0)))
@@ -50,9 +55,11 @@ pub(super) static FUNCTIONS: &[Function] = &[
 /// Unlike arithmetic, these functions give NULL for text that is not wholly a number.
 fn number(value: &Value) -> Result<Option<Number>> {
     let number = value.as_number()?;
-    Ok(number.filter(|_| {
-        value.is_number() || matches!(value, Value::Text(text) if parse_number(text).1)
-    }))
+    let is_whole = || match value {
+        Value::Text(text) => parse_number(text).1 || (text.is_guarded() && !text.trim().is_empty()),
+        _ => false,
+    };
+    Ok(number.filter(|_| value.is_number() || is_whole()))
 }
 
 fn positive(x: f64) -> f64 {
@@ -76,6 +83,12 @@ fn whole(call: &Call, function: fn(f64) -> f64) -> Result<Value> {
 }
 
 fn abs(call: &Call) -> Result<Value> {
+    if let Some(exact) = call.values[0].long_digits() {
+        return Ok(Exact { units: exact.units.saturating_abs(), ..exact }.into());
+    } else if let Some(Sense::Time(time)) = call.values[0].sense() {
+        return Ok(Time { milliseconds: time.milliseconds.abs(), ..time }.into());
+    }
+
     match call.values[0].certain()? {
         Value::Int(x) => x
             .checked_abs()
@@ -88,6 +101,11 @@ fn abs(call: &Call) -> Result<Value> {
 fn round(call: &Call) -> Result<Value> {
     let decimals = if call.values.len() > 1 { call.integer(1)?.clamp(0, 30) } else { 0 };
     let x = call.values[0].as_real()?.unwrap_or(0.0);
+    let rounded = |exact: Exact| Exact::parse(&in_full(&exact.rounded(decimals as usize)));
+    if let Some(exact) = call.values[0].long_digits().and_then(rounded) {
+        return Ok(exact.into());
+    }
+
     let scale = 10f64.powi(decimals as i32);
     let scaled = x * scale;
     Ok(Value::Real(if x.abs() >= (1u64 << 52) as f64 {

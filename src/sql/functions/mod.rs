@@ -2,23 +2,28 @@
 
 mod aggregate;
 mod arithmetic;
+mod cells;
 mod dates;
+mod exact_sum;
 mod general;
 mod math;
 mod pattern;
 mod printf;
 mod strings;
+pub(super) mod times;
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 pub(super) use aggregate::{Accumulator, AggregateKind, Sum};
 pub(super) use arithmetic::Arithmetic;
+pub(super) use exact_sum::ExactSum;
 pub(super) use general::unhex;
 
 use super::Host;
 use crate::diagnostic::Result;
 use crate::limits::Limit;
+use crate::locale::Locale;
 use crate::value::{Collation, Value};
 
 /// The most arguments of a function that takes any number.
@@ -51,12 +56,21 @@ impl Function {
     }
 
     pub fn all() -> impl Iterator<Item = &'static Self> {
-        [general::FUNCTIONS, strings::FUNCTIONS, math::FUNCTIONS, dates::FUNCTIONS]
-            .into_iter()
-            .flatten()
+        [
+            general::FUNCTIONS,
+            strings::FUNCTIONS,
+            math::FUNCTIONS,
+            dates::FUNCTIONS,
+            times::FUNCTIONS,
+        ]
+        .into_iter()
+        .flatten()
     }
 
     pub fn call(&self, call: &Call) -> Result<Value> {
+        if self.name != "typeof" {
+            call.values.iter().try_for_each(|value| value.sound().map(drop))?;
+        }
         if self.strict && call.values.iter().any(Value::is_null) {
             Ok(Value::Null)
         } else {
@@ -75,6 +89,11 @@ pub(super) struct Call<'a> {
 impl Call<'_> {
     fn text(&self, index: usize) -> Cow<'_, str> {
         self.values[index].as_text()
+    }
+
+    /// Set if all letters have a case, and not only those of ASCII.
+    fn alphabet(&self) -> Option<&'static Locale> {
+        if let Collation::Alphabet(locale) = self.collation { Some(locale) } else { None }
     }
 
     fn integer(&self, index: usize) -> Result<i64> {

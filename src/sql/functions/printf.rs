@@ -5,8 +5,8 @@ use std::str::Chars;
 
 use super::Call;
 use crate::diagnostic::{Fault, Result};
-use crate::value::Value;
 use crate::value::decimal::{Digits, grouped};
+use crate::value::{Exact, Value};
 
 /// Wider fields and more decimals are a mistake.
 const LARGEST_FIELD: usize = 1_000_000;
@@ -44,7 +44,8 @@ pub(super) fn printf(call: &Call) -> Result<Value> {
                 field.integer(letter, next_argument().as_integer()?.unwrap_or(0))
             }
             letter @ ('f' | 'e' | 'E' | 'g' | 'G') => {
-                field.real(letter, next_argument().as_real()?.unwrap_or(0.0))
+                let value = next_argument();
+                field.real(letter, value.as_real()?.unwrap_or(0.0), value.long_digits())
             }
             letter @ ('s' | 'z' | 'q' | 'Q' | 'w' | 'c') => field.text(letter, &next_argument()),
             letter => {
@@ -136,7 +137,7 @@ impl Field {
         .concat()
     }
 
-    fn real(&self, letter: char, number: f64) -> String {
+    fn real(&self, letter: char, number: f64, exact: Option<Exact>) -> String {
         let sign = self.sign(number < 0.0);
         if number.is_infinite() {
             return format!("{sign}Inf");
@@ -148,7 +149,10 @@ impl Field {
         } else {
             precision as i32 - Digits::of_real(number).exponent()
         };
-        let digits = Digits::rounded_real(number, rounded_at);
+        let digits = match exact.filter(|_| letter == 'f') {
+            Some(exact) => exact.rounded(precision),
+            None => Digits::rounded_real(number, rounded_at),
+        };
         let exponent = digits.exponent();
         let scientific =
             letter != 'f' && (!general || exponent < -4 || exponent > precision as i32);

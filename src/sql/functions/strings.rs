@@ -1,4 +1,4 @@
-//! Functions on text. As in SQLite, only ASCII letters have a case.
+//! Functions on text. By SQLite's rules, only ASCII letters have a case.
 
 use super::{Call, Function, MANY, pattern, printf};
 use crate::diagnostic::{Fault, Kind, Result};
@@ -10,8 +10,18 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::strict("octet_length", 1..=1, |call| {
         Ok(Value::Int(call.values[0].as_bytes().len() as i64))
     }),
-    Function::strict("lower", 1..=1, |call| Ok(Value::text(call.text(0).to_ascii_lowercase()))),
-    Function::strict("upper", 1..=1, |call| Ok(Value::text(call.text(0).to_ascii_uppercase()))),
+    Function::strict("lower", 1..=1, |call| {
+        let text = call.text(0);
+        Ok(Value::text(
+            call.alphabet().map_or_else(|| text.to_ascii_lowercase(), |locale| locale.lower(&text)),
+        ))
+    }),
+    Function::strict("upper", 1..=1, |call| {
+        let text = call.text(0);
+        Ok(Value::text(
+            call.alphabet().map_or_else(|| text.to_ascii_uppercase(), |locale| locale.upper(&text)),
+        ))
+    }),
     Function::strict("trim", 1..=2, |call| Ok(trim(call, true, true))),
     Function::strict("ltrim", 1..=2, |call| Ok(trim(call, true, false))),
     Function::strict("rtrim", 1..=2, |call| Ok(trim(call, false, true))),
@@ -53,7 +63,14 @@ pub(super) static FUNCTIONS: &[Function] = &[
             }
             escape => escape.and_then(|escape| escape.chars().next()),
         };
-        Ok(pattern::like(&call.text(0), &call.text(1), escape).into())
+
+        let Some(locale) = call.alphabet() else {
+            return Ok(pattern::like(&call.text(0), &call.text(1), escape).into());
+        };
+        // A sigma at the end of a word has a form of its own, which a wildcard would hide.
+        let folded = |text: &str| locale.lower(text).replace('ς', "σ");
+        let escape = escape.and_then(|escape| folded(&escape.to_string()).chars().next());
+        Ok(pattern::like(&folded(&call.text(0)), &folded(&call.text(1)), escape).into())
     }),
     Function::strict("glob", 2..=2, |call| Ok(pattern::glob(&call.text(0), &call.text(1)).into())),
 ];

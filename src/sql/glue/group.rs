@@ -9,7 +9,7 @@ use gluesql::core::plan::{
 use super::keys;
 use super::store::{self, Input, Scanned, Side};
 use crate::diagnostic::Result;
-use crate::sql::functions::Sum;
+use crate::sql::functions::{ExactSum, Sum};
 use crate::storage::{RowId, Rows};
 use crate::value::{Collation, Value};
 
@@ -19,6 +19,7 @@ pub(in crate::sql) enum Measure {
     Count,
     CountDistinct(Collation),
     Sum,
+    ExactSum,
     /// The first row with the smallest value.
     Least(Collation),
     Greatest(Collation),
@@ -31,6 +32,7 @@ impl Measure {
         match self {
             Self::Count | Self::CountDistinct(_) => &[COUNT],
             Self::Sum => &[Function::Sum, Function::Sum],
+            Self::ExactSum => &[Function::Sum, Function::Sum, Function::Sum],
             Self::Least(_) => &[Function::Min],
             Self::Greatest(_) => &[Function::Max],
         }
@@ -39,12 +41,21 @@ impl Measure {
     #[inline]
     fn push_keys(self, row: RowId, value: &Value, keys: &mut Scanned) -> Result<()> {
         match self {
-            _ if value.is_null() => keys.extend(self.functions().iter().map(|_| GlueValue::Null)),
+            _ if value.sound()?.is_null() => {
+                keys.extend(self.functions().iter().map(|_| GlueValue::Null))
+            }
             Self::Count => keys.push(GlueValue::Bool(true)),
             Self::CountDistinct(collation) => keys.push(keys::hashable(value.identity(collation)?)),
             Self::Sum => {
                 let Sum { units, rest } = Sum::of(value)?;
                 keys.push(units.map_or(GlueValue::Null, GlueValue::I128));
+                keys.push(rest.map_or(GlueValue::Null, GlueValue::F64));
+            }
+            Self::ExactSum => {
+                let ExactSum { whole, fraction, rest } = ExactSum::of(value)?;
+                keys.extend(
+                    [whole, fraction].map(|part| part.map_or(GlueValue::Null, GlueValue::I128)),
+                );
                 keys.push(rest.map_or(GlueValue::Null, GlueValue::F64));
             }
             Self::Least(collation) | Self::Greatest(collation) => {
@@ -74,17 +85,20 @@ impl Group {
         if let Some(GlueValue::I64(count)) = self.results.next() { count } else { 0 }
     }
 
+    fn integer(&mut self) -> Option<i128> {
+        if let Some(GlueValue::I128(sum)) = self.results.next() { Some(sum) } else { None }
+    }
+
+    fn real(&mut self) -> Option<f64> {
+        if let Some(GlueValue::F64(sum)) = self.results.next() { Some(sum) } else { None }
+    }
+
     pub fn sum(&mut self) -> Sum {
-        let units =
-            if let Some(GlueValue::I128(units)) = self.results.next() { Some(units) } else { None };
-        Sum {
-            units,
-            rest: if let Some(GlueValue::F64(rest)) = self.results.next() {
-                Some(rest)
-            } else {
-                None
-            },
-        }
+        Sum { units: self.integer(), rest: self.real() }
+    }
+
+    pub fn exact_sum(&mut self) -> ExactSum {
+        ExactSum { whole: self.integer(), fraction: self.integer(), rest: self.real() }
     }
 
     /// The row that `Least` or `Greatest` found.
@@ -131,7 +145,7 @@ pub(in crate::sql) fn group(
 
     let fill = |row: usize, scanned: &mut Scanned| {
         for (index, collation) in by.iter().enumerate() {
-            scanned.push(keys::hashable(value(row, index)?.identity(*collation)?));
+            scanned.push(keys::hashable(value(row, index)?.identity(collation.for_equality())?));
         }
         for (index, measure) in (by.len()..).zip(measures) {
             measure.push_keys(row as RowId, &value(row, index)?, scanned)?;

@@ -23,7 +23,9 @@ pub(in crate::sql) fn hashable(identity: Identity) -> GlueValue {
         }
         Identity::Real(bits) => GlueValue::U64(bits),
         Identity::Text(text) => GlueValue::Str(text.into_owned()),
-        Identity::Blob(bytes) => GlueValue::Bytea(bytes.to_vec()),
+        Identity::Blob(_) | Identity::Long(_) | Identity::Time(_) | Identity::SortKey(_) => {
+            comparable(&identity)
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Splits conditions into the keys that a scan computes, and what GlueSQL asks of those keys.
 
-use crate::sql::glue::{Condition, Key, Side};
+use crate::sql::glue::{self, Condition, Key, Side};
 use crate::sql::tree::{Expr, Filter, Join, Operand, Operator, Relation, Rules, Slot};
 
 /// Whether an expression reads any of `slots`.
@@ -28,7 +28,7 @@ pub(super) fn filter(conditions: &[Expr]) -> Filter {
     let condition =
         conditions.iter().filter_map(|term| lowering.lower(term)).reduce(Condition::and);
     let [operands, _] = lowering.operands;
-    Filter::new(condition, operands)
+    Filter { keyed: glue::Filter::new(condition, operands), conditions: conditions.to_vec() }
 }
 
 /// Also gives back the conditions that need both rows at once.

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::Run;
+use super::compare::{compare, end_of_day, in_own_zone};
 use crate::diagnostic::Result;
 use crate::limits::Limit;
 use crate::sql::functions::Call;
@@ -12,40 +13,6 @@ use crate::value::Value;
 
 pub(super) fn and(a: Option<bool>, b: Option<bool>) -> Option<bool> {
     if a == Some(false) || b == Some(false) { Some(false) } else { a.and(b) }
-}
-
-pub(super) fn compare(
-    relation: Relation,
-    rules: Rules,
-    mut a: Value,
-    mut b: Value,
-) -> Result<Option<bool>> {
-    if (a.is_null() || b.is_null()) && !matches!(relation, Relation::Is | Relation::IsNot) {
-        return Ok(None);
-    }
-    if rules.pairwise && relation.is_ordering() {
-        // To SQLite any text is greater than any number; for a CSV cell such as "n/a" that would be
-        // a wrong answer.
-        let is_cell = |value: &Value| matches!(value, Value::Text(text) if text.origin().is_some());
-        if (is_cell(&a) && b.is_number()) || (is_cell(&b) && a.is_number()) {
-            return compare(
-                relation,
-                Rules { affinity: crate::value::Affinity::Blob, ..rules },
-                a.as_number()?.into(),
-                b.as_number()?.into(),
-            );
-        }
-    }
-
-    (a, b) = (rules.affinity.apply(a), rules.affinity.apply(b));
-    Ok(Some(match relation {
-        Relation::Equal | Relation::Is => a.equals(&b, rules.collation)?,
-        Relation::NotEqual | Relation::IsNot => !a.equals(&b, rules.collation)?,
-        Relation::Less => a.compare(&b, rules.collation)?.is_lt(),
-        Relation::LessOrEqual => a.compare(&b, rules.collation)?.is_le(),
-        Relation::Greater => a.compare(&b, rules.collation)?.is_gt(),
-        Relation::GreaterOrEqual => a.compare(&b, rules.collation)?.is_ge(),
-    }))
 }
 
 impl Run<'_> {
@@ -66,7 +33,7 @@ impl Run<'_> {
                 NO_ROW => Value::Null,
                 row => Value::Int(row.into()),
             }),
-            Expr::Apply(operator, operands) => self.apply(*operator, operands),
+            Expr::Apply(operator, operands) => self.apply(operator, operands),
             Expr::Subquery(usage, query, operands) => self.subquery(usage, query, operands),
         }
     }
@@ -75,9 +42,22 @@ impl Run<'_> {
         Ok(self.evaluate(expr)?.truth()? == Some(true))
     }
 
-    fn apply(&self, operator: Operator, operands: &[Expr]) -> Result<Value> {
+    fn apply(&self, operator: &Operator, operands: &[Expr]) -> Result<Value> {
         let operand = |index: usize| self.evaluate(&operands[index]);
-        Ok(match operator {
+        Ok(match *operator {
+            Operator::CellArithmetic(arithmetic) => {
+                arithmetic.apply_to_cells(&operand(0)?, &operand(1)?, self.host)?
+            }
+            Operator::Derive(ref origin) => match operand(0)? {
+                Value::Text(text) => Value::Text(text.with_origin(origin)),
+                other => other,
+            },
+            Operator::Fill(ref filling) => Some(operand(0)?)
+                .filter(|value| !value.is_null())
+                .unwrap_or_else(|| filling.clone()),
+            Operator::OwnZone => in_own_zone(operand(0)?),
+            Operator::EndOfDay(affinity) => end_of_day(affinity.apply(operand(0)?)),
+            Operator::Watch(ref watch) => return self.watched(watch, &operands[0]),
             Operator::Arithmetic(arithmetic) => arithmetic.apply(&operand(0)?, &operand(1)?)?,
             Operator::Concat => self.concatenate(&operand(0)?, &operand(1)?)?,
             Operator::Compare(relation, rules) => {
@@ -114,7 +94,7 @@ impl Run<'_> {
     }
 
     fn concatenate(&self, a: &Value, b: &Value) -> Result<Value> {
-        if a.is_null() || b.is_null() {
+        if a.sound()?.is_null() || b.sound()?.is_null() {
             return Ok(Value::Null);
         }
         let parts = [a.as_text(), b.as_text()];

@@ -1,5 +1,6 @@
 //! Runs a bound query as a chain of GlueSQL steps, and finishes what GlueSQL cannot express.
 
+mod compare;
 mod compound;
 mod evaluate;
 mod grouping;
@@ -7,6 +8,7 @@ mod joins;
 mod query;
 mod subquery;
 mod tuples;
+mod watch;
 mod windows;
 
 use std::cell::{Cell, RefCell};

@@ -3,7 +3,8 @@
 
 use std::rc::Rc;
 
-use super::evaluate::{and, compare};
+use super::compare::compare;
+use super::evaluate::and;
 use super::{ALL, Run};
 use crate::diagnostic::Result;
 use crate::sql::tree::{Body, Expr, Memo, Query, Relation, Rules, SubqueryUse, VARYING};

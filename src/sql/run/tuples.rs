@@ -1,7 +1,7 @@
 //! Joined rows, as one row number for each slot. Values stay in their tables.
 
 use super::{ALL, Run};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::glue::{Scanned, keys};
 use crate::sql::tree::{Expr, Filter, Operand, Rules, Slot};
 use crate::storage::{NO_ROW, RowId, Rows};
@@ -58,6 +58,10 @@ impl Tuples {
     }
 }
 
+fn is_about_a_cell(fault: &Fault) -> bool {
+    matches!(fault.kind, Kind::NotANumber | Kind::NotADate | Kind::BrokenCell)
+}
+
 impl Run<'_> {
     /// Makes a tuple's rows the current ones.
     #[inline]
@@ -110,9 +114,39 @@ impl Run<'_> {
         filter: &Filter,
         wanted: usize,
     ) -> Result<Vec<RowId>> {
-        filter.run(tuples.len(), wanted, |index, operands, keys| {
+        let fill = |index, operands: &[Operand], keys: &mut Scanned| {
             self.fill(tuples, index, operands, keys)
-        })
+        };
+        match filter.keyed.run(tuples.len(), wanted, fill) {
+            Err(fault) if is_about_a_cell(&fault) => {
+                self.passing_one_by_one(tuples, filter, wanted)
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// Keys are computed for every row. But a cell that cannot be compared does no harm in a row
+    /// that another condition leaves out, as in `price <> 'n/a' and price > 5`.
+    fn passing_one_by_one(
+        &self,
+        tuples: &Tuples,
+        filter: &Filter,
+        wanted: usize,
+    ) -> Result<Vec<RowId>> {
+        let mut passed = Vec::new();
+        for index in 0..tuples.len() {
+            if passed.len() >= wanted {
+                break;
+            }
+            self.seek(tuples, index);
+            let outcomes: Vec<Result<bool>> =
+                filter.conditions.iter().map(|condition| self.is_true(condition)).collect();
+            if !outcomes.contains(&Ok(false)) {
+                outcomes.into_iter().try_for_each(|outcome| outcome.map(drop))?;
+                passed.push(index as RowId);
+            }
+        }
+        Ok(passed)
     }
 
     /// The tuples that pass all `filters`; it may stop once it has `wanted`.

@@ -80,7 +80,12 @@ impl Run<'_> {
                         let (covered, accumulator) = running.get_or_insert_with(|| {
                             (
                                 start..start,
-                                Accumulator::new(aggregate.kind, aggregate.collation, false),
+                                Accumulator::new(
+                                    aggregate.kind,
+                                    aggregate.collation,
+                                    false,
+                                    aggregate.is_of_cells,
+                                ),
                             )
                         });
                         for member in &partition.members[covered.end..frame.end] {

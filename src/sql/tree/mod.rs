@@ -2,18 +2,20 @@
 //! while it runs.
 
 mod steps;
+mod watch;
 
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 pub(super) use steps::{Filter, Filters, Join, JoinStep, Lookup, Operand, Step};
+pub(super) use watch::{Rule, Watch};
 
 use super::functions::{AggregateKind, Arithmetic, Function};
 pub(super) use super::glue::SortKey;
 use crate::storage::Table;
 pub(super) use crate::value::Relation;
-use crate::value::{Affinity, Collation, Value};
+use crate::value::{Affinity, Collation, Origin, Value};
 
 pub(super) type Slot = usize;
 
@@ -36,9 +38,21 @@ pub(super) enum Expr {
     Subquery(SubqueryUse, Rc<Query>, Vec<Expr>),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Operator {
     Arithmetic(Arithmetic),
+    /// Exact in decimal.
+    CellArithmetic(Arithmetic),
+    /// Marks its operand as text that was made from a cell.
+    Derive(Rc<Origin>),
+    /// Its operand, or this in the place of NULL.
+    Fill(Value),
+    /// A date without its zone.
+    OwnZone,
+    /// A bare date, read with this affinity, as the last moment of its day.
+    EndOfDay(Affinity),
+    /// Its operand, which the watch gets to see.
+    Watch(Rc<Watch>),
     Concat,
     Compare(Relation, Rules),
     And,
@@ -62,7 +76,7 @@ pub(super) enum Operator {
 pub(super) struct Rules {
     pub affinity: Affinity,
     pub collation: Collation,
-    /// Whether a CSV cell can be compared depends on the other side, so no key can be made for one
+    /// Whether a cell can be compared depends on the other side, so no key can be made for one
     /// side alone.
     pub pairwise: bool,
 }
@@ -226,6 +240,7 @@ pub(super) struct Aggregate {
     pub arguments: Vec<Expr>,
     pub collation: Collation,
     pub distinct: bool,
+    pub is_of_cells: bool,
     pub filter: Option<Expr>,
     pub order: Sorting,
 }

@@ -12,7 +12,12 @@ pub(in crate::sql) enum Operand {
     Hashable(Vec<(Expr, Rules)>),
 }
 
-pub(in crate::sql) type Filter = glue::Filter<Operand>;
+pub(in crate::sql) struct Filter {
+    pub keyed: glue::Filter<Operand>,
+    /// What the keys stand for.
+    pub conditions: Vec<Expr>,
+}
+
 pub(in crate::sql) type Join = glue::Join<Operand>;
 
 /// Filters to run one after the other.

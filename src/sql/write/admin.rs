@@ -5,6 +5,7 @@ use sqlite3_parser::{Bump, ast};
 
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
+use crate::sql::bind::Context;
 use crate::sql::{Database, define, parse, tokens};
 use crate::value::Value;
 
@@ -14,7 +15,12 @@ const IDLE_PRAGMAS: &str = "application_id auto_vacuum automatic_index busy_time
                             optimize page_size secure_delete synchronous temp_store user_version";
 
 impl Database {
-    pub(in crate::sql) fn administer(&mut self, sql: &str, parameters: &[Value]) -> Result<()> {
+    pub(in crate::sql) fn administer(
+        &mut self,
+        sql: &str,
+        parameters: &[Value],
+        context: &Context,
+    ) -> Result<()> {
         use ast::Stmt as S;
         let arena = Bump::new();
         match define::parse_definition(&arena, sql)? {
@@ -38,7 +44,7 @@ impl Database {
             }
             S::Analyze(_) | S::Reindex { .. } | S::Vacuum(_, None) => {}
             other => {
-                if !self.change_schema(&arena, other, sql, parameters)? {
+                if !self.change_schema(&arena, other, sql, parameters, context)? {
                     let words: Vec<String> = tokens::tokens(sql)
                         .take(3)
                         .map(|token| token.text.to_uppercase())

@@ -7,7 +7,7 @@ use sqlite3_parser::{Bump, ast};
 use super::constraints::rows_with_key;
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
-use crate::sql::bind::Binder;
+use crate::sql::bind::{Binder, Context};
 use crate::sql::define::{self, IndexRule};
 use crate::sql::run::ALL;
 use crate::sql::{Database, parse, tokens};
@@ -46,6 +46,7 @@ impl Database {
         statement: &'a ast::Stmt<'a>,
         sql: &str,
         parameters: &[Value],
+        context: &'a Context,
     ) -> Result<bool> {
         use ast::Stmt as S;
         let takes_values =
@@ -62,7 +63,7 @@ impl Database {
                 self.create(tbl_name, *temporary, *if_not_exists, |database, name| {
                     Ok(Object::Table(Rc::new(match body {
                         ast::CreateTableBody::AsSelect(select) => {
-                            database.table_from_query(arena, name, select, parameters)?
+                            database.table_from_query(arena, name, select, parameters, context)?
                         }
                         ast::CreateTableBody::ColumnsAndConstraints {
                             columns,
@@ -167,10 +168,14 @@ impl Database {
         name: String,
         select: &'a ast::Select<'a>,
         parameters: &[Value],
+        context: &'a Context,
     ) -> Result<Table> {
-        let mut binder = Binder::new(arena, &self.catalog);
+        let mut binder = Binder::new(arena, &self.catalog, context);
         let bound = binder.top_query(select)?;
-        let rows = self.run(parameters, binder.finish()?.slots).query(&bound.query, ALL)?;
+        let needs = binder.finish()?;
+        let rows = self.run(parameters, needs.slots).query(&bound.query, ALL)?;
+        self.warn_without_trial(&needs.watches, context)?;
+
         let mut columns: Vec<ColumnSchema> = Vec::new();
         for (at, output) in bound.outputs.iter().enumerate() {
             let repeats = bound.outputs[..at]
@@ -186,6 +191,7 @@ impl Database {
                 ColumnSchema::new(name, String::new(), output.affinity.unwrap_or(Affinity::Blob));
             columns.push(ColumnSchema {
                 alias: output.alias.clone().filter(|_| repeats == 0),
+                lineage: output.lineage.clone(),
                 ..column
             });
         }

@@ -1,8 +1,10 @@
 //! `31.12.2024`, `12/31/24 5:30 PM`, `31 Dec 2024`: dates, read as ISO text.
 
-use std::rc::Rc;
+use super::times::{Time, iso_zone};
+use crate::value::{Cell, Sense, Text, Value, calendar};
 
-use crate::value::{Cell, Text, Value, calendar};
+/// Two digits stand for 1930 to 2029, as in spreadsheets.
+pub(crate) const USUAL_CENTURY: u16 = 1930;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DateOrder {
@@ -17,6 +19,8 @@ pub(crate) struct DateReadings {
     by_order: [Option<String>; 3],
     /// Day, month and year have points between them, which is only ever written day first.
     pub dotted: bool,
+    /// The year has two digits.
+    pub is_short: bool,
 }
 
 impl DateReadings {
@@ -27,16 +31,26 @@ impl DateReadings {
 
 /// `None` if `text` is no date in any order.
 pub(crate) fn date_readings(text: &str) -> Option<DateReadings> {
-    let text = text.trim();
-    if !(6..=40).contains(&text.len()) || !text.bytes().any(|byte| byte.is_ascii_digit()) {
+    readings_in(text, USUAL_CENTURY)
+}
+
+fn readings_in(text: &str, century: u16) -> Option<DateReadings> {
+    let text = text.trim().trim_start_matches('\'');
+    if !(6..=80).contains(&text.len()) || !text.bytes().any(|byte| byte.is_ascii_digit()) {
         return None;
     }
     let (date, time) = split_time(text)?;
     let parts: Vec<&str> =
         date.split(['-', '/', '.', ',', ' ']).filter(|part| !["", "de"].contains(part)).collect();
-    let &[a, b, c] = parts.as_slice() else { return None };
+    let (a, b, c) = match parts[..] {
+        [a, b, c] => (a, b, c),
+        [weekday, a, b, c] if calendar::is_weekday(weekday) => (a, b, c),
+        _ => return None,
+    };
+    let is_short = [a, c].iter().all(|part| part.len() != 4 || full_year(part, century).is_none());
+
     let iso = |year: &str, month: Option<u32>, day: &str| {
-        let (year, month, day) = (full_year(year)?, month?, day_number(day)?);
+        let (year, month, day) = (full_year(year, century)?, month?, day_number(day)?);
         calendar::is_date(year, month, day).then(|| format!("{year:04}-{month:02}-{day:02}{time}"))
     };
     let in_any_order = |date: Option<String>| [date.clone(), date.clone(), date];
@@ -46,7 +60,8 @@ pub(crate) fn date_readings(text: &str) -> Option<DateReadings> {
     let by_order = if is_word(a) {
         in_any_order(iso(c, calendar::month_named(a), b))
     } else if is_word(b) {
-        let (year, day) = if a.len() == 4 && full_year(a).is_some() { (a, c) } else { (c, a) };
+        let (year, day) =
+            if a.len() == 4 && full_year(a, century).is_some() { (a, c) } else { (c, a) };
         in_any_order(iso(year, calendar::month_named(b), day))
     } else if !['-', '/', '.'].iter().any(|separator| date.matches(*separator).count() == 2) {
         return None;
@@ -59,7 +74,7 @@ pub(crate) fn date_readings(text: &str) -> Option<DateReadings> {
         dotted = date.contains('.');
         [iso(c, small_number(b), a), iso(c, small_number(a), b), iso(a, small_number(b), c)]
     };
-    by_order.iter().any(Option::is_some).then_some(DateReadings { by_order, dotted })
+    by_order.iter().any(Option::is_some).then_some(DateReadings { by_order, dotted, is_short })
 }
 
 fn small_number(text: &str) -> Option<u32> {
@@ -76,12 +91,11 @@ fn day_number(text: &str) -> Option<u32> {
     )
 }
 
-/// Two digits stand for 1930 to 2029, as in spreadsheets.
-fn full_year(text: &str) -> Option<u32> {
+fn full_year(text: &str, century: u16) -> Option<u32> {
+    let first = u32::from(century);
     match (text.len(), text.parse().ok()?) {
         (4, year @ 1000..) => Some(year),
-        (2, year @ ..30) => Some(2000 + year),
-        (2, year) => Some(1900 + year),
+        (2, year) => Some(first + (year + 100 - first % 100) % 100),
         _ => None,
     }
 }
@@ -90,35 +104,52 @@ fn full_year(text: &str) -> Option<u32> {
 fn split_time(text: &str) -> Option<(&str, String)> {
     let Some(colon) = text.find(':') else { return Some((text, String::new())) };
     let start = text[..colon].rfind([' ', 'T'])?;
-    let (date, time) = (text[..start].trim_end_matches([' ', ',']), &text[start + 1..]);
-    let (clock, suffix) = time.split_at(
-        time.find(|c: char| !c.is_ascii_digit() && !":.".contains(c)).unwrap_or(time.len()),
-    );
-    let (hour, rest) = clock.split_once(':')?;
-    let suffix = suffix.trim().to_ascii_uppercase();
-    let (hour, zone) = match (small_number(hour)?, suffix.as_str()) {
-        (hour @ 1..=12, "AM") => (hour % 12, ""),
-        (hour @ 1..=12, "PM") => (hour % 12 + 12, ""),
-        (hour @ 0..=23, zone) if zone.is_empty() || zone == "Z" || zone.starts_with(['+', '-']) => {
-            (hour, zone)
-        }
-        _ => return None,
+    let date = text[..start].trim_end_matches([' ', ',']);
+    let date = [" at", " um", " à"].iter().find_map(|word| date.strip_suffix(word)).unwrap_or(date);
+
+    let clock = &text[start + 1..];
+    let (time, zone) = Time::at_start(clock).filter(|(time, _)| time.is_of_day())?;
+    // A `Time` ends at milliseconds, and two rows of a log can differ below that.
+    let after_seconds = clock.splitn(3, ':').nth(2).and_then(|seconds| seconds.get(2..));
+    let fraction = after_seconds.and_then(|rest| rest.strip_prefix(['.', ','])).unwrap_or_default();
+    let fraction = fraction.split(|c: char| !c.is_ascii_digit()).next()?.trim_end_matches('0');
+    let point = if fraction.is_empty() { "" } else { "." };
+    Some((date, format!(" {}{point}{fraction}{}", &time.canonical()[..8], iso_zone(zone)?)))
+}
+
+/// Whether `text` has the very form that a date's meaning has: `2024-12-31 17:30:00`, or its date.
+fn is_canonical(text: &str) -> bool {
+    let fits =
+        |(byte, model): (u8, u8)| if model == b'0' { byte.is_ascii_digit() } else { byte == model };
+    matches!(text.len(), 10 | 19) && text.bytes().zip(*b"0000-00-00 00:00:00").all(fits)
+}
+
+/// Whether `text` is a date such as `20250413`.
+pub(crate) fn is_compact_date(text: &str) -> bool {
+    let is_date = |day: u32| calendar::is_date(day / 10_000, day / 100 % 100, day % 100);
+    text.len() == 8 && matches!(text.parse(), Ok(day @ 1800_0000..2200_0000) if is_date(day))
+}
+
+/// A cell of a column of such dates, or an ISO date that is compared with one.
+pub(crate) fn read_compact_date(typed: Text) -> Value {
+    let digits = if typed.len() == 10 && is_canonical(&typed) {
+        typed.replace('-', "")
+    } else {
+        typed.to_string()
     };
-    let seconds = if rest.contains(':') { "" } else { ":00" };
-    (small_number(rest.get(..2)?)? < 60)
-        .then(|| (date, format!(" {hour:02}:{rest}{seconds}{zone}")))
+    match digits.parse() {
+        Ok(day) if is_compact_date(&digits) => {
+            Cell::new(Some(typed), Value::Int(day), Sense::CompactDate).into()
+        }
+        _ => super::read_number(typed, Some(super::Mark::Point), false),
+    }
 }
 
 /// A cell of a column of dates. Without an `order`, a cell that could start with day or month is
 /// doubtful.
-pub(crate) fn read_date(typed: Text, order: Option<DateOrder>) -> Value {
-    let is_iso = typed.len() >= 10
-        && typed.bytes().take(10).enumerate().all(|(at, byte)| {
-            if at == 4 || at == 7 { byte == b'-' } else { byte.is_ascii_digit() }
-        })
-        && (typed.len() == 10
-            || (typed.as_bytes().get(13) == Some(&b':') && !typed.ends_with(['M', 'm', ' '])));
-    let Some(readings) = (!is_iso).then(|| date_readings(&typed)).flatten() else {
+pub(crate) fn read_date(typed: Text, order: Option<DateOrder>, century: u16) -> Value {
+    let Some(readings) = (!is_canonical(&typed)).then(|| readings_in(&typed, century)).flatten()
+    else {
         return Value::Text(typed);
     };
     let (day_first, month_first) = (readings.get(DateOrder::Dmy), readings.get(DateOrder::Mdy));
@@ -133,7 +164,7 @@ pub(crate) fn read_date(typed: Text, order: Option<DateOrder>) -> Value {
 
     match meaning {
         Some(iso) => {
-            Value::Cell(Rc::new(Cell { meaning: Value::text(iso), typed, wide: None, doubtful }))
+            Cell { doubtful, ..Cell::new(Some(typed), Value::text(iso), Sense::Date) }.into()
         }
         None => Value::Text(typed),
     }
@@ -153,6 +184,13 @@ mod tests {
             ("March 1st, 2024", DateOrder::Dmy, Some("2024-03-01")),
             ("3. März 2024", DateOrder::Dmy, Some("2024-03-03")),
             ("2024/3/4", DateOrder::Dmy, Some("2024-03-04")),
+            ("2025/03/04 1:20:00 PM GMT+1", DateOrder::Dmy, Some("2025-03-04 13:20:00+01:00")),
+            ("Tue, 04 Mar 2025 10:15:00 -0430", DateOrder::Dmy, Some("2025-03-04 10:15:00-04:30")),
+            ("2025-03-04T10:15:00.120Z", DateOrder::Dmy, Some("2025-03-04 10:15:00.12Z")),
+            ("2025-03-04 10:15:00+02", DateOrder::Dmy, Some("2025-03-04 10:15:00+02:00")),
+            ("4.3.2025 10:15 MEZ", DateOrder::Dmy, Some("2025-03-04 10:15:00+01:00")),
+            ("1 stycznia 2025", DateOrder::Dmy, Some("2025-01-01")),
+            ("2025-03-04 10:15 IST", DateOrder::Dmy, None),
             ("31/12/2024", DateOrder::Mdy, None),
             ("30.02.2024", DateOrder::Dmy, None),
             ("1.2.10", DateOrder::Dmy, None),

@@ -1,8 +1,7 @@
-//! `1.234,50`, `$1,200.00`, `(12.00)`, `1 234`: numbers with marks, signs and currencies.
+//! `1.234,50`, `$1,200.00`, `(12.00)`, `12,- €`, `9.5%`: numbers with marks, signs and currencies.
 
-use std::rc::Rc;
-
-use crate::value::{Cell, Number, Text, Value, parse_number};
+use super::currency::take_currency;
+use crate::value::{Cell, Exact, Number, Sense, Text, Value, parse_number};
 
 /// The decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,9 +10,21 @@ pub(crate) enum Mark {
     Comma,
 }
 
-const CURRENCIES: &[&str] =
-    &["US$", "R$", "$", "€", "£", "¥", "₹", "EUR", "USD", "GBP", "CHF", "zł", "kr"];
-const MINUS: [char; 2] = ['-', '\u{2212}'];
+const LONGEST: usize = 64;
+const MINUS: [char; 3] = ['-', '\u{2212}', '–'];
+const DASHES: [char; 4] = ['-', '\u{2212}', '–', '—'];
+
+/// The digits of a number, and what stands around them.
+#[derive(Default)]
+struct Parts<'a> {
+    digits: &'a str,
+    /// `Some(true)` for a minus or brackets.
+    negative: Option<bool>,
+    currency: Option<&'static str>,
+    is_percent: bool,
+    /// A dash stands for the decimals, as in `12,-`.
+    has_no_cents: bool,
+}
 
 /// A number that prints just as it is typed, so that its text need not be kept: `-12`, `0.25`.
 #[inline]
@@ -46,27 +57,87 @@ pub(crate) fn plain_number(text: &str) -> Option<Number> {
     }
 }
 
-/// The digits of `text` without currency and sign, and whether the sign was a minus.
-fn bare(text: &str) -> (&str, bool) {
-    let mut rest = text.trim();
-    let mut negative = false;
-    if let Some(inner) = rest.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')) {
-        (rest, negative) = (inner.trim(), true);
-    }
-    let mut take_minus = |rest: &mut &str| {
-        if let Some(unsigned) =
-            rest.strip_prefix(MINUS).or_else(|| rest.strip_suffix(MINUS)).filter(|_| !negative)
-        {
-            (*rest, negative) = (unsigned, true);
+impl<'a> Parts<'a> {
+    fn of(text: &'a str) -> Self {
+        // An apostrophe keeps a spreadsheet from taking -4 for a formula.
+        let trimmed = text.trim();
+        let mut parts =
+            Self { digits: trimmed.strip_prefix('\'').unwrap_or(trimmed), ..Self::default() };
+        while let Some(rest) = parts.take_one() {
+            parts.digits = rest.trim();
         }
-    };
-    take_minus(&mut rest);
-    let without = |symbol: &&str| rest.strip_prefix(symbol).or_else(|| rest.strip_suffix(symbol));
-    if let Some(amount) = CURRENCIES.iter().find_map(without) {
-        rest = amount.trim();
-        take_minus(&mut rest);
+
+        // The accounting format shows zero as a dash, with its currency or with spaces around it.
+        let is_dash = !parts.digits.is_empty() && parts.digits.chars().all(|c| DASHES.contains(&c));
+        if is_dash && (parts.currency.is_some() || trimmed.len() < text.len()) {
+            (parts.digits, parts.has_no_cents) = ("0", true);
+        }
+        parts
     }
-    (if negative { rest } else { rest.strip_prefix('+').unwrap_or(rest) }, negative)
+
+    /// Takes one more thing off an end, and gives what is left. Each can stand only once.
+    fn take_one(&mut self) -> Option<&'a str> {
+        let text = self.digits;
+        let is_digit = |c: char| c.is_ascii_digit();
+        if (text.starts_with(is_digit) && text.ends_with(is_digit))
+            || text.chars().all(|c| DASHES.contains(&c))
+        {
+            return None;
+        }
+
+        let undashed = text.trim_end_matches(DASHES);
+        if undashed.len() < text.len()
+            && !self.has_no_cents
+            && let Some(whole) =
+                undashed.strip_suffix([',', '.', ':']).filter(|whole| whole.ends_with(is_digit))
+        {
+            self.has_no_cents = true;
+            return Some(whole);
+        }
+
+        if self.currency.is_none() && !self.is_percent {
+            if let Some((currency, rest)) = take_currency(text) {
+                self.currency = Some(currency);
+                return Some(rest);
+            }
+            if let Some(rest) = text.strip_suffix('%') {
+                self.is_percent = true;
+                return Some(rest);
+            }
+        }
+
+        let bracketed = || text.strip_prefix('(')?.strip_suffix(')');
+        let negated =
+            text.strip_prefix(MINUS).or_else(|| text.strip_suffix(MINUS)).or_else(bracketed);
+        let rest = negated.or(text.strip_prefix('+')).filter(|_| self.negative.is_none())?;
+        self.negative = Some(negated.is_some());
+        Some(rest)
+    }
+
+    fn canonical(&self, mark: Mark) -> Option<String> {
+        let sign = if self.negative == Some(true) { "-" } else { "" };
+        let (mantissa, exponent) = match self.digits.find(['e', 'E']) {
+            Some(_) if self.is_percent || self.has_no_cents => return None,
+            Some(at) => self.digits.split_at(at),
+            None => (self.digits, if self.is_percent { "e-2" } else { "" }),
+        };
+
+        let canonical = match mantissa.split_once(if mark == Mark::Point { '.' } else { ',' }) {
+            // Before the dash, either mark can only separate thousands.
+            _ if self.has_no_cents => {
+                let whole = ungrouped(mantissa, Mark::Point)
+                    .or_else(|| ungrouped(mantissa, Mark::Comma))?;
+                [sign, &whole, ".0", exponent].concat()
+            }
+            Some((whole, fraction)) => {
+                [sign, &ungrouped(whole, mark)?, ".", fraction, exponent].concat()
+            }
+            None => [sign, &ungrouped(mantissa, mark)?, exponent].concat(),
+        };
+        let (number, is_whole) = parse_number(&canonical);
+        (is_whole && number.real().is_finite() && !canonical.ends_with(char::is_whitespace))
+            .then_some(canonical)
+    }
 }
 
 /// The digits before the decimal mark, if they are grouped in thousands (or the Indian way) or not
@@ -94,23 +165,7 @@ fn ungrouped(whole: &str, mark: Mark) -> Option<String> {
 
 /// `text` in SQL's spelling, if it is a number with this decimal mark.
 pub(crate) fn canonical_number(text: &str, mark: Mark) -> Option<String> {
-    if text.len() > 64 {
-        return None;
-    }
-    let (digits, negative) = bare(text);
-    let (mantissa, exponent) =
-        digits.find(['e', 'E']).map_or((digits, ""), |at| digits.split_at(at));
-    let (whole, point, fraction) =
-        match mantissa.split_once(if mark == Mark::Point { '.' } else { ',' }) {
-            Some((whole, fraction)) => (whole, ".", fraction),
-            None => (mantissa, "", ""),
-        };
-    let canonical =
-        [if negative { "-" } else { "" }, &ungrouped(whole, mark)?, point, fraction, exponent]
-            .concat();
-    let (number, is_whole) = parse_number(&canonical);
-    (is_whole && number.real().is_finite() && !canonical.ends_with(char::is_whitespace))
-        .then_some(canonical)
+    (text.len() <= LONGEST).then(|| Parts::of(text).canonical(mark))?
 }
 
 /// Whether `text` is one number with a decimal point and another with a decimal comma.
@@ -133,22 +188,29 @@ pub(crate) fn has_marked_digits(text: &str) -> bool {
 /// A cell of a column of numbers. Without a `mark` either will do, and a cell that takes both is
 /// doubtful.
 pub(crate) fn read_number(typed: Text, mark: Option<Mark>, real: bool) -> Value {
+    let parts = Parts::of(if typed.len() <= LONGEST { &typed } else { "" });
     let canonical = match mark {
-        Some(mark) => canonical_number(&typed, mark),
-        None => {
-            canonical_number(&typed, Mark::Point).or_else(|| canonical_number(&typed, Mark::Comma))
-        }
+        Some(mark) => parts.canonical(mark),
+        None => parts.canonical(Mark::Point).or_else(|| parts.canonical(Mark::Comma)),
     };
     let Some(canonical) = canonical else { return Value::Text(typed) };
+
     let number = match parse_number(&canonical).0 {
         Number::Int(number) if real && number.unsigned_abs() < 1 << 53 => {
             Number::Real(number as f64)
         }
         number => number,
     };
-    let wide = canonical.parse::<i128>().ok().filter(|wide| i64::try_from(*wide).is_err());
+    let may_be_long = canonical.len() > 15 && matches!(number, Number::Real(_));
+    let exact =
+        may_be_long.then(|| Exact::parse(&canonical)).flatten().filter(|exact| !exact.is_short());
+    let sense = match parts.currency {
+        Some(currency) => Sense::Money(currency),
+        None if parts.is_percent => Sense::Percent,
+        None => Sense::Number,
+    };
     let doubtful = mark.is_none() && has_two_readings(&typed);
-    Value::Cell(Rc::new(Cell { typed, meaning: number.into(), wide, doubtful }))
+    Cell { typed: Some(typed), meaning: number.into(), exact, sense, doubtful }.into()
 }
 
 #[cfg(test)]
@@ -170,7 +232,19 @@ mod tests {
             ("0,123", Mark::Point, None),
             ("--5", Mark::Point, None),
             ("1.2.3", Mark::Point, None),
-            ("15%", Mark::Point, None),
+            ("-9,5 %", Mark::Comma, Some("-9.5e-2")),
+            ("1.200,- €", Mark::Comma, Some("1200.0")),
+            ("Fr. 12.–", Mark::Comma, Some("12.0")),
+            ("-12,--", Mark::Point, Some("-12.0")),
+            (" $-   ", Mark::Point, Some("0.0")),
+            (" $(20.00)", Mark::Point, Some("-20.00")),
+            ("'-4", Mark::Point, Some("-4")),
+            ("12 SEK", Mark::Point, Some("12")),
+            ("CAD12", Mark::Point, None),
+            ("-", Mark::Point, None),
+            ("%", Mark::Point, None),
+            ("$5%", Mark::Point, None),
+            ("(-5)", Mark::Point, None),
             ("€", Mark::Point, None),
         ] {
             assert_eq!(canonical_number(text, mark).as_deref(), want, "{text}");
