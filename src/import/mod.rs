@@ -1,6 +1,7 @@
 //! Bytes to tables, with one folder for each format.
 
 mod csv;
+mod json;
 pub(crate) mod script;
 mod sheet;
 mod sqlite;
@@ -28,7 +29,7 @@ pub(crate) fn read(
             Ok(vec![csv::read(name, bytes, options)])
         }
         DataKind::Csv | DataKind::Workbook => Ok(vec![csv::read(name, bytes, options)]),
-        DataKind::Json => Ok(Vec::new()),
+        DataKind::Json => Ok(json::read(name, bytes, options, limits)),
         DataKind::Sqlite => {
             let beside = |suffix: &str| {
                 files.find(&[name, suffix].concat(), limits).map(|file| Some(file?.bytes))
