@@ -5,6 +5,7 @@ mod json;
 pub(crate) mod script;
 mod sheet;
 mod sqlite;
+mod workbook;
 
 use std::rc::Rc;
 
@@ -28,7 +29,7 @@ pub(crate) fn read(
         DataKind::Csv | DataKind::Workbook if is_plain_text(file) => {
             Ok(vec![csv::read(name, bytes, options)])
         }
-        DataKind::Csv | DataKind::Workbook => Ok(vec![csv::read(name, bytes, options)]),
+        DataKind::Csv | DataKind::Workbook => Ok(workbook::read(name, bytes, options, limits)),
         DataKind::Json => Ok(json::read(name, bytes, options, limits)),
         DataKind::Sqlite => {
             let beside = |suffix: &str| {
