@@ -175,6 +175,10 @@ impl Walk<'_, '_> {
         };
         Ok(Some(match (cell.kind.as_str(), value) {
             _ if cell.is_error => Content::Error(cell.text.as_str().into()),
+            // A test such as =A1>0 needs no format to be shown as a word.
+            ("float", Some(value @ ("0" | "1"))) if own.is_none() && is_word(&cell.text) => {
+                Content::truth(value == "1")
+            }
             ("float" | "percentage" | "currency", Some(value)) => {
                 let usual = match (cell.kind.as_str(), &cell.currency) {
                     ("percentage", _) => "0.00%".to_owned(),
@@ -286,4 +290,8 @@ pub(super) fn read(archive: &mut Archive, budget: &mut Budget) -> Result<Book> {
     } else {
         Err(foreign("an OpenDocument file without sheets"))
     }
+}
+
+fn is_word(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(char::is_alphabetic)
 }
