@@ -34,7 +34,9 @@ fn rules(relation: Relation, left: &Bound, right: &Bound) -> Rules {
     };
     let by_shape = |(own, other): (&Bound, &Bound)| match own.shape() {
         Some(Shape::Span) => true,
-        Some(Shape::Parameter) => is_unconverted,
+        Some(Shape::Parameter) => {
+            is_unconverted || (affinity == Affinity::Numeric && relation.is_ordering())
+        }
         Some(shape) if shape.is_text() => {
             relation.is_ordering() || (is_unconverted && is_number(other))
         }

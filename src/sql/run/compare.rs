@@ -48,9 +48,13 @@ fn as_numbers(
     b: &Value,
 ) -> Result<Option<(Value, Value)>> {
     let is_unconverted = rules.affinity == Affinity::Blob;
+    let is_numeric_order = rules.affinity == Affinity::Numeric && relation.is_ordering();
     let number = |value: &Value| -> Result<Option<Value>> {
         let Value::Text(text) = value else { return Ok(value.is_number().then(|| value.clone())) };
         Ok(match text.role() {
+            Some(Role::Parameter) if text.is_guarded() && is_numeric_order => {
+                value.as_number()?.map(Value::from)
+            }
             Some(Role::Parameter) if !is_unconverted => None,
             Some(Role::Parameter) if text.is_guarded() || parse_number(text).1 => {
                 value.as_number()?.map(Value::from)
