@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    EncoderResult, Encoding, ISO_8859_2, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252,
+};
 
 use crate::diagnostic::{Fault, Kind, Result};
 
@@ -88,7 +90,17 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
 
     // Where both read it alike, the commoner name is the less surprising.
     let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&sample).0;
-    if read(guessed) == read(WINDOWS_1252) { WINDOWS_1252 } else { guessed }
+    match guessed {
+        _ if read(guessed) == read(WINDOWS_1252) => WINDOWS_1252,
+        // These two differ in a few letters, too few for a short file to tell. Excel writes the
+        // second.
+        _ if guessed == ISO_8859_2 && has_only_letters(&read(WINDOWS_1250)) => WINDOWS_1250,
+        _ => guessed,
+    }
+}
+
+fn has_only_letters(text: &str) -> bool {
+    text.chars().all(|c| c.is_ascii() || c.is_alphabetic() || "€§°\u{a0}".contains(c))
 }
 
 fn detect(bytes: &[u8], declared: Option<&'static Encoding>) -> &'static Encoding {
