@@ -83,6 +83,28 @@ fn arguments_get_what_they_need() {
 }
 
 #[test]
+fn accents_are_composed_and_qr_codes_and_french_punctuation_kept() {
+    let french = r"\usepackage[english,french]{babel}";
+    for (template, cell, want) in [
+        ("##1", "Rene\u{301}e \u{2126}", "Renée \u{2126}"),
+        (r"\input{##1}", "e\u{301}", "\\input{e\u{301}}"),
+        (
+            r"\qrcode[height=2cm]{##1}",
+            "a--b c_~%\n\\é",
+            r"\qrcode[height=2cm]{a--b\ c\_\~\%\?\\\detokenize{é}}",
+        ),
+        (
+            &format!("{french}##1"),
+            "10:30 ou ?",
+            &format!(r"{french}10{{\csname NoAutoSpacing\endcsname:}}30 ou ?"),
+        ),
+        (r"\usepackage[german]{babel}##1", "10:30", r"\usepackage[german]{babel}10:30"),
+    ] {
+        assert_eq!(written(template, cell), want);
+    }
+}
+
+#[test]
 fn guards_come_after_the_regex_pairs_and_spare_their_text() {
     assert_eq!(text(&with_pairs("--/<->/\\^/$^$", "a--b^<")), "a<->b$^$\\textless{}\n");
     assert_eq!(text(&with_pairs("%/ percent", "5%")), "5\\ percent\n");

@@ -11,9 +11,12 @@ use fastrand::Rng;
 use texdb::{Limit, Options};
 
 use crate::support::{database_bytes, project, scale};
+use crate::workbooks::make::{Xlsx, ods_parts, zipped};
 
 const QUICK_ROUNDS: u64 = 1500;
 const DATA: &[u8] = b"id,Full Name,pay,born\n1,A&B,\"1,5\",01.02.2024\n2,\xc3\xa9,2,\n";
+
+const ALL_ROWS: &str = r"\texdbdef{q}{select * from d order by 1}{##a}\texdbfor{q}{##a}";
 
 fn mutate(random: &mut Rng, seeds: &[Vec<u8>], words: &[&str], keeps_length: bool) -> Vec<u8> {
     let mut bytes = seeds[random.usize(..seeds.len())].clone();
@@ -52,9 +55,12 @@ fn fuzz(seeds: &[Vec<u8>], words: &[&str], files: impl Fn(&[u8]) -> Vec<(&'stati
     let (seconds, started) = (scale("TEXDB_FUZZ_SECONDS", 0), Instant::now());
     let mut options = Options::default();
     (options.source_map, options.parameters) = (true, vec!["1".to_owned()]);
-    for (limit, value) in
-        [(Limit::OutputBytes, 1 << 20), (Limit::Recursion, 1000), (Limit::Rows, 10_000)]
-    {
+    for (limit, value) in [
+        (Limit::OutputBytes, 1 << 20),
+        (Limit::Recursion, 1000),
+        (Limit::Rows, 10_000),
+        (Limit::InputBytes, 1 << 22),
+    ] {
         options.limits.set(limit, value);
     }
     let (mut rounds, mut accepted, mut slowest) = (0, 0, Duration::ZERO);
@@ -90,6 +96,7 @@ fn templates() {
         "\\texdbdef{##q}{select * from d}{}\n\\texdbfor*[sep={, },last=&]{##q}{\\href{##id}{##full_name} \\texdbrow % c\n}\\texdbelse{x}\n",
         "\\texdbdef{q}{select id, 'a_b' from d}{A/(?<n>\\d)+(?=$)/${n}$1,B/[a-c\\w]{1,2}|\\Z/$`}\\texdbforfile{q}{A.tex}{\\label{B}\\texdbraw{A}}",
         "%!texDB!\\texdbcommand{delete from d where id = ##1}\\texdbnumber[decimals=2,locale=fr]{##1}\\texdbdate[format={d 'x' MMMM}]{2024-01-02}",
+        "\\texdbsetup{rules=spreadsheet, locale=sv}\\texdbwhen*{##1 > 0}{\\texdblines[sep={, }]{a ##1 % c\n\\\\ \\texdbvalue[words,locale=de]{max(id) / 3 from d}}}\\texdbelse{x}",
         "\\texdbconnection{a,b,c,d,e}\\texdbdef{q}{select 1}{}\\texdbif{q}{\\texdbinput{i}\\item[##1]}",
     ]);
     let words = [
@@ -174,14 +181,71 @@ fn sqlite_files() {
 fn csv_files() {
     let words = [
         ",", ";", "\"", "\n", "\r", " ", "é", "1", ".", "-", "€", "sep=", "/", ":", "\0", "Mar",
-        "e9",
+        "e9", "%", "'", " GMT+", "h",
     ];
-    let template = r"\texdbdef{q}{select * from d order by 1}{##a}\texdbfor{q}{##a}";
+
     let seeds = [
         DATA.to_vec(),
         b"Title\n\nday;n\n3/4/24 1:05 PM;(1.234,5)\n2024-01-02T03:04Z;\"x\"\"\"\n".to_vec(),
     ];
-    fuzz(&seeds, &words, |input| vec![("t.tex", template.into()), ("d.csv", input.to_vec())]);
+    fuzz(&seeds, &words, |input| vec![("t.tex", ALL_ROWS.into()), ("d.csv", input.to_vec())]);
+}
+
+#[test]
+fn json_files() {
+    let words =
+        ["{", "}", "[", "]", ",", ":", "\"", "\\", "\\ud800", "null", "-", "1e999", "\n", "é"];
+    let seeds = seeds(&[
+        r#"[{"a": 1.50, "b": {"c": [1, {"d": "x"}]}}, {"a": "2", "b": null}]"#,
+        "{\"a\": true}\n{\"d\": [{\"a\": 1}]}",
+    ]);
+    fuzz(&seeds, &words, |input| vec![("t.tex", ALL_ROWS.into()), ("d.json", input.to_vec())]);
+}
+
+/// A changed byte of the zip would only fail its checksum, so the XML is changed before it is packed.
+#[test]
+fn workbooks() {
+    let words = [
+        "<",
+        ">",
+        "\"",
+        "/",
+        "0",
+        "9999999999",
+        "-",
+        "e308",
+        "XFD",
+        ";",
+        "#",
+        "[h]",
+        "é",
+        "&amp;",
+        "P",
+        ":",
+    ];
+    let mut xlsx = Xlsx::of(
+        "a|b\n1.5@1|45720.5@2\n~x|><f>1</f>\n t=\"d\"><v>2025-01-02T03:04:05</v>",
+        &["#,##0.0 \"€\";(0)", "d mmm h:mm"],
+    );
+    xlsx.table = Some("name=\"d\" ref=\"A1:B4\"");
+    let styles = "<number-style name=\"n\"><number decimal-places=\"2\" grouping=\"true\" min-integer-digits=\"1\">\
+        <embedded-text position=\"2\">-</embedded-text></number><map condition=\"value()&gt;0\" apply-style-name=\"n\"/></number-style>\
+        <style name=\"c\" family=\"table-cell\" data-style-name=\"n\" parent-style-name=\"c\"/>";
+    let rows = "<table-row number-rows-repeated=\"2\"><table-cell style-name=\"c\" value-type=\"float\" value=\"1234.5\" number-columns-repeated=\"2\"/>\
+        <table-cell value-type=\"time\" time-value=\"PT1H2M\"><p>a<s c=\"2\"/></p></table-cell></table-row>";
+
+    for parts in [xlsx.parts(), ods_parts(styles, rows)] {
+        let seed = parts.iter().map(|(_, xml)| xml.as_str()).collect::<Vec<_>>().join("\u{1}");
+        fuzz(&seeds(&[&seed]), &words, |input| {
+            let changed = String::from_utf8_lossy(input);
+            let parts: Vec<_> = parts
+                .iter()
+                .zip(changed.split('\u{1}'))
+                .map(|((name, _), xml)| (name.clone(), xml.to_owned()))
+                .collect();
+            vec![("t.tex", ALL_ROWS.into()), ("d.xlsx", zipped(&parts))]
+        });
+    }
 }
 
 #[test]

@@ -88,6 +88,74 @@ fn numbers_and_dates_in_each_locale() {
 }
 
 #[test]
+fn values_conditions_and_lines_in_place() {
+    for (body, want) in [
+        (r"\texdbfor*{##p}{\texdbvalue{##id * 2 + \texdbrow},}", "3,6,9,\n"),
+        (
+            r"\texdbvalue{select max(full_name) from people where id = 2} \texdbvalue{select 1 where 0}.",
+            "Bo \\& Co .\n",
+        ),
+        (
+            r"\texdbvalue[decimals=1, locale=de]{sum(pay) from people} \texdbvalue[format=iso]{'1.3.2024'}",
+            "1.234,6 2024-03-01\n",
+        ),
+        (
+            r"\texdbvalue[locale=de]{1234.5} \texdbvalue[locale=de]{date('2024-03-01')} \texdbvalue[words]{7 % 4}",
+            "1.234,5 1. März 2024 three\n",
+        ),
+        (r"\texdbfor*{##p}{\texdbwhen*{##pay > 0 -- why}{a}\texdbelse{b}}", "abb\n"),
+        (r"x\texdbwhen{exists (select * from people)}{yes}\texdbelse{no}", "x\nyes\n"),
+        (
+            r"\texdbfor{##p}{\texdblines{##born ##pay \\ \textbf{##born} \\ No. ##pay\\ \texdbdate[format=yy]{##born}}}",
+            "2024-03-01 1234.565\\\\\\textbf{2024-03-01}\\\\No. 1234.565\\\\24\n1999-12-31 -0.004\\\\\\textbf{1999-12-31}\\\\No. -0.004\\\\99\nNo.\n",
+        ),
+        (
+            "\\texdblines[sep=\\newline]{ % who\n  A \\\\\n  \\texdbvalue{'b' || char(13, 10, 10) || '[c] '} % where\n}.",
+            "A\\newline b\\newline {[}c].\n",
+        ),
+        (
+            r"\texdbdef{l}{values ('de'), ('pl')}{##l}\texdbfor*{l}{\texdbsetup{locale=##l}\texdbdate[format=MMMM]{2025-01-01} }",
+            "Januar styczeń \n",
+        ),
+    ] {
+        let report = people(body);
+        assert_eq!((text(&report).as_str(), warnings(&report).as_str()), (want, ""), "{body}");
+    }
+    for (body, parts) in [
+        (r"\texdbvalue{select id from people}", ["3 rows", "LIMIT 1"]),
+        (r"\texdbvalue{1, 2}", ["2 columns", "t.tex:2:13"]),
+        (r"\texdbwhen{1 < ##gone}{}", ["no variable ##gone", "t.tex:2:16"]),
+        (r"\texdbvalue[format=iso, decimals=2]{1}", ["not both", "t.tex:2:25"]),
+        (r"\texdbsetup{rules=spreadshet}", ["did you mean spreadsheet?", "t.tex:2:13"]),
+        (r"\texdbsetup{locale=de-XY}", ["no locale de-XY", "de-AT"]),
+    ] {
+        assert_has(&error(&people(body)), &parts);
+    }
+}
+
+#[test]
+fn numbers_in_words() {
+    for (locale, number, want) in [
+        ("en", "-1246.5", "minus one thousand two hundred forty-six point five"),
+        ("en-GB", "1000101", "one million one hundred and one"),
+        ("en-IN", "12500000", "one crore twenty-five lakh"),
+        ("de", "101001", "einhunderteintausendeins"),
+        ("de", "2001000030", "zwei Milliarden eine Million dreißig"),
+        ("fr", "80200", "quatre-vingt mille deux cents"),
+        ("fr", "200000071", "deux cents millions soixante et onze"),
+        ("fr-BE", "91", "nonante et un"),
+        ("es", "21100", "veintiún mil cien"),
+        ("es", "1001000031", "mil un millones treinta y uno"),
+    ] {
+        assert_eq!(
+            text(&people(&format!(r"\texdbnumber[words, locale={locale}]{{{number}}}"))).trim_end(),
+            want
+        );
+    }
+    assert_has(&error(&people(r"\texdbnumber[words, locale=pl]{1}")), &["en, de, fr and es"]);
+}
+
+#[test]
 fn differences_from_nlatexdb() {
     for (body, want) in [
         (r"\texdbdef{q}{select '##' || 'ab', 2}{##a,##ab}\texdbfor{q}{##a ##ab}", "\\#\\#ab 2\n"),

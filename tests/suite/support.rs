@@ -79,6 +79,90 @@ pub fn select(
     Ok(rows.map(|row| row.split('\u{1f}').map(str::to_owned).collect()).collect())
 }
 
+/// What a query printed, with bars between its cells, and what was said.
+pub struct Answer {
+    sql: String,
+    pub rows: Result<String, String>,
+    pub warnings: Vec<String>,
+    pub notes: String,
+}
+
+/// Runs `sql` after the commands in `setup`.
+pub fn ask(files: &[(&str, &[u8])], setup: &str, sql: &str) -> Answer {
+    struct Width(usize);
+    impl texdb::Observer for Width {
+        fn query(&mut self, run: texdb::QueryRun) {
+            self.0 = run.columns.len();
+        }
+    }
+
+    let (mut project, mut options, mut width) = (project(files), Options::default(), Width(1));
+    (options.escape, options.trace) = (Escape::None, true);
+    options.parameters = ["2025", "100", "0,19"].map(String::from).into();
+    project.add_file("t.tex", select_template(setup, sql, 1));
+    project.render_observed("t.tex", &options, &mut width);
+    project.add_file("t.tex", select_template(setup, sql, width.0.max(1)));
+
+    let report = project.render("t.tex", &options);
+    let said = |severity| {
+        report
+            .diagnostics
+            .iter()
+            .filter(move |said| said.severity == severity)
+            .map(ToString::to_string)
+    };
+    let rows = || {
+        text(&report)
+            .trim_end()
+            .replace('\u{1f}', "|")
+            .split_terminator('\u{1e}')
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
+    Answer {
+        sql: sql.to_owned(),
+        rows: report.error().map_or_else(|| Ok(rows()), |error| Err(error.to_string())),
+        warnings: said(Severity::Warning).collect(),
+        notes: said(Severity::Note).collect(),
+    }
+}
+
+impl Answer {
+    /// It gave these rows, and no warning.
+    #[track_caller]
+    pub fn is(&self, rows: &str) {
+        assert_eq!(
+            (self.rows.as_deref(), self.warnings.concat()),
+            (Ok(rows), String::new()),
+            "{}",
+            self.sql
+        );
+    }
+
+    /// The same, where the setup has printed a line.
+    #[track_caller]
+    pub fn ends_in(&self, row: &str) {
+        assert_eq!(
+            self.rows.as_ref().map(|rows| rows.lines().last()),
+            Ok(Some(row)),
+            "{}",
+            self.sql
+        );
+        assert_eq!(self.warnings.concat(), "");
+    }
+
+    #[track_caller]
+    pub fn warns(&self, rows: &str, parts: &[&str]) {
+        assert_eq!(self.rows.as_deref(), Ok(rows), "{}", self.sql);
+        assert_has(&format!("{}\n{}", self.sql, self.warnings.join("\n")), parts);
+    }
+
+    #[track_caller]
+    pub fn fails(&self, parts: &[&str]) {
+        assert_has(self.rows.as_ref().expect_err(&self.sql), parts);
+    }
+}
+
 /// Real SQLite's cells, printed as a template prints them but for the spelling of real numbers.
 pub fn ask_sqlite(
     connection: &rusqlite::Connection,

@@ -1,0 +1,66 @@
+//! The cases in `tests/cases/reports`, each made after a fault that people meet.
+//!
+//! A case starts with `=== name`. Its sections start with `--- name`: data files, a `doc.tex`, a
+//! `query` whose cells are joined by bars, `args`, the `output`, and patterns for the `warning` that
+//! must come and the `error` that may.
+
+use std::collections::HashMap;
+use std::fs;
+
+use regex::{Regex, RegexBuilder};
+
+use crate::support::texdb;
+
+fn sections<'a>(text: &'a str, mark: &str) -> Vec<(&'a str, &'a str)> {
+    let parts =
+        Regex::new(&format!("(?m)^{mark} ")).unwrap().split(text).skip(1).collect::<Vec<_>>();
+    parts
+        .into_iter()
+        .map(|part| part.split_once('\n').unwrap())
+        .map(|(name, body)| (name, body.trim_matches('\n')))
+        .collect()
+}
+
+fn check(name: &str, case: &HashMap<&str, &str>) {
+    let work = tempfile::tempdir().unwrap();
+    let mut template = case.get("doc.tex").unwrap_or(&"").to_string();
+    let mut arguments = vec!["-e", "utf-8", "-o", "-"];
+    if let Some(sql) = case.get("query") {
+        let width = case["output"].lines().next().unwrap().split('|').count();
+        let names: Vec<String> = (0..width).map(|at| format!("##v{at}")).collect();
+        template += &format!(
+            "\n\\texdbdef{{##q}}{{{sql}}}{{{}}}\n\\texdbfor{{##q}}{{{}}}",
+            names.join(","),
+            names.join("|")
+        );
+        arguments.push("-n");
+    }
+    for (file, content) in case.iter().filter(|(file, _)| file.contains('.') && **file != "doc.tex")
+    {
+        fs::write(work.path().join(file), format!("{content}\n")).unwrap();
+        arguments.extend(["-d", file]);
+    }
+    fs::write(work.path().join("doc.tex"), template + "\n").unwrap();
+    arguments.extend(["doc.tex"].into_iter().chain(case.get("args").unwrap_or(&"").lines()));
+
+    let run = texdb(work.path(), &arguments);
+    let said = String::from_utf8_lossy(&run.stderr).replace('\n', " ");
+    assert_eq!(
+        String::from_utf8_lossy(&run.stdout).trim_matches('\n'),
+        case["output"],
+        "{name}: {said}"
+    );
+    assert_eq!(said.contains("warning:"), case.contains_key("warning"), "{name}: {said}");
+    let pattern =
+        RegexBuilder::new(case.get("warning").unwrap_or(&"")).case_insensitive(true).build();
+    assert!(pattern.unwrap().is_match(&said), "{name}: {said}");
+}
+
+#[test]
+fn cells_mean_what_their_owner_means() {
+    let cases = sections(include_str!("../cases/reports/cells.txt"), "===");
+    assert_eq!(cases.len(), 41);
+    for (name, case) in cases {
+        check(name, &sections(case, "---").into_iter().collect());
+    }
+}
