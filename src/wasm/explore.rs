@@ -38,7 +38,7 @@ pub(crate) struct TableInfo {
 pub(crate) struct FileInfo {
     name: String,
     kind: &'static str,
-    /// For CSV: the settings that it was read with.
+    /// The settings that its first table was read with.
     settings: Vec<(&'static str, String)>,
     tables: Vec<TableInfo>,
     error: Option<JsDiagnostic>,

@@ -46,6 +46,14 @@ fn known_declaration(bytes: &[u8]) -> Option<&'static Encoding> {
     declared_encoding(bytes).filter(|declared| *declared != X_USER_DEFINED)
 }
 
+/// What is wrong with settings for `addFile`, if anything.
+#[wasm_bindgen(js_name = settingsProblem)]
+pub fn settings_problem(settings: &str) -> Option<String> {
+    let fault = provider::read_options(settings).err()?;
+    let hint = fault.hint.as_ref().map(|hint| format!("; {hint}"));
+    Some(fault.message.clone() + &hint.unwrap_or_default())
+}
+
 /// A file's text as the renderer reads it. `csv_options` are those of `addFile`.
 #[wasm_bindgen(js_name = decodeFile, unchecked_return_type = "DecodedText")]
 pub fn decode_file(

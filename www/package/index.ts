@@ -26,9 +26,9 @@ export interface LoadOptions {
 
 /** Templates and data. Data is read once, and kept for later renders. */
 export interface Project {
-  /** Adds a file, or replaces the one of that name. CSV, SQLite and .sql files become tables. */
+  /** Adds a file, or replaces the one of that name. Data files become tables. */
   addFile(name: string, content: Content): void;
-  /** Adds a data file whatever its name, with CSV settings such as "Decimal=comma;Dates=dmy". */
+  /** Adds a data file whatever its name, with settings such as "Decimal=comma;Dates=dmy". */
   addData(name: string, content: Content, csvSettings?: string): void;
   removeFile(name: string): void;
   /** Faults in the template or the data do not throw; they are in the report. */

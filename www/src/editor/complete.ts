@@ -14,7 +14,7 @@ import { columnInSql, commandForms, plainName, sqlName } from "./vocabulary";
 const LATEX =
   "documentclass{} usepackage{} begin{} end{} section{} subsection{} textbf{} emph{} item includegraphics{} href{}{} label{} ref{} newpage toprule midrule bottomrule";
 const FUNCTIONS =
-  "count sum total avg min max group_concat round coalesce printf substr replace upper lower length date strftime julianday iif";
+  "count sum total avg min max group_concat round coalesce printf substr replace upper lower length date strftime julianday hours iif";
 
 const commandCompletions = (): Completion[] => [
   ...commandForms().map(([usage, info]) => {

@@ -35,7 +35,7 @@ interface Sheet {
 export function isEditable(name: string, file: ProjectFile): boolean {
   const isText =
     ["template", "script", "text"].includes(kindOf(name)) ||
-    (formatOf(name, file.bytes) === "csv" && !/\.(xlsx?|ods)$/i.test(name));
+    ["csv", "json"].includes(formatOf(name, file.bytes) ?? "");
   return isText && (file.bytes.length < LARGEST_EDITABLE || kindOf(name) === "template");
 }
 

@@ -15,9 +15,10 @@ import type { Session } from "../render/session";
 import { Cancelled } from "../render/supervised";
 import { button, byId, count, el, fill, messageOf } from "../ui/dom";
 import type { Tabs } from "../ui/tabs";
-import { csvSettings } from "./csv-settings";
+
 import { Grid } from "./grid";
 import { showProblems } from "./problems";
+import { readSettings } from "./read-settings";
 
 /** A table, or a file that has none to show. */
 interface Choice {
@@ -76,6 +77,15 @@ export class DataPanel {
     );
   }
 
+  /** Whether several tables or files could be meant by `name`. */
+  private isAmbiguous(name: string): boolean {
+    const names = this.session.dataFiles.flatMap((file) => [
+      withoutExtension(baseName(file.name)),
+      ...file.tables.map((table) => table.name),
+    ]);
+    return names.filter((other) => plainName(other) === plainName(name)).length > 1;
+  }
+
   /** The table as SQL must name it: with its file, if another file has one of that name. */
   private reference({ file, table }: Required<Choice>): string {
     const namesakes = this.choices().filter(
@@ -93,8 +103,16 @@ export class DataPanel {
     this.isCurrent = true;
     const choices = this.choices();
     const inFile = choices.filter(({ file }) => file.name === this.wanted.file);
-    const chosen =
-      inFile.find(({ table }) => table?.name === this.wanted.table) ?? inFile[0] ?? choices[0];
+    // Another file's table must not stand in for one that is still being read.
+    const { file = "" } = this.wanted;
+    const isAwaited = inFile.length === 0 && this.workspace.project.files.has(file);
+    const chosen = isAwaited
+      ? undefined
+      : (inFile.find(({ table }) => table?.name === this.wanted.table) ?? inFile[0] ?? choices[0]);
+    const nothing = isAwaited
+      ? `Reading ${file}…`
+      : "No data yet. Add a spreadsheet, or a CSV, JSON or SQLite file.";
+
     const focused = document.activeElement?.id;
     fill(
       byId("tables"),
@@ -102,9 +120,7 @@ export class DataPanel {
     );
     fill(
       byId("table-details"),
-      ...(chosen
-        ? this.details(chosen)
-        : [el("p", { className: "empty" }, "No data yet. Add a CSV, SQLite or .sql file.")]),
+      ...(chosen ? this.details(chosen) : [el("p", { className: "empty" }, nothing)]),
     );
     if (focused) document.getElementById(focused)?.focus();
     if (this.console.state.doc.toString() === this.automaticSql) {
@@ -144,6 +160,9 @@ export class DataPanel {
       ...(file.error ? [file.error] : []),
       ...(table?.diagnostics ?? []).filter(({ kind }) => kind !== "detected"),
     ]);
+    // Nobody calls their list Sheet1.
+    const stem = withoutExtension(baseName(file.name));
+    const isNamedByFile = file.kind === "workbook" && file.tables.length === 1;
     const starter = (
       label: string,
       suffix: string,
@@ -155,8 +174,10 @@ export class DataPanel {
         label,
         () =>
           this.start(
-            `${plainName(table.name)}-${suffix}.tex`,
-            write(table, this.reference({ file, table })),
+            `${plainName(isNamedByFile ? stem : table.name)}-${suffix}.tex`,
+            isNamedByFile && !this.isAmbiguous(stem)
+              ? write({ ...table, name: stem }, sqlName(stem))
+              : write(table, this.reference({ file, table })),
           ),
         { className: "small" },
       );
@@ -173,7 +194,7 @@ export class DataPanel {
         starter("Start a table", "table", tableTemplate),
         starter("Start a letter per row", "letters", letterTemplate),
       ),
-      file.kind === "csv" && csvSettings(file, this.workspace),
+      readSettings(file, table, this.workspace),
       problems,
     ];
   }

@@ -226,7 +226,7 @@ export function setUpHelp(): void {
       "p",
       {},
       ...prose(
-        "A template is LaTeX with these commands. Each CSV file is a table named after it, and the SQL is SQLite's. `##1` to `##9` are the parameters.",
+        "A template is LaTeX with these commands. Each sheet, CSV file and JSON file is a table under its name, and the SQL is SQLite's. `##1` to `##9` are the parameters.",
       ),
     ),
     el(

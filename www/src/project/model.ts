@@ -5,7 +5,7 @@ import { decode, utf8 } from "./text";
 /** Never changed: an edit makes a new one, so that comparing objects tells what is new. */
 export interface ProjectFile {
   readonly bytes: Uint8Array;
-  /** Settings that override what is detected in a CSV file, as in a connection string. */
+  /** Settings that override what is detected in a data file, as in a connection string. */
   readonly csv?: string;
   /** It came with an example, and is untouched. */
   readonly sample?: boolean;
