@@ -41,8 +41,10 @@ export const OTHER_PARAMETERS = ["Ghent"];
 
 const tex = String.raw;
 
+const SETUP = tex`\texdbsetup{rules=spreadsheet}`;
+
 function page(definitions: string, body: string): string {
-  return `\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage{lmodern}\n\n${definitions}\n\n\\begin{document}\n${body}\n\\end{document}\n`;
+  return `\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage{lmodern}\n\n${SETUP}\n${definitions}\n\n\\begin{document}\n${body}\n\\end{document}\n`;
 }
 
 const MEMBERS = tex`\texdbdef{##members}{select * from members}{}`;
@@ -61,7 +63,7 @@ export const LESSONS: Lesson[] = [
     id: "loop",
     title: "A first loop",
     teaching: [
-      "Each CSV file is a table; look at `members` under Data. `\\texdbdef` gives a query a name, and `\\texdbfor` repeats its body for each row.",
+      "Each CSV file, and each sheet of a workbook, is a table; look at `members` under Data. `\\texdbdef` gives a query a name, and `\\texdbfor` repeats its body for each row.",
       "In the body, each column is a variable: `##name`, `##city`. Characters such as `&` are escaped for you.",
     ],
     task: "Make each item read like `Mira Okafor, Leeds`.",
@@ -73,6 +75,7 @@ export const LESSONS: Lesson[] = [
     title: "Choosing and sorting",
     teaching: [
       "The query is SQL. `where city = 'Leeds'` keeps some rows, and `order by name` sorts them; `desc` after it reverses the order. You can try any query in the console under Data.",
+      "`\\texdbsetup{rules=spreadsheet}` makes SQL sort and calculate as a spreadsheet does: `Åsa` comes before `Bo`, and `7 / 2` is 3.5.",
     ],
     task: "List only the members whose `fee` is above 40, the highest fee first.",
     start: page(MEMBERS, NAMES),
@@ -170,7 +173,7 @@ export const LESSONS: Lesson[] = [
       "`\\texdbforfile{query}{file name}{body}` is a loop that writes each row into a file of its own. The body is then a whole document, and the name needs a variable, so that no two are alike.",
     ],
     task: "Write each member's letter into a file named like `letter-1.tex`, by the member's `##id`.",
-    start: `${MEMBERS}\n\\texdbfor{##members}{${LETTER}}\n`,
-    solution: `${MEMBERS}\n\\texdbforfile{##members}{letter-##id.tex}{${LETTER}}\n`,
+    start: `${SETUP}\n${MEMBERS}\n\\texdbfor{##members}{${LETTER}}\n`,
+    solution: `${SETUP}\n${MEMBERS}\n\\texdbforfile{##members}{letter-##id.tex}{${LETTER}}\n`,
   },
 ];

@@ -49,7 +49,8 @@ function fields(table: TableInfo): Field[] {
 }
 
 function definition(chosen: Field[], reference: string): string {
-  return `% Each column becomes a variable. Add "where" or "order by" to choose and sort the rows.
+  return `\\texdbsetup{rules=spreadsheet}
+% Each column becomes a variable. Add "where" or "order by" to choose and sort the rows.
 \\texdbdef{##rows}{select ${chosen.map((field) => field.sql).join(", ")} from ${reference}}{}`;
 }
 
