@@ -1,4 +1,4 @@
-// The page in Chromium: the delay after an edit, a million rows, and the PDF.
+// The page in Chromium: the delay after an edit, a million rows, a workbook, and the PDF.
 import { equal } from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -8,7 +8,7 @@ import { DIST, TARGET } from "../tools/paths";
 import { serve, type Site } from "../tools/serve";
 import { mb, median, ms, race, report } from "./measure";
 import { runCommand } from "./renderers";
-import { INPUTS, makeWorkloads, WORKLOADS } from "./workloads";
+import { INPUTS, makeWorkbook, makeWorkloads, WORKLOADS } from "./workloads";
 
 const EDITS = 15;
 
@@ -36,6 +36,14 @@ async function withPage(
 async function upload(page: Page, folder: string, names: string[], output: string): Promise<void> {
   await page.getByLabel("Add files").setInputFiles(names.map((name) => join(folder, name)));
   await page.locator("#output-note", { hasText: output }).waitFor({ state: "attached" });
+}
+
+async function downloadTex(page: Page): Promise<Buffer> {
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name: "Download .tex" }).click(),
+  ]);
+  return readFileSync(await download.path());
 }
 
 export async function page(): Promise<void> {
@@ -72,14 +80,26 @@ export async function page(): Promise<void> {
       const started = performance.now();
       await upload(page, folder, [...INPUTS.SQLite, `${workload}.tex`], `${workload}1.tex`);
       report(`${workload}: 1,000,000 rows in the page`, (performance.now() - started) / 1000, "s");
-      const [download] = await Promise.all([
-        page.waitForEvent("download"),
-        page.getByRole("button", { name: "Download .tex" }).click(),
-      ]);
+      const output = await downloadTex(page);
       runCommand({ folder, workload, inputs: INPUTS.SQLite });
-      equal(readFileSync(await download.path()).compare(readFileSync(join(folder, "ours.out"))), 0);
+      equal(output.compare(readFileSync(join(folder, "ours.out"))), 0);
     });
   }
+}
+
+export async function workbook(): Promise<void> {
+  const { folder, output } = makeWorkbook(100_000);
+  const seconds: number[] = [];
+  for (let run = 0; run < 3; run++) {
+    await withPage("block", async (page) => {
+      const started = performance.now();
+      await upload(page, folder, ["orders.xlsx", "sheet.tex"], "sheet1.tex");
+      seconds.push((performance.now() - started) / 1000);
+      equal((await downloadTex(page)).toString(), output);
+    });
+  }
+  const slowest = `slowest ${Math.max(...seconds).toFixed(2)} s`;
+  report("an .xlsx of 100,000 rows in the page", median(seconds), "s", 5, slowest);
 }
 
 export async function pdf(): Promise<void> {

@@ -1,11 +1,11 @@
 // The benchmark, which `./run bench` starts once the optimised builds are there. It exits 1 if a
 // target is missed.
 import { cpus } from "node:os";
-import { page, pdf } from "./browser";
+import { page, pdf, workbook } from "./browser";
 import { conclude } from "./measure";
 import { scale, speed } from "./speed";
 
-const PARTS: Record<string, () => Promise<void>> = { speed, scale, page, pdf };
+const PARTS: Record<string, () => Promise<void>> = { speed, scale, page, workbook, pdf };
 
 console.log(
   `${cpus().length} × ${cpus()[0]?.model ?? "unknown processor"}, Node ${process.version}`,

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import initSqlJs from "sql.js";
 import { TARGET } from "../tools/paths";
+import { type Cell, xlsx } from "../tools/xlsx";
 
 export const TEMPLATES = {
   flat: String.raw`\texdbdef{##o}{select id, item, qty, price from orders}{##id,##item,##qty,##price}
@@ -27,6 +28,51 @@ export const INPUTS = { SQLite: ["shop.sqlite"], CSV: ["customers.csv", "orders.
 
 const WORDS = "Bolt Nut Gear Frame Größe 5% A&B x_y Panel Cable".split(" ");
 
+/** Draws whole numbers below a limit. */
+function seeded(): (limit: number) => number {
+  let state = 1;
+  return (limit) => (state = (state * 48_271) % 2_147_483_647) % limit;
+}
+
+/** Writes orders.xlsx and sheet.tex, which prints each cell, and gives the output that is due. */
+export function makeWorkbook(orders: number): { folder: string; output: string } {
+  const folder = join(TARGET, "bench", "workbook");
+  const below = seeded();
+  const rows: Cell[][] = [["Id", "Customer", "Item", "Day", "Qty", "Price", "Tax", "Note"]];
+  let output = "";
+  for (let id = 1; id <= orders; id++) {
+    const [customer, item] = [`Customer ${below(5000)}`, `Item ${below(300)}`];
+    const [day, qty, cents, note] = [below(2000), below(9) + 1, below(90_000), `Order ${id}`];
+    const formatted: Cell[] = [
+      [43_831 + day, "yyyy\\-mm\\-dd"],
+      qty,
+      [cents / 100, "0.00"],
+      [0.19, "0%"],
+    ];
+    rows.push([[id, "000000"], customer, item, ...formatted, note]);
+
+    const date = new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10);
+    const shown = [
+      String(id).padStart(6, "0"),
+      customer,
+      item,
+      date,
+      qty,
+      (cents / 100).toFixed(2),
+    ];
+    output += `${[...shown, "19\\%", note, (qty * cents) / 100].join(" & ")}\n`;
+  }
+
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "orders.xlsx"), xlsx({ Orders: rows }));
+  writeFileSync(
+    join(folder, "sheet.tex"),
+    String.raw`\texdbdef{##o}{select *, qty * price as sum from orders}{}%
+\texdbfor{##o}{##id & ##customer & ##item & ##day & ##qty & ##price & ##tax & ##note & ##sum}`,
+  );
+  return { folder, output };
+}
+
 /** Gives the folder that has the files. */
 export async function makeWorkloads(orders: number): Promise<string> {
   const folder = join(TARGET, "bench", String(orders));
@@ -34,8 +80,7 @@ export async function makeWorkloads(orders: number): Promise<string> {
   for (const name of WORKLOADS) writeFileSync(join(folder, `${name}.tex`), TEMPLATES[name]);
   if (existsSync(join(folder, "shop-indexed.sqlite"))) return folder;
 
-  let state = 1;
-  const below = (limit: number): number => (state = (state * 48_271) % 2_147_483_647) % limit;
+  const below = seeded();
   const word = (): string => WORDS[below(WORDS.length)] ?? "";
   const customers = orders / 20;
   const tables: [name: string, columns: string, rows: (string | number)[][]][] = [

@@ -23,12 +23,6 @@ const fixture = (name: string) => readFileSync(join(WWW, "tests/fixtures", name)
  */
 const FIXTURE_OUTPUT = "For R&D: 3.234";
 
-/** Listing the projects waits for the save. */
-async function saved(bench: Bench) {
-  await bench.press(/^Projects/);
-  await bench.press("Close");
-}
-
 test("work and data survive a reload, and an example does not replace them", async ({
   bench,
   page,
@@ -36,7 +30,7 @@ test("work and data survive a reload, and an example does not replace them", asy
   await bench.add({ "people.csv": PEOPLE, "shop.db": await sqlite(ORDERS), "list.tex": NESTED });
   await bench.write(`${NESTED}##1`);
   await page.getByLabel("Parameter ##1").fill("kept");
-  await saved(bench);
+  await bench.saved();
   await page.reload();
   expect((await bench.download("Download .tex")).bytes.toString()).toBe(`${NESTED_OUTPUT}kept\n`);
 
@@ -54,7 +48,7 @@ test("work and data survive a reload, and an example does not replace them", asy
 
 test("two tabs do not overwrite each other", async ({ bench, context, site }) => {
   await bench.write("\\documentclass first");
-  await saved(bench);
+  await bench.saved();
   const other = new Bench(await context.newPage());
   await other.open(site.url);
   await other.write("second tab");

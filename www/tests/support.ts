@@ -58,6 +58,12 @@ export class Bench {
     return this.page.getByRole("tab", { name }).click();
   }
 
+  /** Listing the projects waits for the save. */
+  async saved() {
+    await this.press(/^Projects/);
+    await this.press("Close");
+  }
+
   async download(button: string) {
     const [download] = await Promise.all([this.page.waitForEvent("download"), this.press(button)]);
     return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };

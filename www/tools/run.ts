@@ -3,7 +3,7 @@ import { aptInstall, chromium, needCompiler } from "./install";
 import { packNpm } from "./npm-package";
 import { DIST, QUICK_SITE, SQL_CASES, TARGET, WWW } from "./paths";
 import { serve } from "./serve";
-import { run, say, succeeds } from "./shell";
+import { run, say, succeeds, which } from "./shell";
 import { buildSite, placeTex } from "./site";
 import { builtTexFolder, texFolder } from "./tex/build";
 import { buildWasm, lintWasm } from "./wasm";
@@ -13,7 +13,7 @@ const USAGE = `./run          build the page and serve it on loopback (PORT, def
 ./run test     all tests; further arguments go to the browser tests
 ./run test-build   ./run build, then the renderer's browser tests on that site
 ./run lint     rustfmt, clippy, Prettier, ESLint and tsc
-./run bench    the benchmark; further arguments choose its parts: speed, scale, page, pdf
+./run bench    the benchmark; further arguments choose its parts: speed, scale, page, workbook, pdf
 ./run tex      only build the TeX engine, and print its folder`;
 
 /** A TeX build that fails must not take the rest of the site with it. */
@@ -68,6 +68,9 @@ function rustTests(all: boolean): Promise<void> {
 
 async function test(args: string[]): Promise<void> {
   await needCompiler();
+  // Without it, the comparison with its export is skipped, and says so.
+  if (args.length === 0 && !which("soffice") && which("apt-get"))
+    await succeeds(aptInstall(["libreoffice-calc"], "the tests of workbooks"));
   await rustTests(args.length === 0);
   await buildQuickSite();
   const tex = await texFolder();
@@ -89,7 +92,7 @@ async function browserTests(site: string, args: string[]): Promise<void> {
 async function testBuild(): Promise<void> {
   await build();
   await rustTests(false);
-  await browserTests(DIST, ["package", "sql", "render", "learn", "data"]);
+  await browserTests(DIST, ["package", "sql", "render", "learn", "data", "workbook"]);
 }
 
 async function lint(): Promise<void> {
