@@ -1,4 +1,4 @@
-//! LaTeX reports, letters and invoices from CSV and SQLite data.
+//! LaTeX reports, letters and invoices from spreadsheets, CSV, JSON and SQLite.
 //!
 //! Put a template and its data into a [`Project`], and render it. The crate does no I/O and reads
 //! no clock: files come as bytes or from a [`FileSource`], and the time from [`Options::clock`].

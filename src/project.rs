@@ -27,7 +27,8 @@ impl Project {
         Self { files: Files::with_source(Box::new(source)), cache: DataCache::default() }
     }
 
-    /// Adds a file, or replaces the one of that name. CSV, SQLite and `.sql` files become tables.
+    /// Adds a file, or replaces the one of that name. Workbooks, and CSV, JSON, SQLite and `.sql`
+    /// files become tables.
     pub fn add_file(&mut self, name: &str, bytes: impl Into<Vec<u8>>) {
         self.add(File::new(name, bytes.into()));
     }

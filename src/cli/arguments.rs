@@ -23,8 +23,8 @@ impl From<EscapeName> for Escape {
     }
 }
 
-/// LaTeX reports, letters and invoices from spreadsheets, CSV and SQLite data. Writes TEMPLATE1.tex for
-/// TEMPLATE.tex.
+/// LaTeX reports, letters and invoices from spreadsheets, CSV and SQLite data. Writes TEMPLATE1.tex
+/// for TEMPLATE.tex.
 #[derive(Parser)]
 #[command(name = "texdb", version, args_override_self = true)]
 #[command(after_help = "Exit status: 0 done, 1 an error in the template or data, 2 wrong usage.")]

@@ -28,7 +28,7 @@ struct Stored {
 
 #[derive(Default)]
 pub struct Manifest {
-    /// Each data file's path, and its CSV settings.
+    /// Each data file's path, and its settings.
     pub data: Vec<(String, String)>,
     pub parameters: Vec<String>,
     pub escape: Escape,

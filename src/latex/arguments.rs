@@ -1,5 +1,5 @@
-//! `safe` escaping of file names, URLs, labels and QR codes, where TeX wants the characters themselves and
-//! not their glyphs.
+//! `safe` escaping of file names, URLs, labels and QR codes, where TeX wants the characters
+//! themselves and not their glyphs.
 
 use crate::diagnostic::{Fault, Kind, Result, excerpt};
 

@@ -60,7 +60,9 @@ pub(super) fn is_ligature(first: char, second: char) -> bool {
 /// stops at a loose accent. Nothing else is normalised: the ohm sign must not become Greek.
 #[inline]
 pub(super) fn composed(text: &str) -> Cow<'_, str> {
-    let is_accent = |c: char| matches!(c, '\u{300}'..='\u{36f}' | '\u{1161}'..='\u{11c2}' | '\u{3099}' | '\u{309a}');
+    // Latin's accents, Hangul's vowels and finals, and Kana's marks.
+    let ranges = ['\u{300}'..='\u{36f}', '\u{1161}'..='\u{11c2}', '\u{3099}'..='\u{309a}'];
+    let is_accent = |c: char| ranges.iter().any(|range| range.contains(&c));
     if text.is_ascii() || !text.contains(is_accent) {
         return Cow::Borrowed(text);
     }

@@ -189,7 +189,8 @@ impl Renderer<'_> {
         Ok(())
     }
 
-    /// Gives variables to a loop that is about to start, and keeps those that an enclosing loop has.
+    /// Gives variables to a loop that is about to start, and keeps those that an enclosing loop
+    /// has.
     fn take_over(&mut self, bindings: &[Binding], lineages: &[Option<Lineage>]) -> Vec<Shadowed> {
         let mut shadowed = Vec::new();
         for binding in bindings {

@@ -153,7 +153,10 @@ impl Catalog {
 
         let known = self.entries.iter().filter(|entry| !entry.is_internal()).flat_map(Entry::names);
         Fault::new(Kind::UnknownTable, format!("no table {name}"))
-            .hint("no data is loaded: add a workbook, CSV or SQLite file (-d FILE on the command line)")
+            .hint(
+                "no data is loaded: add a workbook, CSV or SQLite file (-d FILE on the \
+                 command line)",
+            )
             .suggest(name, known)
             .near(name)
     }

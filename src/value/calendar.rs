@@ -6,7 +6,8 @@ use chrono::NaiveDate;
 
 use crate::locale::{Locale, Names};
 
-/// In these the start of a month's name is enough. With every language, too many starts would clash.
+/// In these the start of a month's name is enough. With every language, too many starts would
+/// clash.
 const COMMON: [&str; 8] = ["en", "de", "de-AT", "fr", "es", "it", "pt", "nl"];
 
 /// Names in lower case, each with its number from 1.
@@ -28,7 +29,8 @@ static COMMON_MONTHS: Words = LazyLock::new(|| words(common().map(|locale| local
 static ALL_MONTHS: Words = LazyLock::new(|| words(Locale::all().map(|locale| locale.months)));
 static DAYS: Words = LazyLock::new(|| words(common().map(|locale| locale.days)));
 
-/// The month, from 1, whose name is or starts with `word` (three letters or more), if only one does.
+/// The month, from 1, whose name is or starts with `word` (three letters or more), if only one
+/// does.
 pub(crate) fn month_named(word: &str) -> Option<u32> {
     let word = word.to_lowercase();
     if word == "mrz" {

@@ -9,7 +9,8 @@ pub(crate) enum Reading {
     Text,
     /// Text such as 12E3, which stays text beside a column of numbers too.
     Codes,
-    /// `real` is set if some cell has decimals; then 3 in that column is 3.0, and half of it is 1.5.
+    /// `real` is set if some cell has decimals; then 3 in that column is 3.0, and half of it is
+    /// 1.5.
     Numbers {
         mark: Option<Mark>,
         real: bool,

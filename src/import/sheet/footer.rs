@@ -129,7 +129,8 @@ pub(super) fn warn_of_footer(sheet: &mut Sheet, table: &Table, gaps: &[usize]) {
         )
     };
     let hint = format!(
-        "a sum would count that too: {prefix}Rows={}-{} leaves it out, and {prefix}Rows={0}- keeps it",
+        "a sum would count that too: {prefix}Rows={}-{} leaves it out, and \
+                 {prefix}Rows={0}- keeps it",
         line(0),
         line(first - 1)
     );

@@ -64,8 +64,8 @@ impl<'a> Head<'a> {
         head
     }
 
-    /// A bank's statement starts with pairs such as "IBAN;DE00 1234", which can outnumber its rows. Its
-    /// header comes after an empty line, is all names, and is wider than everything above it.
+    /// A bank's statement starts with pairs such as "IBAN;DE00 1234", which can outnumber its rows.
+    /// Its header comes after an empty line, is all names, and is wider than everything above it.
     fn rows_above_wider_table(&self) -> Option<usize> {
         let taken = self.header()?;
         (self.first + 1..self.rows.len().min(2 * MOST_TITLE_ROWS)).find(|at| {
@@ -102,7 +102,8 @@ impl<'a> Head<'a> {
                     && pair[1].filled().count() == fullest
                     && pair[0].filled().count() < fullest
             });
-            // A header can lack its first name, but a lone cell over a wide table is a title anywhere.
+            // A header can lack its first name, but a lone cell over a wide table is a title
+            // anywhere.
             let starts_line = !row.fields[0].trim().is_empty() || (filled == 1 && fullest > 2);
             filled < fullest
                 && starts_line

@@ -92,7 +92,8 @@ impl Content {
         Self::Text(if is_true { "TRUE" } else { "FALSE" }.into())
     }
 
-    /// Spreadsheets work to 15 digits; what a file has beyond them is the noise of binary fractions.
+    /// Spreadsheets work to 15 digits; what a file has beyond them is the noise of binary
+    /// fractions.
     pub fn number(number: f64, format: usize) -> Self {
         match Exact::of_real(number) {
             Some(_) => Self::Number(number + 0.0, format),
@@ -156,7 +157,8 @@ pub(super) fn check_extent(cells: impl Iterator<Item = Position> + Clone) -> Res
     let last =
         cells.max_by_key(|at| u64::from(at.row) + 64 * u64::from(at.column)).unwrap_or_default();
     let message = format!(
-        "it is too large: its last cell is {last}, far off from the others, and only {filled} of {area} are filled"
+        "it is too large: its last cell is {last}, far off from the others, and only \
+         {filled} of {area} are filled"
     );
     Err(Fault::new(Kind::Limit, message).hint("delete the stray cell, and save the workbook again"))
 }

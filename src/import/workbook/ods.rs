@@ -1,5 +1,5 @@
-//! .ods. calamine gives neither its formats nor its hidden rows, and writes out repeated rows before
-//! their size can be checked; so the XML is read here.
+//! .ods. calamine gives neither its formats nor its hidden rows, and writes out repeated rows
+//! before their size can be checked; so the XML is read here.
 
 use super::archive::{Archive, Element, Node, unescaped};
 use super::format::{Epoch, serial_of_iso};
@@ -119,6 +119,7 @@ impl Walk<'_, '_> {
                 _ => {}
             }
         }
+
         if span != [1; 2] {
             let last = (
                 self.at.row.saturating_add(span[0] - 1),
@@ -148,6 +149,7 @@ impl Walk<'_, '_> {
             Node::Text(text) if cell.is_in_paragraph => cell.text += text,
             _ => {}
         }
+
         if cell.text.len() > LONGEST_TEXT {
             return Err(damaged(format_args!(
                 "the cell {} has more than {LONGEST_TEXT} bytes",

@@ -107,7 +107,10 @@ pub(super) fn read(
     check_extent(cells.iter().map(|(at, _)| *at).chain(corner))
         .map_err(|fault| fault.within(&sheet.label))?;
 
-    let is_blank = |(_, content): &&(Position, Content)| matches!(content, Content::Text(text) if text.trim().is_empty());
+    let is_blank = |(_, content): &&(Position, Content)| match content {
+        Content::Text(text) => text.trim().is_empty(),
+        _ => false,
+    };
     let rows =
         cells.chunk_by(|a, b| a.0.row == b.0.row).filter(|row| !row.iter().all(is_blank)).collect();
     let mut columns: Vec<u32> = match marked {

@@ -1,5 +1,5 @@
-//! .xls. calamine reads the cells. It does not tell of their formats or of hidden rows, so those are
-//! looked up in the file's records.
+//! .xls. calamine reads the cells. It does not tell of their formats or of hidden rows, so those
+//! are looked up in the file's records.
 
 use std::io::{Cursor, Read};
 
@@ -86,6 +86,7 @@ fn globals(stream: &[u8]) -> Result<Globals> {
             _ => {}
         }
     }
+
     globals.codes = ids
         .iter()
         .map(|id| built_in((*id).into(), own.get(id).map(|code| &**code)).to_owned())

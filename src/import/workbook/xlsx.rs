@@ -1,5 +1,5 @@
-//! .xlsx and .xlsm. calamine reads the cells. It does not tell of hidden rows, of formulas without a
-//! result, or which format is the default date, so those are looked up in the XML.
+//! .xlsx and .xlsm. calamine reads the cells. It does not tell of hidden rows, of formulas without
+//! a result, or which format is the default date, so those are looked up in the XML.
 
 use std::io::Cursor;
 
@@ -63,6 +63,7 @@ fn format_codes(archive: &mut Archive, path: &str) -> Result<Vec<String>> {
         }
         Ok(())
     })?;
+
     Ok(ids
         .into_iter()
         .map(|id| built_in(id, own.get(&id).map(String::as_str)).to_owned())

@@ -343,7 +343,8 @@ impl<'a> Binder<'a> {
             operands.push(self.expr(then, env)?);
         }
         operands.extend(self.exprs(otherwise, env)?);
-        // One that only counts, as `case when paid then 1 end` does, is calculated from its conditions.
+        // One that only counts, as `case when paid then 1 end` does, is calculated from its
+        // conditions.
         let chosen = lineage::of_choice(lineage::results_of_case(&operands));
         let is_numeric = lineage::results_of_case(&operands)
             .all(|result| matches!(&result.expr, Expr::Literal(value) if value.is_number()));

@@ -27,7 +27,8 @@ pub(super) fn first<'b>(operands: impl IntoIterator<Item = &'b Bound>) -> Option
     lineages.min_by_key(|lineage| !lineage.is_of_cells())
 }
 
-/// That of one of `choices`. A column that is empty throughout counts as text, so others come first.
+/// That of one of `choices`. A column that is empty throughout counts as text, so others come
+/// first.
 pub(super) fn of_choice<'b>(choices: impl IntoIterator<Item = &'b Bound>) -> Option<Lineage> {
     let lineages = choices.into_iter().filter_map(|choice| choice.lineage.as_ref());
     lineages.min_by_key(|lineage| (!lineage.is_of_cells(), lineage.shape.is_text())).cloned()
@@ -44,7 +45,10 @@ pub(super) fn of_calculation(operands: &[Bound]) -> Option<Lineage> {
 /// That of text which the function `name`, or `||`, makes.
 pub(super) fn of_text(name: &str, operands: &[Bound]) -> Option<Lineage> {
     let source = first(operands).filter(|lineage| lineage.is_of_cells())?;
-    let has = |operand: &Bound, c: char| matches!(&operand.expr, Expr::Literal(value) if value.as_text().contains(c));
+    let has = |operand: &Bound, c: char| match &operand.expr {
+        Expr::Literal(value) => value.as_text().contains(c),
+        _ => false,
+    };
 
     // The query may have respelt the number, as replace(x, ',', '.') does.
     let mark = match (name, operands) {

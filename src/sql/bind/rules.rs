@@ -214,8 +214,8 @@ impl Binder<'_> {
         values.iter_mut().for_each(|value| value.collation = Some(collation));
     }
 
-    /// The collation that a column of a compound is sorted by. No value passes a watch there, so it is
-    /// suspect from the start.
+    /// The collation that a column of a compound is sorted by. No value passes a watch there, so it
+    /// is suspect from the start.
     pub(super) fn order_of_compound(&mut self, output: &Output) -> Collation {
         let column = Bound { lineage: output.lineage.clone(), ..Bound::literal(Value::Null) };
         let mut column = [column.typed(None, output.collation)];

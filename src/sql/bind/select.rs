@@ -344,7 +344,8 @@ impl<'a> Binder<'a> {
                 None => self.expr(term, env)?,
             };
             self.refuse_aggregates(&key.expr, "GROUP BY", env)?;
-            // Groups come in the order of their keys. Two zones' times may be one moment, but are two groups.
+            // Groups come in the order of their keys. Two zones' times may be one moment, but are
+            // two groups.
             if order_by.is_empty()
                 && collation.is_none()
                 && !key.shape().is_some_and(Shape::is_timestamp)

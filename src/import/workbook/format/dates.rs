@@ -70,7 +70,10 @@ pub(in crate::import::workbook) fn serial_of_iso(text: &str) -> Option<(f64, &'s
 }
 
 fn has_unit(section: &Section, units: &str) -> bool {
-    section.tokens.iter().any(|token| matches!(token, Token::Part(unit, _) | Token::Elapsed(unit, _) if units.contains(*unit)))
+    section.tokens.iter().any(|token| match token {
+        Token::Part(unit, _) | Token::Elapsed(unit, _) => units.contains(*unit),
+        _ => false,
+    })
 }
 
 fn is_elapsed(section: &Section) -> bool {

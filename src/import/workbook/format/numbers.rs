@@ -248,5 +248,9 @@ pub(super) fn show(section: &Section, number: f64, locale: &Locale) -> String {
 
 /// In `000/0000` the slash only parts the digits of a telephone number.
 fn is_fraction(tokens: &[Token]) -> bool {
-    tokens.iter().any(|token| matches!(token, Token::Digit('?' | '#')) || matches!(token, Token::Literal(text) if text.starts_with(|c: char| c.is_ascii_digit())))
+    tokens.iter().any(|token| match token {
+        Token::Digit('?' | '#') => true,
+        Token::Literal(text) => text.starts_with(|c: char| c.is_ascii_digit()),
+        _ => false,
+    })
 }
