@@ -102,7 +102,8 @@ export async function shrink(file: string): Promise<void> {
   binaryen.setOptimizeLevel(2);
   binaryen.setShrinkLevel(1);
   module.optimize();
-  module.runPasses(["strip-debug", "strip-producers"]);
+  // By name, the instances of a generic function stand together, where gzip finds them alike.
+  module.runPasses(["reorder-functions-by-name", "strip-debug", "strip-producers"]);
   if (!module.validate()) throw new Error("the wasm is not valid after shrinking");
   writeFileSync(file, module.emitBinary());
   module.dispose();
