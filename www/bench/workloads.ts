@@ -67,7 +67,7 @@ export function makeWorkbook(orders: number): { folder: string; output: string }
   writeFileSync(join(folder, "orders.xlsx"), xlsx({ Orders: rows }));
   writeFileSync(
     join(folder, "sheet.tex"),
-    String.raw`\texdbdef{##o}{select *, qty * price as sum from orders}{}%
+    String.raw`\texdbdef{##o}{select *, qty * price as sum from orders}{}
 \texdbfor{##o}{##id & ##customer & ##item & ##day & ##qty & ##price & ##tax & ##note & ##sum}`,
   );
   return { folder, output };
