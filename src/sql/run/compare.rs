@@ -19,7 +19,11 @@ pub(super) fn compare(
     let mut collation = rules.collation;
     (a, b) = match as_numbers(relation, rules, &a, &b)? {
         Some(numbers) => numbers,
-        None => (rules.affinity.apply(a), rules.affinity.apply(b)),
+        None => {
+            // Text such as '10%' has only now become a number.
+            let (a, b) = (rules.affinity.apply(a), rules.affinity.apply(b));
+            as_numbers(relation, rules, &a, &b)?.unwrap_or((a, b))
+        }
     };
     if [&a, &b].iter().any(|value| matches!(value.sense(), Some(Sense::Time(_)))) {
         (a, b) = (beside_time(relation, a)?, beside_time(relation, b)?);
