@@ -163,7 +163,8 @@ fn no_cell_brings_in_a_command_or_a_brace_of_its_own() {
         }
     }
 
-    // Only a file name, or a pair that cuts through an escape, may be refused; and not most of them.
+    // Only a file name, or a pair that cuts through an escape, may be refused; and not most of
+    // them.
     assert_eq!(refused[..4], [0; 4]);
     assert!(refused.iter().all(|count| *count < 360), "{refused:?}");
 }

@@ -202,7 +202,8 @@ fn json_files() {
     fuzz(&seeds, &words, |input| vec![("t.tex", ALL_ROWS.into()), ("d.json", input.to_vec())]);
 }
 
-/// A changed byte of the zip would only fail its checksum, so the XML is changed before it is packed.
+/// A changed byte of the zip would only fail its checksum, so the XML is changed before it is
+/// packed.
 #[test]
 fn workbooks() {
     let words = [

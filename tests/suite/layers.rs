@@ -1,4 +1,5 @@
-//! A module uses only those below it, so there is no circle. `docs/architecture.md` has the picture.
+//! A module uses only those below it, so there is no circle. `docs/architecture.md` has the
+//! picture.
 
 use std::collections::BTreeSet;
 use std::fs;

@@ -109,6 +109,8 @@ fn other_spellings_are_understood_and_print_as_typed() {
         (["'+4", "'007"], "11"),
         (["WAHR", "falsch"], "1"),
         (["7:45", "1:30 h"], "9:15"),
+        (["1h 5min", "45m"], "1:50"),
+        (["PT2H", "90 min"], "3:30"),
         (["100 CZK", "20 Kč"], "120"),
     ] {
         let csv = format!("id;x\na;{}\nb;{}\n", cells[0], cells[1]);
@@ -116,6 +118,14 @@ fn other_spellings_are_understood_and_print_as_typed() {
             .is(&format!("{}|{sum}\n{}|{sum}", cells[0], cells[1]));
         on(&csv, "select sum(x) from t").is(sum);
     }
+}
+
+#[test]
+fn what_is_no_number_is_not_above_every_bound() {
+    for bound in ["0.1", "'10%'", "'0.1'"] {
+        on("x\n19%\n5%\nn/a\n", &format!("select x from t where x > {bound}")).fails(&["\"n/a\""]);
+    }
+    on("x\n45m\n30m\n", "select sum(x) from t").fails(&["\"45m\""]);
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! The cases in `tests/cases/reports`, each made after a fault that people meet.
 //!
 //! A case starts with `=== name`. Its sections start with `--- name`: data files, a `doc.tex`, a
-//! `query` whose cells are joined by bars, `args`, the `output`, and patterns for the `warning` that
-//! must come and the `error` that may.
+//! `query` whose cells are joined by bars, `args`, the `output`, and patterns for the `warning`
+//! that must come and the `error` that may.
 
 use std::collections::HashMap;
 use std::fs;

@@ -81,6 +81,8 @@ pub(super) struct Evidence {
     pub has_short_years: bool,
     compact_dates: usize,
     truths: usize,
+    /// Cells such as `45m`, which are durations only beside others.
+    lone_units: usize,
     /// Whether some cell is like 12E3, which no program writes for a number.
     has_codes: bool,
     /// Whether some cell is like 1E3, which could be either.
@@ -150,6 +152,7 @@ impl Evidence {
                 }
                 _ if !is_prose(cell) || is_accountants_zero(cell) => evidence.weigh(cell),
                 _ if truth_word(cell).is_some() => evidence.truths += 1,
+                _ if Time::parse_among_times(cell).is_some() => evidence.weigh(cell),
                 _ => prose += 1,
             }
             if prose * 2 > total {
@@ -186,6 +189,7 @@ impl Evidence {
             [Some(_), None] => self.only[0] += 1,
             [None, Some(_)] => self.only[1] += 1,
             [None, None] if Time::parse(cell).is_some() => self.tally.times += 1,
+            [None, None] if Time::parse_among_times(cell).is_some() => self.lone_units += 1,
             [None, None] => {
                 let Some(readings) = date_readings(cell) else { return };
                 self.tally.has_times |= cell.contains(':');
@@ -268,8 +272,8 @@ impl Evidence {
         } else if suits(dates) {
             let century = options.century.unwrap_or(USUAL_CENTURY);
             (Reading::Dates { order, century, has_times: self.tally.has_times }, dates)
-        } else if suits(self.tally.times) {
-            (Reading::Times, self.tally.times)
+        } else if self.tally.times > 0 && suits(self.tally.times + self.lone_units) {
+            (Reading::Times, self.tally.times + self.lone_units)
         } else {
             (Reading::Text, self.cells)
         }

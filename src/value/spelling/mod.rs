@@ -2,6 +2,7 @@
 
 mod currency;
 mod dates;
+mod durations;
 mod numbers;
 mod times;
 mod truths;

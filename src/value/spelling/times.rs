@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::durations::spelled;
 use crate::value::{Cell, Sense, Text, Value};
 
 const MINUTE: i64 = 60_000;
@@ -48,11 +49,36 @@ fn number(text: &str, lengths: std::ops::RangeInclusive<usize>) -> Option<i64> {
 
 impl Time {
     pub fn parse(text: &str) -> Option<Self> {
+        Self::read(text, false)
+    }
+
+    /// In a column of times, `2h` and `45m` are durations too.
+    pub fn parse_among_times(text: &str) -> Option<Self> {
+        Self::read(text, true)
+    }
+
+    fn read(text: &str, is_expected: bool) -> Option<Self> {
         let text = text.trim().trim_start_matches('\'');
         let unsigned = text.strip_prefix(['-', '\u{2212}']);
-        let (time, rest) = Self::at_start(unsigned.unwrap_or(text))?;
         let sign = if unsigned.is_some() { -1 } else { 1 };
-        rest.is_empty().then_some(Self { milliseconds: sign * time.milliseconds, ..time })
+        let text = unsigned.unwrap_or(text);
+
+        let clock = |text: &str| {
+            Self::at_start(text).filter(|(_, rest)| rest.is_empty()).map(|(time, _)| time)
+        };
+        let time = clock(text).or_else(|| {
+            let units = spelled(text)?;
+            let time = match units.rest {
+                "" if units.is_certain || is_expected => {
+                    Self { milliseconds: 0, has_seconds: false }
+                }
+                // Python's "-1 day, 23:00:00" is minus one hour, and others' is not.
+                rest if units.is_days && sign > 0 => clock(rest)?,
+                _ => return None,
+            };
+            Some(Self { milliseconds: units.milliseconds + time.milliseconds, ..time })
+        })?;
+        Some(Self { milliseconds: sign * time.milliseconds, ..time })
     }
 
     /// The time that `text` starts with, and what follows it.
@@ -149,7 +175,7 @@ pub(super) fn iso_zone(text: &str) -> Option<String> {
 
 /// A cell of a column of times.
 pub(crate) fn read_time(typed: Text) -> Value {
-    match Time::parse(&typed) {
+    match Time::parse_among_times(&typed) {
         Some(time) => {
             Cell::new(Some(typed), Value::text(time.canonical()), Sense::Time(time)).into()
         }
@@ -172,6 +198,15 @@ mod tests {
             ("10:30 Uhr", Some("10:30")),
             ("1:30h", Some("1:30")),
             ("-125:15:00.5", Some("-125:15:00.500")),
+            ("1h 5min", Some("1:05")),
+            ("1 Std. 30 Min.", Some("1:30")),
+            ("90 min", Some("1:30")),
+            ("PT1H30M15S", Some("1:30:15")),
+            ("1 day, 2:00:00", Some("26:00:00")),
+            ("-1 day, 23:00:00", None),
+            ("45m", None),
+            ("1H2M", None),
+            ("5 min 2 h", None),
             ("13:00 PM", None),
             ("2:1", None),
             ("9:60", None),
