@@ -7,6 +7,7 @@ use super::grid::{Area, Book, Budget, Content, Grid, MarkedTable, Position};
 use super::ods_styles::Styles;
 use super::{damaged, encrypted, foreign};
 use crate::diagnostic::Result;
+use crate::value::spelling::date_readings;
 
 /// No spreadsheet program has a longer cell.
 const LONGEST_TEXT: usize = 1 << 20;
@@ -177,7 +178,7 @@ impl Walk<'_, '_> {
         };
         Ok(Some(match (cell.kind.as_str(), value) {
             _ if cell.is_error => Content::Error(cell.text.as_str().into()),
-            // A test such as =A1>0 needs no format to be shown as a word.
+            // A formula with no format is shown as its result suggests: as a word, or a date.
             ("float", Some(value @ ("0" | "1"))) if own.is_none() && is_word(&cell.text) => {
                 Content::truth(value == "1")
             }
@@ -185,6 +186,7 @@ impl Walk<'_, '_> {
                 let usual = match (cell.kind.as_str(), &cell.currency) {
                     ("percentage", _) => "0.00%".to_owned(),
                     ("currency", Some(currency)) => format!("#,##0.00 [${currency}]"),
+                    _ if cell.is_formula => implied_format(&cell.text).to_owned(),
                     _ => "General".to_owned(),
                 };
                 Content::number(value.trim().parse().map_err(|_| invalid())?, format(&usual))
@@ -291,6 +293,16 @@ pub(super) fn read(archive: &mut Archive, budget: &mut Budget) -> Result<Book> {
         Ok(walk.book)
     } else {
         Err(foreign("an OpenDocument file without sheets"))
+    }
+}
+
+fn implied_format(shown: &str) -> &'static str {
+    match (date_readings(shown), shown.contains(':')) {
+        (Some(_), false) => "[date]",
+        (Some(_), true) => "[date] hh:mm:ss",
+        (None, true) => "[hh]:mm:ss",
+        (None, false) if shown.ends_with('%') => "0.00%",
+        (None, false) => "General",
     }
 }
 

@@ -138,6 +138,21 @@ fn an_ods_repeats_rows_and_keeps_comments_out_of_cells() {
 }
 
 #[test]
+fn an_ods_formula_without_a_format_is_what_its_text_shows() {
+    let cell = |value: &str, text: &str| {
+        format!(
+            "<table-cell formula=\"of:=X\" value-type=\"float\" value=\"{value}\"><p>{text}</p></table-cell>"
+        )
+    };
+    let header =
+        ["a", "b", "c"].map(|name| format!("<table-cell><p>{name}</p></table-cell>")).concat();
+    let cells = [cell("1", "WAHR"), cell("45688", "01/31/25"), cell("1", "1")].concat();
+    let rows = format!("<table-row>{header}</table-row><table-row>{cells}</table-row>");
+    ask(&[("t.ods", &zipped(&ods_parts("", &rows)))], "", "select * from t")
+        .is("TRUE|2025-01-31|1");
+}
+
+#[test]
 fn a_workbook_that_cannot_be_read_says_why() {
     let good = Xlsx::of("a|b\n1|2", &[]).bytes();
     let mut flipped = good.clone();

@@ -180,6 +180,11 @@ impl Section {
                 [.., Token::Digit(_), Token::Point] | [.., Token::Digit('-')]
             );
 
+            let is_among_dates = self.is_date()
+                || ["yy", "m/"].iter().any(|part| {
+                    after.get(1..3).is_some_and(|next| next.eq_ignore_ascii_case(part))
+                });
+
             let (token, length) = match c.to_ascii_lowercase() {
                 ';' => break Some(after),
                 '"' => (Token::Literal(until('"').to_owned()), until('"').len() + 2),
@@ -211,7 +216,9 @@ impl Section {
                 'a' if run > 2 => (Token::Part('d', run), run),
                 unit @ ('y' | 'm' | 'd' | 'h' | 's') => (Token::Part(unit, run), run),
                 // LibreOffice's quarter and week.
-                unit @ ('q' | 'w') if run == 2 || self.is_date() => (Token::Part(unit, run), run),
+                unit @ ('q' | 'w') if run == 2 || is_among_dates => (Token::Part(unit, run), run),
+                // The year of an era, which in most locales is the common one.
+                'e' if is_among_dates => (Token::Part('y', 4), run),
                 _ => (Token::Literal(c.into()), c.len_utf8()),
             };
             match token {
