@@ -129,6 +129,23 @@ fn what_is_no_number_is_not_above_every_bound() {
 }
 
 #[test]
+fn a_quoted_name_that_is_no_column_is_warned_of_where_it_cannot_be_text() {
+    let csv = "town,net\nGent,1\n";
+    for (sql, rows) in [
+        (r#"select sum("Amount due") from t"#, "0"),
+        (r#"select net * "Amount due" from t"#, "0"),
+        (r#"select count(*) from t where "Amount due" > 0"#, "1"),
+        (r#"select count(*) from t where "Amount due" in (1, 2)"#, "0"),
+        (r#"select net from t order by "Amount due""#, "1"),
+        (r#"select net from t group by "Amount due""#, "1"),
+    ] {
+        on(csv, sql).warns(rows, &["no column \"Amount due\""]);
+    }
+    on(csv, r#"select "EUR", coalesce(town, "none") || "!" from t where town = "Gent" order by 1"#)
+        .is("EUR|Gent!");
+}
+
+#[test]
 fn a_cast_still_gives_sqlites_reading() {
     let csv = "vat;at\n19%;9:30\n5,5%;10:00\n";
     on(csv, "select cast(vat as real) / 100, cast(trim(vat) as real), cast(at as integer) from t")

@@ -52,6 +52,7 @@ impl<'a> Binder<'a> {
         };
 
         let name = unquote(name.0).to_ascii_lowercase();
+        self.expect_column_in_call(&name, &arguments.values);
         let (filter, over) =
             tail.as_ref().map_or((None, None), |tail| (tail.filter_clause, tail.over_clause));
         if let Some(over) = over {

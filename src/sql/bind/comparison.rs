@@ -59,6 +59,9 @@ pub(super) fn compare(relation: Relation, left: Bound, right: Bound) -> Result<B
 
 impl<'a> Binder<'a> {
     fn compare_terms(&mut self, relation: Relation, mut a: Bound, mut b: Bound) -> Result<Bound> {
+        if matches!(b.expr, Expr::Literal(_) | Expr::Parameter(_)) {
+            self.expect_column(&a);
+        }
         match relation {
             Relation::NotEqual => [a, b] = [a, b].map(|side| self.filled(side, Value::text(""))),
             Relation::LessOrEqual => b = self.upper_bound(&a, b),
@@ -176,6 +179,8 @@ impl<'a> Binder<'a> {
             let rules = rules(Relation::Equal, &operands[0], &operands[0]);
             return Bound::apply(Operator::InList(rules), operands)?.negated_if(not);
         }
+
+        self.expect_column(&row[0]);
 
         // Only the left side decides how a list is compared.
         let rules = rules(Relation::Equal, &row[0], &Bound::literal(Value::Null));

@@ -7,7 +7,7 @@ use sqlite3_parser::ast;
 use super::comparison::compare;
 use super::scope::unknown_column;
 use super::{Binder, BoundQuery, Env, MOST_NODES, lineage, too_large};
-use crate::diagnostic::{Fault, Kind, Result, Severity, closest, count};
+use crate::diagnostic::{Fault, Kind, Result, count};
 use crate::sql::functions::{Arithmetic, unhex};
 use crate::sql::parse;
 use crate::sql::tokens::unquote;
@@ -22,6 +22,8 @@ pub(super) struct Bound {
     pub collation: Option<Collation>,
     /// The collation comes from `COLLATE`, not from a column.
     pub is_collated: bool,
+    /// It is a name in double quotes that no column has, and no warning has said so.
+    pub is_quoted_text: bool,
     /// All the digits of a literal that is too long for SQLite.
     pub long_literal: Option<Value>,
     pub lineage: Option<Lineage>,
@@ -35,6 +37,7 @@ impl From<Expr> for Bound {
             affinity: None,
             collation: None,
             is_collated: false,
+            is_quoted_text: false,
             long_literal: None,
             lineage: None,
             nodes: 1,
@@ -195,22 +198,7 @@ impl<'a> Binder<'a> {
             return Ok(bound);
         }
         if typed.starts_with('"') {
-            let columns = env
-                .scope
-                .iter()
-                .flat_map(|scope| &scope.columns)
-                .filter(|column| column.is_in(None));
-            if let Some(column) = closest(&name, columns.map(|column| column.name.as_str()))
-                .filter(|_| name.len() > 3)
-            {
-                let doubt = Fault::new(
-                    Kind::UnknownColumn,
-                    format!("there is no column {typed}, so it is taken as text"),
-                );
-                let hint = format!("did you mean \"{column}\"? Text goes in 'single quotes'");
-                self.remarks.push((Severity::Warning, doubt.hint(hint).near(&name)));
-            }
-            return Ok(Bound::literal(Value::text(name)));
+            return Ok(self.quoted_text(&name, env));
         }
         truth_word(typed).map(Bound::literal).ok_or_else(|| unknown_column(None, &name, env))
     }

@@ -8,6 +8,7 @@ mod expr;
 mod from;
 mod lineage;
 mod query;
+mod quoted;
 mod rules;
 mod scope;
 mod select;

@@ -147,6 +147,7 @@ impl Binder<'_> {
         mut kind: Arithmetic,
         operands: [Bound; 2],
     ) -> Result<Bound> {
+        operands.iter().for_each(|operand| self.expect_column(operand));
         let lineage = lineage::of_calculation(&operands);
         let is_spreadsheet = self.context.setup.rules == Some(RuleSet::Spreadsheet);
         let is_exact =

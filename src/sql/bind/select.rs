@@ -341,9 +341,10 @@ impl<'a> Binder<'a> {
                     collation: collation.or(selected[at].value.collation),
                     ..selected[at].value.clone()
                 },
-                None => self.expr(term, env)?,
+                None => self.expr(term, env).inspect(|key| self.expect_column(key))?,
             };
             self.refuse_aggregates(&key.expr, "GROUP BY", env)?;
+
             // Groups come in the order of their keys. Two zones' times may be one moment, but are
             // two groups.
             if order_by.is_empty()
@@ -388,7 +389,10 @@ impl<'a> Binder<'a> {
 
             let (column, mut key) = match chosen {
                 Ok(at) => (at, Bound { expr: exprs[at].clone(), ..selected[at].value.clone() }),
-                Err(bound) => (exprs.len(), bound),
+                Err(bound) => {
+                    self.expect_column(&bound);
+                    (exprs.len(), bound)
+                }
             };
             if explicit.is_none() {
                 self.put_in_order(std::slice::from_mut(&mut key));
