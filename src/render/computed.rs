@@ -73,8 +73,17 @@ impl Renderer<'_> {
 
     pub(super) fn when(&mut self, source: &Rc<Source>, command: &When) -> Outcome {
         let statement = &self.framed(source, command.id, &command.condition, CONDITION)[0];
+        let is_lone_name = source.template.text[command.condition.clone()]
+            .trim()
+            .chars()
+            .all(|c| c.is_alphanumeric() || "#_".contains(c));
         let (rows, _) = self.run("\\texdbwhen", statement, |database, prepared, values| {
-            database.query(prepared, values, Wanted::AnyRow)
+            database.query(prepared, values, Wanted::AnyRow).map_err(|fault| match fault.kind {
+                Kind::NotANumber if is_lone_name => fault.hint(
+                    "to ask whether it is filled, add IS NOT NULL; or compare it, as in = 'yes'",
+                ),
+                _ => fault,
+            })
         })?;
         self.nodes(source, if rows.is_empty() { &command.otherwise } else { &command.body })
     }

@@ -123,6 +123,7 @@ fn values_conditions_and_lines_in_place() {
     }
     for (body, parts) in [
         (r"\texdbvalue{select id from people}", ["3 rows", "LIMIT 1"]),
+        (r"\texdbfor{##p}{\texdbwhen{##full_name}{}}", ["not a number", "IS NOT NULL"]),
         (r"\texdbvalue{1, 2}", ["2 columns", "t.tex:2:13"]),
         (r"\texdbwhen{1 < ##gone}{}", ["no variable ##gone", "t.tex:2:16"]),
         (r"\texdbvalue[format=iso, decimals=2]{1}", ["not both", "t.tex:2:25"]),
