@@ -83,6 +83,13 @@ fn arithmetic_on_cells_is_that_of_exact_decimals() {
 }
 
 #[test]
+fn constants_that_meet_a_cell_are_exact_too() {
+    let sql = "select p * (1 - 0.93) - 7, p * 1.1 = 100 * 1.1, p * (1 - iif(p > 0, 0.93, 0)) = 7, \
+               p * 0.003 in (0.1 + 0.2), p * (##2 / 100.0 - 0.93) >= 7 from t";
+    on("p\n100\n", sql).is("0|1|1|1|1");
+}
+
+#[test]
 fn columns_of_sqlite_keep_its_arithmetic() {
     let script =
         b"create table s (a real, b real, c real); insert into s values (49.70, 19.90, 29.80)";

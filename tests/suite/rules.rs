@@ -34,6 +34,8 @@ fn where_they_differ_each_has_its_answer_and_neither_one_warning() {
         ("select count(*) from t where status <> 'void'", "1", "2", "\"status\""),
         ("select count(*) from t where status not in ('void', 'x')", "1", "2", "\"status\""),
         ("select count(*) from t where name not in (select title from t)", "0", "3", "\"title\""),
+        ("select count(*) from t where status not like 'v%'", "1", "2", "\"status\""),
+        ("select count(*) from t where title = ''", "0", "2", "\"title\""),
         ("select id from t order by name", "1\n3\n2", "3\n2\n1", "\"name\""),
         ("select name from t group by name limit 1", "Zander", "de Vries", "\"name\""),
         (
@@ -66,6 +68,7 @@ fn no_warning_comes_where_nothing_differs_or_the_query_has_dealt_with_it() {
         "select net - off from t where off is not null",
         "select id from t where status <> 'void' or status is null",
         "select id from t where title <> ''",
+        "select id from t where title = '' or title is null",
         "select id from t where net / 7 > 1000",
         "select name from t order by status, id",
         "select name from t order by name collate nocase",
@@ -81,6 +84,12 @@ fn no_warning_comes_where_nothing_differs_or_the_query_has_dealt_with_it() {
 fn an_empty_cell_is_still_null_and_a_division_by_zero_is_not_zero() {
     let sql = "select count(off), avg(off), sum(off is null), min(coalesce(title, 'x')), count(net / off + 1) from t";
     under("spreadsheet", sql).is("2|2.5|1|Dr|1");
+}
+
+#[test]
+fn by_a_spreadsheets_rules_constants_are_exact_too() {
+    under("spreadsheet", "select 49.70 - 19.90 + -29.80 > 0").is("0");
+    under("sqlite", "select 49.70 - 19.90 + -29.80 > 0").is("1");
 }
 
 #[test]

@@ -48,6 +48,10 @@ fn rules(relation: Relation, left: &Bound, right: &Bound) -> Rules {
     Rules { affinity, collation: collation.unwrap_or_default(), pairwise }
 }
 
+fn is_empty_text(side: &Bound) -> bool {
+    matches!(&side.expr, Expr::Literal(Value::Text(text)) if text.is_empty())
+}
+
 /// A comparison that is the same by both sets of rules.
 pub(super) fn compare(relation: Relation, left: Bound, right: Bound) -> Result<Bound> {
     let operator = Operator::Compare(relation, rules(relation, &left, &right));
@@ -64,6 +68,8 @@ impl<'a> Binder<'a> {
         }
         match relation {
             Relation::NotEqual => [a, b] = [a, b].map(|side| self.filled(side, Value::text(""))),
+            Relation::Equal if is_empty_text(&b) => a = self.filled(a, Value::text("")),
+            Relation::Equal if is_empty_text(&a) => b = self.filled(b, Value::text("")),
             Relation::LessOrEqual => b = self.upper_bound(&a, b),
             Relation::GreaterOrEqual => a = self.upper_bound(&b, a),
             Relation::Is | Relation::IsNot => {

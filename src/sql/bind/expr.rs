@@ -70,13 +70,28 @@ impl Bound {
         Ok(Self { collation, is_collated: collation.is_some(), nodes, lineage, ..expr.into() })
     }
 
-    /// Cells keep long ids and amounts exact, so a literal that meets them must stay exact too.
+    /// Cells keep long ids and amounts exact, so what meets them must stay exact too: a long
+    /// literal, and the `1 - 0.07` of a discount.
     pub fn with_all_digits(mut self) -> Self {
+        make_exact(&mut self.expr);
         self.long_literal.take().map_or(self, Self::literal)
     }
 
     pub fn negated_if(self, not: bool) -> Result<Self> {
         if not { Self::apply(Operator::Not, vec![self]) } else { Ok(self) }
+    }
+}
+
+fn make_exact(expr: &mut Expr) {
+    match expr {
+        Expr::Apply(Operator::CellArithmetic(_), _) => {}
+        Expr::Apply(operator, operands) => {
+            if let Operator::Arithmetic(kind) = *operator {
+                *operator = Operator::CellArithmetic(kind);
+            }
+            operands.iter_mut().for_each(make_exact);
+        }
+        _ => {}
     }
 }
 
@@ -381,7 +396,11 @@ impl<'a> Binder<'a> {
                 return Err(Fault::unsupported("REGEXP").hint("use LIKE or GLOB").near("regexp"));
             }
         };
-        let operands = self.exprs(operands.into_iter().flatten(), env)?;
+        let mut operands = self.exprs(operands.into_iter().flatten(), env)?;
+        // As in a call of like(), the pattern is first.
+        if not && let Some(text) = operands.get_mut(1) {
+            *text = self.filled(text.clone(), Value::text(""));
+        }
         self.scalar_call(name, operands)?.negated_if(not)
     }
 }

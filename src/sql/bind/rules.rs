@@ -56,6 +56,13 @@ fn dividend(expr: &mut Expr) -> Option<&mut Expr> {
     }
 }
 
+fn is_constant(expr: &Expr) -> bool {
+    match expr {
+        Expr::Apply(_, operands) => operands.iter().all(is_constant),
+        other => matches!(other, Expr::Literal(_)),
+    }
+}
+
 impl Binder<'_> {
     fn ruling(&mut self, rule: Rule, lineage: Option<&Lineage>) -> Ruling {
         let origin = lineage.filter(|lineage| lineage.is_of_cells()).map(|lineage| &lineage.origin);
@@ -150,8 +157,10 @@ impl Binder<'_> {
         operands.iter().for_each(|operand| self.expect_column(operand));
         let lineage = lineage::of_calculation(&operands);
         let is_spreadsheet = self.context.setup.rules == Some(RuleSet::Spreadsheet);
-        let is_exact =
-            lineage.as_ref().is_some_and(|lineage| lineage.is_of_cells() || is_spreadsheet);
+        let is_exact = match &lineage {
+            Some(lineage) => lineage.is_of_cells() || is_spreadsheet,
+            None => is_spreadsheet && operands.iter().all(|operand| is_constant(&operand.expr)),
+        };
         let mut operands =
             operands.map(|operand| if is_exact { operand.with_all_digits() } else { operand });
 
