@@ -11,7 +11,7 @@ use fastrand::Rng;
 use texdb::{Limit, Options};
 
 use crate::support::{database_bytes, project, scale};
-use crate::workbooks::make::{Xlsx, ods_parts, zipped};
+use crate::workbooks::make::{Xlsx, compound_file, ods_parts, xls_stream, zipped};
 
 const QUICK_ROUNDS: u64 = 1500;
 const DATA: &[u8] = b"id,Full Name,pay,born\n1,A&B,\"1,5\",01.02.2024\n2,\xc3\xa9,2,\n";
@@ -247,6 +247,13 @@ fn workbooks() {
             vec![("t.tex", ALL_ROWS.into()), ("d.xlsx", zipped(&parts))]
         });
     }
+}
+
+#[test]
+fn xls_files() {
+    fuzz(&[xls_stream()], &[], |input| {
+        vec![("t.tex", ALL_ROWS.into()), ("d.xls", compound_file("Workbook", input))]
+    });
 }
 
 #[test]

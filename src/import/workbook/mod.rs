@@ -7,6 +7,7 @@ mod ods;
 mod ods_styles;
 mod table;
 mod xls;
+mod xls_records;
 mod xlsx;
 
 use std::fmt::Display;

@@ -9,44 +9,18 @@ use foldhash::HashMap;
 
 use super::format::{Epoch, built_in};
 use super::grid::{Area, Book, Budget, Content, Grid, Position, check_extent};
+use super::xls_records::{self, BEGIN, NUMBERS, Record, SHARED_TEXT, word};
 use super::{damaged, encrypted, foreign};
 use crate::diagnostic::Result;
 
-const BEGIN: u16 = 0x0809;
-const END: u16 = 0x000a;
 const PASSWORD: u16 = 0x002f;
 const CODE_PAGE: u16 = 0x0042;
 const FORMAT: u16 = 0x041e;
 const STYLE: u16 = 0x00e0;
 const SHEET: u16 = 0x0085;
 const ROW: u16 = 0x0208;
-/// Several numbers of one row.
-const NUMBERS: u16 = 0x00bd;
 /// A formula, a number in two forms, a text in three, and a truth value or an error.
-const CELLS: [u16; 7] = [0x0006, 0x0203, 0x027e, 0x00fd, 0x0204, 0x00d6, 0x0205];
-
-fn word(bytes: &[u8], at: usize) -> Option<u16> {
-    Some(u16::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
-}
-
-/// The type and data of each record of the part that `stream` starts with, but not of the charts
-/// inside it.
-fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
-    let mut depth = 0;
-    std::iter::from_fn(move || {
-        loop {
-            let (kind, data);
-            (kind, (data, stream)) =
-                (word(stream, 0)?, stream.get(4..)?.split_at_checked(word(stream, 2)?.into())?);
-            depth += i32::from(kind == BEGIN) - i32::from(kind == END);
-            match depth {
-                ..=0 => return None,
-                1 => return Some((kind, data)),
-                _ => {}
-            }
-        }
-    })
-}
+const CELLS: [u16; 7] = [0x0006, 0x0203, 0x027e, SHARED_TEXT, 0x0204, 0x00d6, 0x0205];
 
 /// What holds for the whole workbook.
 #[derive(Default)]
@@ -57,10 +31,10 @@ struct Globals {
     sheets: Vec<usize>,
 }
 
-fn globals(stream: &[u8]) -> Result<Globals> {
+fn globals(records: &[Record]) -> Result<Globals> {
     let (mut globals, mut own, mut ids) = (Globals::default(), HashMap::default(), Vec::new());
     let (mut is_unicode, mut code_page) = (true, WINDOWS_1252);
-    for (kind, data) in records(stream) {
+    for &(kind, data) in records {
         match kind {
             BEGIN => is_unicode = word(data, 0) != Some(0x0500),
             PASSWORD => return Err(encrypted()),
@@ -101,9 +75,9 @@ struct Layout {
     hidden_rows: Vec<(u32, u32)>,
 }
 
-fn layout(stream: &[u8]) -> Layout {
+fn layout(records: &[Record]) -> Layout {
     let mut layout = Layout::default();
-    for (kind, data) in records(stream) {
+    for &(kind, data) in records {
         let [Some(row), Some(column)] = [0, 2].map(|at| word(data, at).map(u32::from)) else {
             continue;
         };
@@ -135,13 +109,17 @@ fn workbook_stream(bytes: &[u8]) -> Result<Vec<u8>> {
 
 pub(super) fn read(bytes: &[u8], budget: &mut Budget) -> Result<Book> {
     let stream = workbook_stream(bytes)?;
-    let Globals { codes, sheets } = globals(&stream)?;
+    let first = xls_records::part(&stream, false)?;
+    let Globals { codes, sheets } = globals(&first)?;
+    let texts = xls_records::count_texts(&first)?;
 
     // calamine holds each sheet as a full rectangle, so the sizes are checked before it starts.
     let mut layouts = Vec::new();
     let mut cells = 0;
     for start in sheets {
-        let layout = layout(stream.get(start..).unwrap_or_default());
+        let records = xls_records::part(stream.get(start..).unwrap_or_default(), true)?;
+        xls_records::check_sheet(&records, texts)?;
+        let layout = layout(&records);
         check_extent(layout.styles.keys().copied())?;
         cells += layout.styles.len();
         budget.check(cells, 0)?;

@@ -142,3 +142,46 @@ pub fn ods_parts(styles: &str, rows: &str) -> Vec<(String, String)> {
     );
     vec![("content.xml".to_owned(), content)]
 }
+
+/// The stream of an .xls file with one sheet, whose rows are `a|b`, `1|2` and `x|3`. It has each
+/// kind of record that has a length or a count in it.
+pub fn xls_stream() -> Vec<u8> {
+    let record = |kind: u16, data: &[u8]| {
+        [&kind.to_le_bytes()[..], &(data.len() as u16).to_le_bytes(), data].concat()
+    };
+    let words =
+        |words: &[u16]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>();
+    let globals = |sheet_at: u16| {
+        [
+            record(0x809, &words(&[0x600, 5])),
+            record(0x41e, b"\xa4\0\x01\0\x000"),
+            record(0xe0, &words(&[0, 164])),
+            record(0x85, &[&words(&[sheet_at, 0, 0])[..], b"\x01\0d"].concat()),
+            record(0xfc, b"\x02\0\0\0\x02\0\0\0\x01\0\x0c\x01\0\x02\0\0\0a\0\0\0\0..\x01\0\0"),
+            record(0x3c, b"\x01b\0"),
+            record(0xa, &[]),
+        ]
+        .concat()
+    };
+    // =A1+1, with a text as its result.
+    let formula =
+        [&words(&[2, 0, 0, 0, 0, 0, 0xffff, 0, 0, 0, 9])[..], b"\x44\0\0\0\xc0\x1e\x01\0\x03"];
+    let sheet = [
+        record(0x809, &words(&[0x600, 0x10])),
+        record(0xfd, &words(&[0, 0, 0, 0, 0])),
+        record(0xfd, &words(&[0, 1, 0, 1, 0])),
+        record(0xbd, &words(&[1, 0, 0, 6, 0, 0, 10, 0, 1])),
+        record(0x6, &formula.concat()),
+        record(0x207, b"\x01\0\0x"),
+        record(0x27e, &words(&[2, 1, 0, 14, 0])),
+        record(0xe5, &words(&[1, 9, 9, 0, 1])),
+        record(0xa, &[]),
+    ];
+    [globals(globals(0).len() as u16), sheet.concat()].concat()
+}
+
+pub fn compound_file(name: &str, stream: &[u8]) -> Vec<u8> {
+    let mut container = cfb::CompoundFile::create(std::io::Cursor::new(Vec::new())).unwrap();
+    container.create_stream(name).unwrap().write_all(stream).unwrap();
+    container.into_inner().into_inner()
+}

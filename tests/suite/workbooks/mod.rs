@@ -3,7 +3,7 @@
 mod libreoffice;
 pub mod make;
 
-use make::{Xlsx, ods_parts, sheet, zipped};
+use make::{Xlsx, compound_file, ods_parts, sheet, xls_stream, zipped};
 use texdb::{DiagnosticKind, Limit, Options};
 
 use crate::support::{Answer, ask, assert_has, error, render_with};
@@ -157,8 +157,7 @@ fn a_workbook_that_cannot_be_read_says_why() {
     let good = Xlsx::of("a|b\n1|2", &[]).bytes();
     let mut flipped = good.clone();
     flipped[60] ^= 0xff;
-    let mut container = cfb::CompoundFile::create(std::io::Cursor::new(Vec::new())).unwrap();
-    container.create_stream("EncryptedPackage").unwrap();
+    let xls = xls_stream();
     let locked_ods = [("META-INF/manifest.xml".to_owned(), "<m><encryption-data/></m>".to_owned())];
     let far = sheet("a\n1")
         .replace("</sheetData>", "<row><c r=\"XFD1048576\"><v>1</v></c></row></sheetData>");
@@ -170,7 +169,8 @@ fn a_workbook_that_cannot_be_read_says_why() {
         (Vec::new(), "empty"),
         (b"no workbook".to_vec(), "damaged"),
         (b"<html><table>\n,".to_vec(), "HTML"),
-        (container.into_inner().into_inner(), "encrypted"),
+        (compound_file("EncryptedPackage", b""), "encrypted"),
+        (compound_file("Workbook", &xls[..xls.len() - 4]), "cut off"),
         (zipped(&locked_ods), "encrypted"),
         (zipped(&[("a.txt".to_owned(), String::new())]), "without sheets"),
         (Xlsx { sheets: vec![("Orders", far)], ..Xlsx::default() }.bytes(), "XFD1048576"),
@@ -193,6 +193,8 @@ fn a_workbook_that_cannot_be_read_says_why() {
 
 #[test]
 fn a_file_goes_by_its_content_where_its_name_is_wrong() {
+    let xls = compound_file("Workbook", &xls_stream());
+    ask(&[("t.xlsx", &xls)], "", "select a, b from t").is("1|2\nx|3");
     ask(&[("t.xls", b"a\tb\n1\t2\n")], "", "select b from t").is("2");
     ask(&[("t.csv", &Xlsx::of("a|b\n1|2", &[]).bytes())], "", "select b from t").is("2");
 }
