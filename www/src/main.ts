@@ -23,7 +23,7 @@ import { setUpStatus } from "./panels/status";
 import { setUpTrace } from "./panels/trace";
 import { Intake } from "./project/intake";
 import { Library } from "./project/library";
-import { kindOf } from "./project/paths";
+import { formatOf, kindOf } from "./project/paths";
 import { fromFragment } from "./project/share";
 import { Workspace } from "./project/workspace";
 import { Renderer } from "./render/renderer";
@@ -62,7 +62,8 @@ function setUpPanels(): void {
   setUpStatus(session, renderer);
   setUpTrace(session, editor, tabs);
 
-  const goTo = ({ file, line, column }: Location): void => editor.goTo(file, line, column);
+  const goTo = ({ file, line, column }: Location): void =>
+    formatOf(file) === "workbook" ? data.show(file) : editor.goTo(file, line, column);
   const showAllProblems = (): void => {
     showProblems(byId("problems"), session.diagnostics, goTo);
     showProblems(byId("pdf-problems"), pdf.problems, goTo);

@@ -103,5 +103,8 @@ test.describe(() => {
       /Dear Zoë & Co, .* Postcode 01067 Fee 1,234.50 € Rebate 15% Joined 15.03.2024/,
     );
     await expect(bench.problems).toContainText("row 3 was taken as the header");
+    await bench.press("Club members.xlsx:1");
+    await page.getByLabel("Header").selectOption("3");
+    await expect(bench.problems).not.toContainText("was taken as the header");
   });
 });
