@@ -7,6 +7,7 @@ use encoding_rs::{
     EncoderResult, Encoding, ISO_8859_2, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1252,
 };
 
+use super::western::looks_western;
 use crate::diagnostic::{Fault, Kind, Result};
 
 /// A file's text, and how it was stored.
@@ -84,13 +85,17 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     let telling =
         bytes.split_inclusive(|byte| b"\r\n".contains(byte)).filter(|line| !line.is_ascii());
     let sample: Vec<u8> = telling.flatten().copied().take(SAMPLE_BYTES).collect();
+    let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&sample).0;
+    if looks_western(&read(WINDOWS_1252)) {
+        return WINDOWS_1252;
+    }
+
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, sample.len() < SAMPLE_BYTES);
     let guessed = detector.guess(None, Utf8Detection::Deny);
 
-    // Where both read it alike, the commoner name is the less surprising.
-    let read = |encoding: &'static Encoding| encoding.decode_without_bom_handling(&sample).0;
     match guessed {
+        // Where both read it alike, the commoner name is the less surprising.
         _ if read(guessed) == read(WINDOWS_1252) => WINDOWS_1252,
         // These two differ in a few letters, too few for a short file to tell. Excel writes the
         // second.

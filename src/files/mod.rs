@@ -5,6 +5,7 @@ mod kind;
 pub(crate) mod names;
 mod read_options;
 mod store;
+mod western;
 
 pub(crate) use kind::{DataKind, SQLITE_MAGIC, ZIP_MAGIC, database_of, is_container};
 pub(crate) use read_options::{Header, ReadOptions, delimiter_name};

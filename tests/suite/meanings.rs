@@ -311,6 +311,11 @@ fn legacy_encodings_are_detected_with_a_warning() {
     for (encoding, names) in [
         (encoding_rs::WINDOWS_1250, "Łukasz Wójcik\nMałgorzata Dąbrowska"),
         (encoding_rs::ISO_8859_2, "Łukasz Wójcik\nMałgorzata Dąbrowska"),
+        (encoding_rs::WINDOWS_1250, "Jiří Dvořák\nKučera"),
+        (encoding_rs::WINDOWS_1254, "Ayşe Yılmaz\nDoğan Aydın"),
+        (encoding_rs::WINDOWS_1252, "£5"),
+        (encoding_rs::WINDOWS_1252, "Hélène\nLoïc"),
+        (encoding_rs::WINDOWS_1252, "½ kg\nJoão Peña\nÞórður"),
         (encoding_rs::WINDOWS_1251, "Иван Петров\nМария Смирнова"),
         (encoding_rs::WINDOWS_1253, "Γιώργος Παπαδόπουλος\nΜαρία"),
         (encoding_rs::SHIFT_JIS, "山田たろう\n佐藤はなこ"),
