@@ -52,7 +52,7 @@ test("two tabs do not overwrite each other", async ({ bench, context, site }) =>
   const other = new Bench(await context.newPage());
   await other.open(site.url);
   await other.write("second tab");
-  await saved(other);
+  await other.saved();
   await bench.write("first tab");
   await expect(bench.page.getByText("Another tab has changed")).toBeVisible();
   await bench.press(/^Projects/);
