@@ -129,6 +129,10 @@ impl Affinity {
     }
 }
 
+fn starts_with_year(date: &str) -> bool {
+    date.split_once('-').is_some_and(|(year, _)| year.len() == 4 && year.parse::<u16>().is_ok())
+}
+
 /// A cast to a number gets SQLite's reading of a cell, so 19% is 19 and 9:30 is 9; but not where
 /// that would cut off digits.
 fn as_sqlite_reads(value: Value) -> Value {
@@ -136,6 +140,9 @@ fn as_sqlite_reads(value: Value) -> Value {
         Value::Text(text) if text.is_guarded() => text,
         Value::Cell(cell) => match (&cell.typed, cell.sense) {
             (Some(typed), Sense::Time(_)) => return Value::text(&**typed),
+            (Some(typed), Sense::Date) if starts_with_year(typed) => {
+                return Value::text(&**typed);
+            }
             (_, Sense::Percent) if !cell.doubtful => {
                 let exact =
                     value.as_number().ok().flatten().and_then(|number| value.as_exact(number));
