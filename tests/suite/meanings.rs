@@ -132,6 +132,7 @@ fn what_is_no_number_is_not_above_every_bound() {
     for bound in ["0.1", "'10%'", "'0.1'"] {
         on("x\n19%\n5%\nn/a\n", &format!("select x from t where x > {bound}")).fails(&["\"n/a\""]);
     }
+    on("x\n9:00\n13:30\n", "select x from t where x > '10'").fails(&["\"10\"", "not a time"]);
     on("x\n45m\n30m\n", "select sum(x) from t").fails(&["\"45m\""]);
 }
 
@@ -157,6 +158,7 @@ fn a_cast_still_gives_sqlites_reading() {
     let csv = "vat;at\n19%;9:30\n5,5%;10:00\n";
     on(csv, "select cast(vat as real) / 100, cast(trim(vat) as real), cast(at as integer) from t")
         .is("0.19|19|9\n0.055|5.5|10");
+    on("at\n2024-01-31 10:00\n", "select cast(at as integer) from t").is("2024");
 }
 
 #[test]

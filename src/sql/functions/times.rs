@@ -14,12 +14,7 @@ const LONGEST: f64 = 4e15;
 fn hours(call: &Call) -> Result<Value> {
     match time_or_zero(&call.values[0]) {
         Some(time) => Ok(Value::Real(time.hours())),
-        None => {
-            let message = format!("{} is not a time or a duration", call.values[0].described());
-            Err(Fault::new(Kind::NotADate, message)
-                .hint("hours() takes one such as 7:30")
-                .near("hours"))
-        }
+        None => Err(not_a_time(&call.values[0]).near("hours")),
     }
 }
 
@@ -27,6 +22,11 @@ fn hours(call: &Call) -> Result<Value> {
 pub(in crate::sql) fn time_or_zero(value: &Value) -> Option<Time> {
     let is_zero = matches!(value.meaning(), Value::Int(0) | Value::Real(0.0));
     value.as_time().or(is_zero.then_some(Time { milliseconds: 0, has_seconds: false }))
+}
+
+pub(in crate::sql) fn not_a_time(value: &Value) -> Fault {
+    let message = format!("{} is not a time or a duration", value.described());
+    Fault::new(Kind::NotADate, message).hint("write one like 7:30, or leave its row out with WHERE")
 }
 
 /// The fault for a number that is added to a time, or compared with one.

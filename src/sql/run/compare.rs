@@ -1,7 +1,7 @@
 //! One comparison of two values.
 
 use crate::diagnostic::Result;
-use crate::sql::functions::times::{beside_a_time, time_or_zero};
+use crate::sql::functions::times::{beside_a_time, not_a_time, time_or_zero};
 use crate::sql::tree::{Relation, Rules};
 use crate::value::moment::split_zone;
 use crate::value::{Affinity, Collation, Role, Sense, Value, parse_number};
@@ -83,11 +83,12 @@ fn as_numbers(
     })
 }
 
-/// Text beside a time is read as one. Any number but zero would sort before every time.
+/// Text beside a time is read as one. What is none would sort before or after every time.
 fn beside_time(relation: Relation, value: Value) -> Result<Value> {
     match time_or_zero(&value) {
         Some(time) => Ok(time.into()),
         None if value.is_number() && relation.is_ordering() => Err(beside_a_time(&value)),
+        None if relation.is_ordering() && !value.as_text().is_empty() => Err(not_a_time(&value)),
         None => Ok(value),
     }
 }
