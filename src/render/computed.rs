@@ -19,6 +19,10 @@ fn is_query(sql: &str) -> bool {
     ["select", "with", "values"].iter().any(|start| word.eq_ignore_ascii_case(start))
 }
 
+fn is_lone_name(sql: &str) -> bool {
+    sql.trim().chars().all(|c| c.is_alphanumeric() || "#_".contains(c))
+}
+
 impl Renderer<'_> {
     fn framed(&self, source: &Rc<Source>, id: usize, sql: &Span, frame: Frame) -> Rc<[Statement]> {
         let mut compiled = source.compiled[id].borrow_mut();
@@ -73,13 +77,10 @@ impl Renderer<'_> {
 
     pub(super) fn when(&mut self, source: &Rc<Source>, command: &When) -> Outcome {
         let statement = &self.framed(source, command.id, &command.condition, CONDITION)[0];
-        let is_lone_name = source.template.text[command.condition.clone()]
-            .trim()
-            .chars()
-            .all(|c| c.is_alphanumeric() || "#_".contains(c));
+        let condition = source.template.slice(&command.condition);
         let (rows, _) = self.run("\\texdbwhen", statement, |database, prepared, values| {
             database.query(prepared, values, Wanted::AnyRow).map_err(|fault| match fault.kind {
-                Kind::NotANumber if is_lone_name => fault.hint(
+                Kind::NotANumber if is_lone_name(condition) => fault.hint(
                     "to ask whether it is filled, add IS NOT NULL; or compare it, as in = 'yes'",
                 ),
                 _ => fault,
