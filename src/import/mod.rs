@@ -45,10 +45,10 @@ pub(crate) fn read(
 
 fn is_plain_text(File { bytes, data, .. }: &File) -> bool {
     let head = &bytes[..bytes.len().min(4096)];
-    let is_markup = head.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<');
     let is_binary = head.contains(&0) && Encoding::for_bom(head).is_none();
     let has_rows =
         [&b"\r\n"[..], b"\t;,|"].iter().all(|marks| head.iter().any(|byte| marks.contains(byte)));
     !is_container(head)
-        && (*data != Some(DataKind::Workbook) || (has_rows && !is_markup && !is_binary))
+        && (*data != Some(DataKind::Workbook)
+            || (has_rows && !workbook::is_markup(head) && !is_binary))
 }

@@ -48,6 +48,10 @@ const HINTS: [&str; 12] = [
     "source:",
 ];
 
+fn has_hint(label: &str) -> bool {
+    HINTS.iter().any(|hint| label.contains(hint))
+}
+
 struct Grid<'a> {
     table: &'a Table,
     width: usize,
@@ -85,7 +89,7 @@ impl Grid<'_> {
 
     fn is_footer(&self, row: usize, fewest_cells: usize) -> bool {
         let label = self.label(row).unwrap_or_default();
-        let has_hint = HINTS.iter().any(|hint| label.contains(hint));
+        let has_hint = has_hint(&label);
         let lacks_cells = self.filled(row) < fewest_cells;
         let lacks_label = self.table.get(row as RowId, 0).is_null();
         TOTALS.contains(&label.as_str())
@@ -108,9 +112,7 @@ pub(super) fn warn_of_footer(sheet: &mut Sheet, table: &Table, gaps: &[usize]) {
         [first] | [first, _] if first > gaps.len() - 1 && tail.contains(&first) => {
             let is_unlike = |row: usize| {
                 grid.filled(row) < fewest_cells
-                    || grid
-                        .label(row)
-                        .is_some_and(|label| HINTS.iter().any(|hint| label.contains(hint)))
+                    || grid.label(row).is_some_and(|label| has_hint(&label))
             };
             (rows - first <= first || (first..rows).all(is_unlike)).then_some(first)
         }
@@ -130,7 +132,7 @@ pub(super) fn warn_of_footer(sheet: &mut Sheet, table: &Table, gaps: &[usize]) {
     };
     let hint = format!(
         "a sum would count that too: {prefix}Rows={}-{} leaves it out, and \
-                 {prefix}Rows={0}- keeps it",
+         {prefix}Rows={0}- keeps it",
         line(0),
         line(first - 1)
     );

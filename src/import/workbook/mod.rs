@@ -37,13 +37,16 @@ fn foreign(what: &str) -> Fault {
         .hint("open it in a spreadsheet program, and save it as .xlsx or .ods")
 }
 
+pub(super) fn is_markup(bytes: &[u8]) -> bool {
+    bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<')
+}
+
 fn open(bytes: &[u8], limits: &Limits) -> Result<Book> {
     let budget = &mut Budget::new(limits);
     if bytes.is_empty() {
         return Err(damaged("the file is empty"));
     } else if !is_container(bytes) {
-        let is_markup = bytes.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'<');
-        return Err(if is_markup {
+        return Err(if is_markup(bytes) {
             foreign("HTML or XML")
         } else {
             damaged("it does not start as one does")

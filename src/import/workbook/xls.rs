@@ -9,7 +9,7 @@ use foldhash::HashMap;
 
 use super::format::{Epoch, built_in};
 use super::grid::{Area, Book, Budget, Content, Grid, Position, check_extent};
-use super::xls_records::{self, BEGIN, NUMBERS, Record, SHARED_TEXT, word};
+use super::xls_records::{self, BEGIN, NUMBERS, Record, SHARED_TEXT, long_word, word};
 use super::{damaged, encrypted, foreign};
 use crate::diagnostic::Result;
 
@@ -54,9 +54,7 @@ fn globals(records: &[Record]) -> Result<Globals> {
                 own.extend(word(data, 0).map(|id| (id, code)));
             }
             STYLE => ids.push(word(data, 2).unwrap_or(0)),
-            SHEET => globals
-                .sheets
-                .push(data.first_chunk().map_or(0, |start| u32::from_le_bytes(*start) as usize)),
+            SHEET => globals.sheets.push(long_word(data, 0).unwrap_or(0)),
             _ => {}
         }
     }
