@@ -61,11 +61,10 @@ pub fn decode_file(
     bytes: &[u8],
     csv_options: Option<String>,
 ) -> Result<JsValue, JsValue> {
-    let options = csv_options.and_then(|text| provider::read_options(&text).ok());
+    let chosen = csv_options.and_then(|text| provider::read_options(&text).ok()?.encoding);
     let decoded = match DataKind::of(name, bytes) {
-        Some(DataKind::Csv) => {
-            encoding::decode_table(name, bytes, options.and_then(|options| options.encoding))
-        }
+        Some(DataKind::Csv) => encoding::decode_table(name, bytes, chosen),
+        Some(DataKind::Json) => encoding::decode(name, bytes, chosen, None),
         Some(_) => encoding::decode(name, bytes, None, None),
         None => encoding::decode(name, bytes, None, known_declaration(bytes)),
     };

@@ -71,6 +71,18 @@ test("a damaged workbook is refused by name, and JSON beside it works", async ({
   await expect(bench.problems).toContainText("members.xlsx: the workbook is damaged");
 });
 
+test("the editor reads a JSON file in the encoding that is chosen for it", async ({
+  bench,
+  page,
+}) => {
+  await bench.add({ "people.json": Buffer.from('[{"name": "Pawe\xb3"}]', "latin1") });
+  await page.getByLabel("Encoding").selectOption("windows-1250");
+  await expect(page.getByRole("cell", { name: "Paweł" })).toBeVisible();
+  await page.locator("#files li", { hasText: "people.json" }).getByRole("button").last().click();
+  await bench.press("Edit");
+  await expect(page.locator("#editor")).toContainText("Paweł");
+});
+
 test("the package reads a workbook, and strict makes a warning an error", async () => {
   const project = await createProject();
   project.addData("members.xlsx", xlsx({ Sheet1: MEMBERS }), "Header=3");
