@@ -120,6 +120,12 @@ fn guard(c: char, has_straight_quote: bool) -> Option<&'static str> {
     })
 }
 
+/// In Persian and the scripts of India, a joiner decides the form of the letter before it.
+fn is_spelling(before: &str, c: char) -> bool {
+    matches!(c, '\u{200c}' | '\u{200d}')
+        && before.ends_with(|last| ('\u{600}'..='\u{dff}').contains(&last))
+}
+
 /// Appends `text`. Gives a control character that it had to leave out, if there was one.
 pub(super) fn write(out: &mut String, text: &str, context: Context, style: &Style) -> Option<char> {
     let mut dropped = None;
@@ -168,7 +174,7 @@ pub(super) fn write(out: &mut String, text: &str, context: Context, style: &Styl
         }
 
         rest = &rest[c.len_utf8()..];
-        match guard(c, style.has_straight_quote) {
+        match guard(c, style.has_straight_quote).filter(|_| !is_spelling(out, c)) {
             Some(guard) => out.push_str(guard),
             None if c == ']' && context.in_brackets => out.push_str("{]}"),
             None if c.is_control() && c != '\t' => {
