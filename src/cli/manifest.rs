@@ -24,6 +24,7 @@ struct Stored {
     parameters: Vec<String>,
     #[serde(default)]
     escape: Escape,
+    engine: Option<String>,
 }
 
 #[derive(Default)]
@@ -32,6 +33,8 @@ pub struct Manifest {
     pub data: Vec<(String, String)>,
     pub parameters: Vec<String>,
     pub escape: Escape,
+    /// The TeX program, if the project overrides the template's.
+    pub engine: Option<String>,
 }
 
 impl Manifest {
@@ -64,6 +67,7 @@ impl Manifest {
                 data: data.collect(),
                 parameters: stored.parameters,
                 escape: stored.escape,
+                engine: stored.engine,
             });
         }
         Ok(Self::default())

@@ -64,4 +64,6 @@ pub enum Kind {
     NotADate,
     /// A [`Limit`](crate::Limit) or a fixed bound was passed.
     Limit,
+    /// A value has a letter that pdfLaTeX will stop at.
+    Letter,
 }

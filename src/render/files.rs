@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
 
 use super::sources::Source;
 use super::text::Segment;
@@ -15,7 +15,7 @@ use crate::limits::{Limit, Limits};
 use crate::options::Options;
 use crate::pairs::Pair;
 use crate::report::{OutputFile, SourceMap};
-use crate::template::Text;
+use crate::template::{Text, preamble};
 
 #[derive(Default)]
 pub(super) struct Output {
@@ -102,7 +102,11 @@ impl Outputs {
         limits.check(Limit::Files, *expected)
     }
 
-    pub fn finish(mut self, encoding: &'static Encoding) -> Result<(Vec<OutputFile>, SourceMap)> {
+    pub fn finish(
+        mut self,
+        encoding: &'static Encoding,
+        may_widen: bool,
+    ) -> Result<(Vec<OutputFile>, SourceMap)> {
         let has_main = self.finished.is_empty() || !self.current.writer.text.is_empty();
         let name = normal_path(&self.current.name).to_lowercase();
         if let Some(owner) = self.owners.get(&name).filter(|_| has_main) {
@@ -119,8 +123,14 @@ impl Outputs {
             .into_iter()
             .chain(self.finished.into_iter().map(|output| (output, true)))
             .map(|(output, is_document)| {
-                let bytes = encoding::encode(output.writer.text, encoding)
-                    .map_err(|fault| fault.within(&output.name))?;
+                let (text, encoding) = match output.writer.text {
+                    text if may_widen && encoding::encode(text.clone(), encoding).is_err() => {
+                        (preamble::with_utf8(&text).unwrap_or(text), UTF_8)
+                    }
+                    text => (text, encoding),
+                };
+                let bytes =
+                    encoding::encode(text, encoding).map_err(|fault| fault.within(&output.name))?;
                 Ok(OutputFile {
                     name: output.name,
                     bytes,

@@ -2,6 +2,7 @@
 
 mod computed;
 mod files;
+mod letters;
 mod lines;
 mod loops;
 mod queries;
@@ -15,6 +16,7 @@ use std::rc::Rc;
 
 use encoding_rs::{Encoding, UTF_8};
 use files::Outputs;
+use letters::LetterCheck;
 use lines::OpenLine;
 use loops::ActiveLoop;
 use queries::Definition;
@@ -44,6 +46,9 @@ struct Renderer<'a> {
     settings: Settings,
     style: Style,
     encoding: &'static Encoding,
+    /// An output that does not fit the encoding may be written as UTF-8.
+    may_widen: bool,
+    letters: Option<LetterCheck>,
     /// Every template that was read, and the names of those that are being rendered.
     sources: Vec<Rc<Source>>,
     included: Vec<String>,
@@ -89,6 +94,8 @@ pub(crate) fn render(
             limits: options.limits.clone(),
         },
         encoding: UTF_8,
+        may_widen: false,
+        letters: None,
         sources: Vec::new(),
         included: Vec::new(),
         database: None,
@@ -107,8 +114,9 @@ pub(crate) fn render(
     };
 
     let outcome = renderer.start(template).and_then(|source| renderer.include(&source));
-    let Renderer { setup, outputs, encoding, mut diagnostics, .. } = renderer;
-    match outcome.and_then(|()| outputs.finish(encoding).map_err(|fault| unplaced(&fault))) {
+    let Renderer { setup, outputs, encoding, may_widen, mut diagnostics, .. } = renderer;
+    let finish = || outputs.finish(encoding, may_widen).map_err(|fault| unplaced(&fault));
+    match outcome.and_then(|()| finish()) {
         Ok(_) if options.strict && diagnostics.iter().any(is_warning) => {
             let (mut errors, notes): (Vec<_>, Vec<_>) =
                 diagnostics.into_iter().partition(is_warning);

@@ -30,6 +30,11 @@ impl Renderer<'_> {
         self.style.has_straight_quote = preamble::has_straight_quote(&text);
         self.style.has_plain_url = preamble::has_plain_url(&text);
         self.style.has_french_spacing = preamble::has_french_spacing(&text);
+        self.may_widen = self.options.widen_encoding && preamble::with_utf8(&text).is_some();
+        if self.options.check_letters && self.encoding == encoding_rs::UTF_8 {
+            self.letters = self.letter_check(&file.name, &text);
+        }
+
         for (number, value) in (1..).zip(&self.options.parameters) {
             let name = format!("{}{number}", self.settings.parameter_prefix);
             let variable = self.variables.declare(&name);

@@ -5,7 +5,6 @@ use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
 use crate::diagnostic::{Fault, Kind, Result, Severity};
-use crate::files::encoding;
 use crate::latex::{Context, Writer, is_line_break};
 use crate::limits::Limit;
 use crate::options::Escape;
@@ -139,7 +138,7 @@ impl Renderer<'_> {
                     let before = self.outputs.current.writer.text.len();
                     let outcome =
                         self.write_variable(*id, manner.unwrap_or(Manner::Escaped(*context)));
-                    self.check_value(source, span, outcome)?;
+                    self.check_value(source, span, outcome, before)?;
                     if context.in_verbatim && manner.is_none() {
                         self.check_verbatim(source, span, *id, before);
                     }
@@ -174,25 +173,21 @@ impl Renderer<'_> {
         let variable = &self.variables.all[id];
         let printed = variable.value.as_ref().unwrap_or(&Value::Null).printed(&mut self.scratch)?;
         let writer = &mut self.outputs.current.writer;
-        let start = writer.text.len();
         in_lines(self.open_line.as_mut(), writer, printed, |writer, text| match manner {
             Manner::Escaped(context) => writer.value(text, &variable.pairs, context, &self.style),
             Manner::Raw => writer.raw(text, &variable.pairs, &self.style),
-        })?;
-        self.check_written(start)
+        })
     }
 
     /// Checks what a value has added from `start` on, while its place is still known.
     #[inline]
-    fn check_written(&self, start: usize) -> Result<()> {
-        if self.encoding != encoding_rs::UTF_8 {
-            encoding::encode(self.outputs.current.writer.text[start..].to_owned(), self.encoding)?;
-        }
-        self.options.limits.check(Limit::OutputBytes, self.outputs.bytes())
-    }
-
-    #[inline]
-    fn check_value(&mut self, source: &Source, span: &Span, outcome: Result<()>) -> Outcome {
+    fn check_value(
+        &mut self,
+        source: &Source,
+        span: &Span,
+        outcome: Result<()>,
+        start: usize,
+    ) -> Outcome {
         if let Some(c) = self.outputs.current.writer.dropped.take() {
             let message = format!(
                 "{} has the control character U+{:04X}, which is left out",
@@ -207,7 +202,12 @@ impl Renderer<'_> {
                     .hint("if it should be a letter, check the data's encoding"),
             );
         }
-        outcome.map_err(|fault| self.error(source, span, &fault))
+        outcome
+            .and_then(|()| self.check_encoding(source, span, start))
+            .and_then(|()| self.options.limits.check(Limit::OutputBytes, self.outputs.bytes()))
+            .map_err(|fault| self.error(source, span, &fault))?;
+        self.check_letters(source, span, start);
+        Ok(())
     }
 
     /// Leaving the value unescaped instead would let a cell end the verbatim text and run commands.
@@ -275,7 +275,7 @@ impl Renderer<'_> {
         let outcome = formatted.and_then(|text| {
             self.write_formatted(&text, source.template.context_at(argument.span.start))
         });
-        self.check_value(source, &argument.span, outcome.and_then(|()| self.check_written(start)))?;
+        self.check_value(source, &argument.span, outcome, start)?;
         self.wrote(source, argument, start)
     }
 

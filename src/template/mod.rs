@@ -2,9 +2,11 @@
 
 mod commands;
 mod context;
+pub(crate) mod engine;
 mod options;
 mod parser;
 pub(crate) mod preamble;
+pub(crate) mod repertoire;
 pub(crate) mod variable_list;
 pub(crate) mod vocabulary;
 

@@ -4,14 +4,26 @@ use encoding_rs::{Encoding, X_USER_DEFINED};
 
 use crate::files::encoding;
 
+fn code_of(line: &str) -> &str {
+    let mut is_escaped = false;
+    let comment = line.find(|c| {
+        let starts = c == '%' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        starts
+    });
+    &line[..comment.unwrap_or(line.len())]
+}
+
+pub(crate) fn without_comments(text: &str) -> String {
+    text.lines().map(code_of).collect::<Vec<_>>().join(" ")
+}
+
 /// The options of the line that loads `package`, if one does.
 fn package_options(text: &str, package: &str) -> Option<String> {
     if !text.contains(package) {
         return None;
     }
-    let code: Vec<&str> =
-        text.lines().map(|line| line.split('%').next().unwrap_or_default()).collect();
-    code.join(" ").split("\\usepackage").skip(1).find_map(|rest| {
+    without_comments(text).split("\\usepackage").skip(1).find_map(|rest| {
         let rest = rest.trim_start();
         let (options, rest) =
             rest.strip_prefix('[').and_then(|rest| rest.split_once(']')).unwrap_or(("", rest));
@@ -31,6 +43,23 @@ pub(crate) fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
             .filter(|encoding| encoding.is_ascii_compatible())
             .unwrap_or(X_USER_DEFINED),
     )
+}
+
+/// `text` with utf8 as the option of `inputenc`, if one of its lines gives an encoding that we know.
+pub(crate) fn with_utf8(text: &str) -> Option<String> {
+    let mut start = 0;
+    for line in text.split_inclusive('\n') {
+        let option = code_of(line).split_once("]{inputenc}").and_then(|(before, _)| {
+            let open = before.rfind('[')? + 1;
+            Some(start + open..start + before.len())
+        });
+        if let Some(option) = option {
+            let is_known = declared_encoding(line.as_bytes())? != X_USER_DEFINED;
+            return is_known.then(|| [&text[..option.start], "utf8", &text[option.end..]].concat());
+        }
+        start += line.len();
+    }
+    None
 }
 
 /// Whether the fonts are sure to have a straight double quote.

@@ -1,14 +1,16 @@
 //! What the page needs to know of templates and files, so that it keeps no rules of its own.
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252, X_USER_DEFINED};
-use js_sys::Uint8Array;
+use js_sys::{Function, Uint8Array};
 use wasm_bindgen::prelude::*;
 
 use super::explore::kind_name;
 use super::{object, to_js};
 use crate::files::{DataKind, database_of, encoding, names};
 use crate::provider;
-use crate::template::preamble::declared_encoding;
+use crate::template::engine::{Engine, Preamble, declared};
+use crate::template::preamble::{declared_encoding, without_comments};
+use crate::template::repertoire::Repertoire;
 use crate::template::vocabulary::COMMANDS;
 
 /// Every command, in the order of the help.
@@ -85,4 +87,30 @@ pub fn encode_file(text: &str, previous: &str) -> Result<JsValue, JsValue> {
     let encoded = encoding::encode(text.to_owned(), wanted.unwrap_or(UTF_8)).ok();
     let bytes = Uint8Array::from(encoded.as_deref().unwrap_or(text.as_bytes()));
     object([("bytes", bytes.into()), ("fits", encoded.is_some().into())])
+}
+
+/// `read` gives the text of the project's own class or package of a name. Only if `body` is given
+/// are its letters looked at.
+#[wasm_bindgen(js_name = engineOf, unchecked_return_type = "EngineInfo")]
+pub fn engine_of(
+    text: &str,
+    #[wasm_bindgen(unchecked_param_type = "(name: string) => string | undefined")] read: &Function,
+    body: Option<String>,
+) -> Result<JsValue, JsValue> {
+    let preamble =
+        Preamble::of(text, &mut |name| read.call1(&JsValue::NULL, &name.into()).ok()?.as_string());
+
+    let engine = match preamble.engine {
+        Engine::Pdf => "pdflatex",
+        Engine::Xe => "xelatex",
+        Engine::Lua => "lualatex",
+    };
+
+    let lacking =
+        body.and_then(|body| Repertoire::of(preamble)?.first_lacking(&without_comments(&body)));
+    object([
+        ("engine", engine.into()),
+        ("isDeclared", declared(text).is_some().into()),
+        ("lacking", lacking.map(String::from).into()),
+    ])
 }

@@ -51,6 +51,7 @@ struct RenderOptions {
     limits: Option<BTreeMap<String, f64>>,
     now: Option<f64>,
     strict: Option<bool>,
+    widen_encoding: Option<bool>,
     trace: Option<bool>,
     source_map: Option<bool>,
 }
@@ -69,6 +70,7 @@ impl RenderOptions {
                 utc_offset_seconds: -60 * now.get_timezone_offset() as i32,
             }),
             strict: self.strict.unwrap_or(false),
+            widen_encoding: self.widen_encoding.unwrap_or(false),
             trace: self.trace.unwrap_or(false),
             source_map: self.source_map.unwrap_or(false),
             ..Options::default()

@@ -17,6 +17,8 @@ export interface RenderOptions {
   now?: number;
   /** A warning is an error, so that there are no files. */
   strict?: boolean;
+  /** An output with a letter that inputenc's encoding lacks is written as UTF-8, not refused. */
+  widenEncoding?: boolean;
   trace?: boolean;
   sourceMap?: boolean;
 }
@@ -61,7 +63,8 @@ export type DiagnosticKind =
   | "day-bound"
   | "not-a-number"
   | "not-a-date"
-  | "limit";
+  | "limit"
+  | "letter";
 
 export interface Diagnostic {
   kind: DiagnosticKind;
@@ -154,4 +157,13 @@ export interface DecodedText {
 export interface EncodedText {
   bytes: Uint8Array;
   fits: boolean;
+}
+
+/** What a document's text says of the TeX program that it is written for. */
+export interface EngineInfo {
+  engine: "pdflatex" | "xelatex" | "lualatex";
+  /** A `% !TEX program` line has named it. */
+  isDeclared: boolean;
+  /** The first letter of the body that pdfLaTeX will stop at. */
+  lacking?: string;
 }

@@ -8,6 +8,7 @@ mod errors;
 mod fuzz;
 mod language;
 mod layers;
+mod letters;
 mod meanings;
 mod reports;
 mod rules;
