@@ -11,8 +11,8 @@ declare module "build:assets" {
    * Paths from the page. In texdb.html, the gzipped wasm in base64 and the worker's source instead.
    */
   const assets: Record<"wasm" | "renderWorker" | "texWorker" | "pdfWorker", string> & {
-    /** The text of texdb.sty. */
-    sty: string;
+    /** The text of each LaTeX file of our own, by its name. */
+    latex: Record<string, string>;
   };
   export default assets;
 }

@@ -4,21 +4,23 @@ import { join } from "node:path";
 import { build, type BuildOptions, type OutputFile, type Plugin } from "esbuild";
 import { WWW } from "./paths";
 
+export function textsIn(folder: string): Record<string, string> {
+  return Object.fromEntries(
+    readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]),
+  );
+}
+
 /** Each example's files by name, under the example's folder name. */
 export function exampleFiles(): Record<string, Record<string, string>> {
-  const read = (folder: string): [string, string][] =>
-    readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
   const root = join(WWW, "examples");
-  return Object.fromEntries(
-    readdirSync(root).map((name) => [name, Object.fromEntries(read(join(root, name)))]),
-  );
+  return Object.fromEntries(readdirSync(root).map((name) => [name, textsIn(join(root, name))]));
 }
 
 /** `assets` becomes the module "build:assets". */
 export async function bundle(
   entry: string,
   options: BuildOptions,
-  assets: object = {},
+  assets: Record<string, unknown> = {},
 ): Promise<OutputFile[]> {
   const modules: Plugin = {
     name: "build",
@@ -27,6 +29,13 @@ export async function bundle(
       builder.onLoad({ filter: /./, namespace: "build" }, ({ path }) => ({
         contents: JSON.stringify(path === "build:examples" ? exampleFiles() : assets),
         loader: "json",
+      }));
+      // HarfBuzz's script names its wasm, which must change its name with its content as all do.
+      builder.onLoad({ filter: /harfbuzzjs.dist.harfbuzz\.js$/ }, ({ path }) => ({
+        contents: readFileSync(path, "utf8").replaceAll(
+          "harfbuzz.wasm",
+          String(assets.harfBuzzName),
+        ),
       }));
     },
   };

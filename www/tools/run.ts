@@ -6,19 +6,21 @@ import { serve } from "./serve";
 import { run, say, succeeds, which } from "./shell";
 import { buildSite, placeTex } from "./site";
 import { builtTexFolder, texFolder } from "./tex/build";
+import type { SetName } from "./tex/sets";
 import { buildWasm, lintWasm } from "./wasm";
 
 const USAGE = `./run          build the page and serve it on loopback (PORT, default 8000)
 ./run build    the optimised site in www/dist, with texdb.html; the npm package in target/
+./run build small   the same with the small set of TeX packages, which ./run and the tests use
 ./run test     all tests; further arguments go to the browser tests
-./run test-build   ./run build, then the renderer's browser tests on that site
+./run test-build   ./run build small, then the renderer's browser tests on that site
 ./run lint     rustfmt, clippy, Prettier, ESLint and tsc
 ./run bench    the benchmark; further arguments choose its parts: speed, scale, page, workbook, pdf
-./run tex      only build the TeX engine, and print its folder`;
+./run tex      only build the TeX engine, and print its folder; ./run tex small for the small set`;
 
 /** A TeX build that fails must not take the rest of the site with it. */
-async function addTex(site: string, link: boolean): Promise<void> {
-  const folder = await texFolder((progress) =>
+async function addTex(site: string, set: SetName, link: boolean): Promise<void> {
+  const folder = await texFolder(set, (progress) =>
     placeTex(site, { state: "building", progress }),
   ).catch((error: unknown) => {
     console.error(
@@ -36,7 +38,8 @@ async function buildQuickSite(): Promise<void> {
 
 async function start(): Promise<void> {
   await buildQuickSite();
-  const built = builtTexFolder();
+  const set = builtTexFolder("full") ? "full" : "small";
+  const built = builtTexFolder(set);
   placeTex(
     QUICK_SITE,
     built ? { folder: built, link: true } : { state: "building", progress: "starting" },
@@ -47,14 +50,19 @@ async function start(): Promise<void> {
     return serve(QUICK_SITE);
   });
   say(`texdb is at ${site.url} (Ctrl-C stops it)`);
-  await addTex(QUICK_SITE, true);
+  await addTex(QUICK_SITE, set, true);
 }
 
-async function build(): Promise<void> {
+function setNamed([name = "full"]: string[]): SetName {
+  if (name !== "small" && name !== "full") throw new Error(`the set is small or full, not ${name}`);
+  return name;
+}
+
+async function build(set: SetName): Promise<void> {
   await buildWasm("web");
   await buildSite(DIST);
   const tarball = await packNpm(TARGET);
-  await addTex(DIST, false);
+  await addTex(DIST, set, false);
   say(
     `The site is in ${DIST}, the single file is texdb.html in it, and the npm package is ${tarball}`,
   );
@@ -73,7 +81,7 @@ async function test(args: string[]): Promise<void> {
     await succeeds(aptInstall(["libreoffice-calc"], "the tests of workbooks"));
   await rustTests(args.length === 0);
   await buildQuickSite();
-  const tex = await texFolder();
+  const tex = await texFolder("small");
   placeTex(QUICK_SITE, tex ? { folder: tex, link: true } : { state: "absent" });
   await browserTests(QUICK_SITE, args);
 }
@@ -90,7 +98,7 @@ async function browserTests(site: string, args: string[]): Promise<void> {
  * too.
  */
 async function testBuild(): Promise<void> {
-  await build();
+  await build("small");
   await rustTests(false);
   await browserTests(DIST, ["package", "sql", "render", "learn", "data", "workbook"]);
 }
@@ -111,7 +119,7 @@ async function lint(): Promise<void> {
 
 async function bench(parts: string[]): Promise<void> {
   await run("cargo", ["build", "--locked", "--release"]);
-  await build();
+  await build("full");
   if (process.platform === "linux")
     await aptInstall(["python3", "time", "texlive-latex-base"], "the benchmark's peers");
   await run("npx", ["tsx", "bench/main.ts", ...parts], {
@@ -122,12 +130,12 @@ async function bench(parts: string[]): Promise<void> {
 
 const COMMANDS: Record<string, (args: string[]) => Promise<void> | void> = {
   start,
-  build,
+  build: (args) => build(setNamed(args)),
   test,
   "test-build": testBuild,
   lint,
   bench,
-  tex: async () => console.log((await texFolder()) ?? ""),
+  tex: async (args) => console.log((await texFolder(setNamed(args))) ?? ""),
   help: () => console.log(USAGE),
 };
 

@@ -1,6 +1,7 @@
 // Starts programs, never through a shell.
 import { spawn, spawnSync } from "node:child_process";
 import { accessSync, constants } from "node:fs";
+import { availableParallelism } from "node:os";
 import { delimiter, join } from "node:path";
 import { ROOT } from "./paths";
 
@@ -66,4 +67,16 @@ export function succeeds(running: Promise<void>): Promise<boolean> {
 export function output(program: string, args: string[], cwd: string = ROOT): string {
   const result = spawnSync(program, args, { cwd, encoding: "utf8", maxBuffer: 1 << 28 });
   return result.status === 0 ? result.stdout.trim() : "";
+}
+
+/** Does `work` for each item, one on each core at a time. */
+export async function onAllCores<Item>(
+  items: Item[],
+  work: (item: Item, index: number) => Promise<void>,
+): Promise<void> {
+  const queue = items.entries();
+  const workSome = async (): Promise<void> => {
+    for (const [index, item] of queue) await work(item, index);
+  };
+  await Promise.all(Array.from({ length: availableParallelism() }, workSome));
 }

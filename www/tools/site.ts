@@ -15,7 +15,7 @@ import { basename, dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import type { OutputFile } from "esbuild";
 import type { TexStatus } from "../src/tex/folder";
-import { bundle, page } from "./bundle";
+import { bundle, page, textsIn } from "./bundle";
 import { notices } from "./notices";
 import { ROOT, WASM, WWW } from "./paths";
 
@@ -41,11 +41,21 @@ export async function buildSite(out: string): Promise<void> {
     return [...files.keys()].findLast((path) => path.startsWith(`assets/${entry}-`)) ?? "";
   };
   const wasm = readFileSync(join(WASM, "texdb_bg.wasm"));
+  const sty = readFileSync(join(ROOT, "src/cli/texdb.sty"), "utf8");
+  const harfBuzz = readFileSync(join(WWW, "node_modules/harfbuzzjs/dist/harfbuzz.wasm"));
+  const harfBuzzName = `harfbuzz-${digest(harfBuzz)}.wasm`;
+  const texWorker = await bundle(
+    "src/tex/tex-worker.ts",
+    // HarfBuzz's script asks for this module only in Node.
+    { splitting: true, external: ["module", "fs", "path", "url"] },
+    { harfBuzzName },
+  );
   const assets = {
-    sty: readFileSync(join(ROOT, "src/cli/texdb.sty"), "utf8"),
+    // A template that loads texdb.sty for the sake of another editor still does so once rendered.
+    latex: { ...textsIn(join(WWW, "src/tex/latex")), "texdb.sty": sty },
     wasm: `assets/texdb-${digest(wasm)}.wasm`,
     renderWorker: add(await bundle("src/render/render-worker.ts", {}), "render-worker"),
-    texWorker: add(await bundle("src/tex/tex-worker.ts", {}), "tex-worker"),
+    texWorker: add(texWorker, "tex-worker"),
     pdfWorker: add(await bundle("pdfjs-dist/legacy/build/pdf.worker.mjs", {}), "pdf.worker"),
   };
   const script = add(
@@ -65,10 +75,11 @@ export async function buildSite(out: string): Promise<void> {
   files.set(assets.wasm, wasm);
   files.set("index.html", page(policy, head, `<script type="module" src="${script}"></script>`));
   files.set("icon.svg", ICON);
-  files.set("texdb.sty", assets.sty);
+  files.set("texdb.sty", sty);
+  files.set(`assets/${harfBuzzName}`, harfBuzz);
   files.set(
     "NOTICES.txt",
-    `The notices of pdfTeX and the TeX files are in tex/NOTICES.txt.\n\n${licences}`,
+    `The notices of the TeX programs and files are in tex/NOTICES.txt.\n\n${licences}`,
   );
 
   const release = { id: digest(...files.values()), paths: [...files.keys()] };

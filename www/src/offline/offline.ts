@@ -1,13 +1,22 @@
 // Installs the service worker, and shows when the page is ready to work offline.
-import { settledTexStatus } from "../tex/status";
+import { settledTexStatus, texStatus } from "../tex/status";
 import { byId, messageOf } from "../ui/dom";
 
-function ask(worker: ServiceWorker, engine: string): Promise<void> {
+/** Asks to store an engine's core, or else those of its files that `paths` names. */
+export interface KeepRequest {
+  engine: string;
+  paths?: string[];
+}
+
+/** The files beyond the core that are on their way into the store. */
+let keeping: Promise<unknown> = Promise.resolve();
+
+function ask(worker: ServiceWorker, request: KeepRequest): Promise<void> {
   return new Promise((resolve, reject) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = ({ data }: MessageEvent<string | null>) =>
       data === null ? resolve() : reject(new Error(data));
-    worker.postMessage(engine, [port2]);
+    worker.postMessage(request, [port2]);
   });
 }
 
@@ -34,11 +43,23 @@ export async function prepareOffline(): Promise<void> {
     const status = await settledTexStatus(() => show("Building TeX…"));
     if (status.state === "ready") {
       show("Saving for offline use…");
-      await ask(worker, status.id);
+      await ask(worker, { engine: status.id });
+      await keeping;
     }
     show(status.state === "ready" ? "Ready offline" : "Ready offline, without PDF", "good");
   } catch (error) {
     show("Online only", "", messageOf(error));
     addEventListener("online", () => void prepareOffline(), { once: true });
   }
+}
+
+/** On a first visit, TeX may have fetched its files before the service worker could keep them. */
+export function keepOffline(paths: string[]): void {
+  if (paths.length === 0 || !("serviceWorker" in navigator)) return;
+  const keep = async (): Promise<void> => {
+    const [status, { active }] = [await texStatus(), await navigator.serviceWorker.ready];
+    if (active && status.state === "ready") await ask(active, { engine: status.id, paths });
+  };
+  // What is not stored now is fetched again when it is needed.
+  keeping = Promise.all([keeping, keep().catch(() => undefined)]);
 }

@@ -1,5 +1,6 @@
 // Keeps the page, the TeX engine and its core files for offline use.
-import { type CoreIndex, FORMAT, STATUS_PATH, storedName } from "../tex/folder";
+import { CORE, STATUS_PATH } from "../tex/folder";
+import type { KeepRequest } from "./offline";
 
 declare const self: ServiceWorkerGlobalScope;
 
@@ -7,14 +8,7 @@ const { scope } = self.registration;
 /** Several sites can share an origin, and with it their caches. */
 const [PAGE_PREFIX, TEX_PREFIX] = [`texdb page ${scope} `, `texdb tex ${scope} `];
 const PAGE_CACHE = PAGE_PREFIX + RELEASE.id;
-const ENGINE_FILES = [
-  "pdftex.js",
-  "pdftex.wasm",
-  "names.json",
-  `files/${storedName(FORMAT)}`,
-  "core.json",
-  "core.bin",
-];
+const FETCHES_AT_ONCE = 4;
 /** On a connection that hangs, the stored page is better than none. */
 const NETWORK_PATIENCE_MS = 3000;
 
@@ -39,52 +33,43 @@ self.addEventListener("activate", (event) =>
   event.waitUntil(dropOthers(PAGE_PREFIX, PAGE_CACHE).then(() => self.clients.claim())),
 );
 
-/** The old engine goes only once the new one is whole. */
-async function keepEngine(id: string): Promise<void> {
+async function keep(id: string, paths: string[]): Promise<void> {
   const cache = await caches.open(TEX_PREFIX + id);
-  for (const path of [
-    ...ENGINE_FILES.map((name) => `tex/${id}/${name}`),
-    "tex/NOTICES.txt",
-    STATUS_PATH,
-  ]) {
-    if (!(await cache.match(path))) await cache.add(path);
-  }
+  const queue = paths.values();
+  const keepSome = async (): Promise<void> => {
+    for (const path of queue)
+      if (!(await cache.match(path, { ignoreVary: true }))) await cache.add(path);
+  };
+  await Promise.all(Array.from({ length: FETCHES_AT_ONCE }, keepSome));
+}
+
+async function keepAsked({ engine: id, paths }: KeepRequest): Promise<void> {
+  const inEngine = (path: string): string => `tex/${id}/${path}`;
+  if (paths) return keep(id, paths.map(inEngine));
+
+  await keep(id, [inEngine(CORE)]);
+  const core = (await (await stored(inEngine(CORE)))?.json()) as string[];
+  await keep(id, [...core.map(inEngine), "tex/NOTICES.txt"]);
+  // The old engine goes only once the new one is whole.
+  await keep(id, [STATUS_PATH]);
   await dropOthers(TEX_PREFIX, TEX_PREFIX + id);
 }
 
-/** The page names an engine, and is told null once that is stored, or else why not. */
+/** The page is told null once what it has asked for is stored, or else why not. */
 self.addEventListener("message", (event) => {
   const reply = (failure: string | null): void => event.ports[0]?.postMessage(failure);
   event.waitUntil(
-    keepEngine(String(event.data)).then(
+    keepAsked(event.data as KeepRequest).then(
       () => reply(null),
       (error: unknown) => reply(String(error)),
     ),
   );
 });
 
-const cores = new Map<string, { index: CoreIndex; pack: Blob }>();
-
-async function fromCore(cache: Cache, id: string, name: string): Promise<Response | undefined> {
-  if (!cores.has(id)) {
-    const [index, pack] = await Promise.all([
-      cache.match(`tex/${id}/core.json`),
-      cache.match(`tex/${id}/core.bin`),
-    ]);
-    if (index && pack)
-      cores.set(id, { index: (await index.json()) as CoreIndex, pack: await pack.blob() });
-  }
-  const core = cores.get(id);
-  const range = core?.index[name];
-  return core && range && new Response(core.pack.slice(...range));
-}
-
 /** A TeX file never changes under its URL, so one that was fetched once is kept. */
-async function texFile(event: FetchEvent, id: string, path: string): Promise<Response> {
+async function texFile(event: FetchEvent, id: string): Promise<Response> {
   const cache = await caches.open(TEX_PREFIX + id);
-  const stored =
-    (await fromCore(cache, id, path.replace("files/", ""))) ??
-    (await cache.match(event.request, { ignoreVary: true }));
+  const stored = await cache.match(event.request, { ignoreVary: true });
   if (stored) return stored;
   const response = await fetch(event.request);
   // A full store must not fail the request.
@@ -123,8 +108,8 @@ self.addEventListener("fetch", (event) => {
   const { request } = event;
   if (request.method !== "GET" || !request.url.startsWith(scope)) return;
   const path = request.url.slice(scope.length).replace(/[?#].*/, "") || "index.html";
-  const [, id, texPath] = /^tex\/(\w+)\/(.+)/.exec(path) ?? [];
-  if (id && texPath) event.respondWith(texFile(event, id, texPath));
+  const id = /^tex\/(\w+)\/./.exec(path)?.[1];
+  if (id) event.respondWith(texFile(event, id));
   else if (path === "index.html" || path === STATUS_PATH)
     event.respondWith(networkFirst(request, path));
   else event.respondWith(stored(path).then((response) => response ?? fetch(request)));

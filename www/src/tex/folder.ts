@@ -1,31 +1,66 @@
 // The layout of the site's tex/ folder, which the build, the page and the service worker share.
 //
 //   engine.json            TexStatus
-//   ID/pdftex.js, .wasm    the engine
-//   ID/names.json          the name of every TeX file
-//   ID/files/NAME.bin      one TeX file, gzipped; the format is first turned into differences
-//   ID/core.bin, .json     the files for offline use again, end to end, and where each is
+//   ID/PROGRAM.js, .wasm   each program of programs.ts
+//   ID/PROGRAM.fmt.bin     its format, turned into differences and gzipped
+//   ID/index.bin           Index, gzipped
+//   ID/packs/NUMBER.bin    TeX files that lie side by side in TeX Live, gzipped together
+//   ID/core.json           the paths, from ID/, that are stored for offline use
+//
+// Hosts serve `.bin` as it is, and limit the number of files.
 
 export type TexStatus =
   { state: "ready"; id: string } | { state: "building"; progress: string } | { state: "absent" };
 
-/** The start and end in core.bin of each stored name. */
-export type CoreIndex = Record<string, [number, number]>;
+export interface Index {
+  /** Whether the site was built with all the packages that it can have. */
+  isFull: boolean;
+  /** The names of the files in each pack. */
+  packs: string[][];
+}
+
+export interface TexFile {
+  bytes: Uint8Array;
+  /** For a font's metrics, its line in the font map, unless the map has it from the start. */
+  mapLine?: string;
+}
 
 export const STATUS_PATH = "tex/engine.json";
-export const FORMAT = "pdflatex.fmt";
+export const INDEX = "index.bin";
+export const CORE = "core.json";
 
-/**
- * Hosts serve `.bin` as it is. Other characters are spelt out, since hosts differ on how they
- * decode them.
- */
-export function storedName(name: string): string {
-  return `${name.replace(/[^A-Za-z0-9._-]|^[._]/g, (character) => `~${character.charCodeAt(0).toString(16)}~`)}.bin`;
+/** TeX files that the build makes: the start of the font map, and what is known of the fonts. */
+export const FONT_MAP = "pdftex.map";
+export const FONT_NAMES = "texdb-font-names.json";
+export const FONT_LETTERS = "texdb-font-letters.json";
+
+export function packPath(number: number): string {
+  return `packs/${number}.bin`;
+}
+
+type Entry = [name: string, size: number, mapLine?: string];
+
+/** A line of JSON that lists the files, and then their bytes. */
+export function toPack(files: [string, TexFile][]): Uint8Array[] {
+  const entries = files.map(([name, { bytes, mapLine }]): Entry =>
+    mapLine ? [name, bytes.length, mapLine] : [name, bytes.length],
+  );
+  const listing = new TextEncoder().encode(`${JSON.stringify(entries)}\n`);
+  return [listing, ...files.map(([, file]) => file.bytes)];
+}
+
+export function fromPack(pack: Uint8Array): [string, TexFile][] {
+  let at = pack.indexOf("\n".charCodeAt(0)) + 1;
+  const entries = JSON.parse(new TextDecoder().decode(pack.subarray(0, at))) as Entry[];
+  return entries.map(([name, size, mapLine]) => [
+    name,
+    { bytes: pack.subarray(at, (at += size)), mapLine },
+  ]);
 }
 
 /**
- * Most of the format is TeX's memory, whose words each point to the next. As differences it packs
- * to a quarter.
+ * Most of a format is TeX's memory, whose words each point to the next. As differences it packs to
+ * a quarter.
  */
 const WORD = 8;
 

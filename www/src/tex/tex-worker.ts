@@ -1,91 +1,81 @@
-// TeX's worker. It fetches each TeX file when TeX first asks for it.
+// TeX's worker. It keeps the project's files, and what it has fetched from the site.
 import { expose } from "comlink";
-import { gunzipSync } from "fflate";
 import type { ProjectFile } from "../project/model";
-import { FORMAT, fromDifferences, storedName } from "./folder";
-import { typeset, type Typeset } from "./passes";
-import type { Engine } from "./pdftex";
+import { FontFinder } from "./fonts/finder";
+import { Guess } from "./guess";
+import { Installation } from "./installation";
+import { asksForXetex } from "./log/refusal";
+import { type Job, typeset, type Typeset } from "./passes";
+import { SiteSource } from "./site-source";
 
-export interface Result extends Typeset {
+export interface Order extends Pick<Job, "folder" | "name" | "engine" | "extras"> {
+  /** Files for this document only. */
+  own: [string, Uint8Array][];
+  /** Whether XeLaTeX may take over, if the document turns out to need it. */
+  mayChangeEngine: boolean;
+}
+
+export interface Result extends Omit<Typeset, "readBack"> {
   /** Files that the site has, but that could not be fetched. */
   unreachable: string[];
+  /** The site's paths that were fetched since the last result, from the engine's folder. */
+  fetched: string[];
+  /** Whether the site was built with all the packages that it can have. */
+  isFull: boolean;
+  /** Set if the log names a language that babel knows of, whether or not its files are here. */
+  isKnownLanguage: boolean;
 }
 
-let engine: Engine;
-let unreachable = new Set<string>();
-const texFiles = new Map<string, Uint8Array>();
+let source: SiteSource;
+let installation: Installation;
+let fonts: FontFinder;
+const guess = new Guess();
 const projectFiles = new Map<string, Uint8Array>();
 
-async function get(url: string): Promise<Response> {
-  const response = await fetch(url).catch(() => undefined);
-  if (!response?.ok)
-    throw new Error(
-      "the TeX engine could not be downloaded; connect to the internet, and try again",
-    );
-  return response;
+/** The time limit starts anew whenever TeX gets back to work. */
+function onWait(waiting: boolean): void {
+  postMessage({ waiting });
 }
 
-function fetchNow(url: string): Uint8Array | undefined {
-  // Time spent on the network is not TeX's.
-  postMessage({ waiting: true });
-  try {
-    const request = new XMLHttpRequest();
-    request.open("GET", url, false);
-    request.responseType = "arraybuffer";
-    request.send();
-    return request.status === 200
-      ? gunzipSync(new Uint8Array(request.response as ArrayBuffer))
-      : undefined;
-  } catch {
-    return undefined;
-  } finally {
-    postMessage({ waiting: false });
-  }
+async function withEngine(job: Job): Promise<Typeset> {
+  const findFont = job.engine === "xelatex" ? await fonts.among(job.files) : undefined;
+  return typeset(installation, { ...job, findFont }, guess.for(job));
 }
 
 const api = {
   /** `base` is the URL of the engine's folder. */
   async start(base: string): Promise<void> {
-    const [script, module, names, format] = await Promise.all([
-      import(`${base}pdftex.js`) as Promise<{ default: Engine["create"] }>,
-      get(`${base}pdftex.wasm`).then(async (response) =>
-        WebAssembly.compile(await response.arrayBuffer()),
-      ),
-      get(`${base}names.json`).then(
-        async (response) => new Set((await response.json()) as string[]),
-      ),
-      get(`${base}files/${storedName(FORMAT)}`).then((response) => response.arrayBuffer()),
-    ]);
-    texFiles.set(FORMAT, fromDifferences(gunzipSync(new Uint8Array(format))));
-    const readTexFile = (name: string): Uint8Array | undefined => {
-      if (!names.has(name) || unreachable.has(name)) return undefined;
-      const bytes = texFiles.get(name) ?? fetchNow(`${base}files/${storedName(name)}`);
-      if (bytes) texFiles.set(name, bytes);
-      else unreachable.add(name);
-      return bytes;
-    };
-    engine = { create: script.default, module, readTexFile };
+    source = await SiteSource.open(base, onWait);
+    installation = new Installation(source);
+    fonts = new FontFinder(installation);
   },
 
-  /** `changes` are to the project's files, which are kept; `own` are for this document only. */
-  async typeset(
-    changes: [string, ProjectFile | undefined][],
-    own: [string, Uint8Array][],
-    folder: string,
-    name: string,
-  ): Promise<Result> {
+  /** `changes` are to the project's files, which are kept. */
+  async typeset(changes: [string, ProjectFile | undefined][], order: Order): Promise<Result> {
     for (const [path, file] of changes) {
       if (file) projectFiles.set(path, file.bytes);
       else projectFiles.delete(path);
     }
-    unreachable = new Set();
-    postMessage({ waiting: false });
-    const result = await typeset(engine, {
-      folder,
-      name,
-      files: new Map([...projectFiles, ...own]),
-    });
-    return { ...result, unreachable: [...unreachable] };
+    source.unreachable.clear();
+
+    const files = new Map([...projectFiles, ...order.own]);
+    const job: Job = { ...order, files, onPass: () => onWait(false) };
+    let result = await withEngine(job);
+    const mayChange = order.mayChangeEngine && job.engine === "pdflatex";
+    if (mayChange && result.hasStopped && asksForXetex(result.log))
+      result = await withEngine({ ...job, engine: "xelatex" });
+    guess.learn(job, result);
+
+    const fetched = [...source.fetched];
+    source.fetched.clear();
+    const language = /babel Error: Unknown (?:option|language) [`'](\w+)'/.exec(result.log)?.[1];
+    return {
+      ...result,
+      unreachable: [...source.unreachable],
+      fetched,
+      isFull: source.index.isFull,
+      isKnownLanguage: installation.has(`babel-${language ?? ""}.tex`),
+    };
   },
 };
 

@@ -1,73 +1,38 @@
 // The page's way to TeX's worker, with the time limit.
 import assets from "build:assets";
 import type { OutputFile, Report } from "../../package/report.js";
-import type { Files, Project } from "../project/model";
-import { baseName, containedPath, folderOf, kindOf, withoutExtension } from "../project/paths";
+import { keepOffline } from "../offline/offline";
+import type { Project } from "../project/model";
 import { utf8 } from "../project/text";
 import { plainProblem, type Problem } from "../render/problem";
 import { Cancelled, Supervised } from "../render/supervised";
 import { messageOf } from "../ui/dom";
-import { explainLog } from "./log";
+import { chooseEngine, recordEngine } from "./engine";
+import { JobFiles } from "./job-files";
+import { explain } from "./log/explain";
+import type { EngineName } from "./programs";
 import { NO_ENGINE, texStatus } from "./status";
-import type { TexApi } from "./tex-worker";
+import type { Result, TexApi } from "./tex-worker";
 
 const BASE_SECONDS = 20;
 /** A long document gets a second more for each so many bytes. */
 const BYTES_PER_SECOND = 20_000;
-/**
- * A package such as pgfplotstable may read a small data file; a large one would only be copied for
- * nothing.
- */
-const LARGEST_DATA_FILE = 5e6;
 
 export interface Outcome {
   pdf?: Uint8Array<ArrayBuffer>;
+  engine?: EngineName;
   log: string;
   problems: Problem[];
 }
 
 class TimedOut extends Error {}
 
-/**
- * Files that the document names and that are not where it looks: other outputs, and uploads that
- * have lost their folder.
- */
-function companions(
-  document: OutputFile,
-  report: Report,
-  project: Project,
-): [string, Uint8Array][] {
-  const named = new Set(
-    Array.from(document.text.matchAll(/\{([^{}\\%\n]{1,200})\}/g), (match) => match[1] ?? ""),
-  );
-  const home = folderOf(project.template);
-  const isNamed = (path: string): boolean => named.has(path) || named.has(withoutExtension(path));
-  const outputs = report.files.filter((file) => file !== document && isNamed(file.name));
-  const folders = new Set(
-    [...named]
-      .map((path) => folderOf(path.replace(/^\.\//, "")))
-      .filter((folder) => folder && `${containedPath(folder)}/` === folder),
-  );
-  const strays = [...folders].flatMap((folder) =>
-    [...project.files].flatMap(([name, { bytes }]): [string, Uint8Array][] => {
-      const path = folder + baseName(name);
-      return (isNamed(path) || isNamed(`./${path}`)) &&
-        !project.files.has(home + path) &&
-        !project.files.has(path)
-        ? [[home + path, bytes]]
-        : [];
-    }),
-  );
-  return [
-    ...strays,
-    ...outputs.map((file): [string, Uint8Array] => [home + containedPath(file.name), file.bytes]),
-  ];
-}
-
 /** Sets one document at a time. */
 export class Typesetter {
   private timer?: ReturnType<typeof setTimeout>;
   private seconds = BASE_SECONDS;
+  /** Counts the cancels, since one can come while an image is being converted. */
+  private cancels = 0;
   private readonly worker = new Supervised<TexApi>({
     spawn: () => new Worker(assets.texWorker, { type: "module" }),
     async start(api) {
@@ -85,53 +50,56 @@ export class Typesetter {
 
   /** Only a cancel rejects; every other failure is among the problems. */
   async typeset(document: OutputFile, report: Report, project: Project): Promise<Outcome> {
-    const visible: Files = new Map(
-      [...project.files].filter(
-        ([name, { bytes }]) => kindOf(name, bytes) !== "data" || bytes.length < LARGEST_DATA_FILE,
-      ),
-    );
-    const folder = folderOf(project.template);
-    // The name goes on TeX's command line, where most characters have a meaning.
-    let name = withoutExtension(baseName(document.name))
-      .replace(/[^A-Za-z0-9]+/g, "-")
-      .replace(/^-|^$/, "texdb");
-    while (project.files.has(`${folder}${name}.tex`)) name += "1";
-    const own = companions(document, report, project);
-    own.push([`${folder}${name}.tex`, document.bytes]);
-    // A template that loads texdb.sty for the sake of another editor still does so once it is
-    // rendered.
-    if (!project.files.has("texdb.sty")) own.push(["texdb.sty", utf8(assets.sty)]);
     this.seconds = BASE_SECONDS + Math.round(document.bytes.length / BYTES_PER_SECOND);
+    const files = new JobFiles(document, report, project);
+    const choice = chooseEngine(document, project);
+    const extras = new Map(Object.entries(assets.latex).map(([name, text]) => [name, utf8(text)]));
+    const order = { extras, engine: choice.runs, mayChangeEngine: choice.isOpen };
+    const cancels = this.cancels;
+
     try {
-      const result = await this.worker.call(visible, (api, changes) =>
-        api.typeset(changes, own, folder, name),
-      );
-      return {
-        pdf: result.pdf,
-        log: result.log,
-        problems: explainLog(result, { document, name, folder, project }),
-      };
+      await files.prepare();
+      let result: Result;
+      do {
+        if (this.cancels !== cancels) throw new Cancelled();
+        result = await this.worker.call(files.shared, (api, changes) =>
+          api.typeset(changes, {
+            ...order,
+            folder: files.folder,
+            name: files.name,
+            own: files.own(),
+          }),
+        );
+        clearTimeout(this.timer);
+        keepOffline(result.fetched);
+      } while (await files.supply(result.sought));
+
+      if (choice.isOpen) recordEngine(document, result.engine);
+      const problems = explain(result, { document, project, files, choice });
+      const hasError = problems.some(({ severity }) => severity === "error");
+      const logs = result.helperLogs.map(({ program, text }) => `--- ${program}\n${text}`);
+      const log = [result.log, ...logs].join("\n");
+      return { pdf: hasError ? undefined : result.pdf, engine: result.engine, log, problems };
     } catch (error) {
       if (error instanceof Cancelled) throw error;
-      const slow = plainProblem(
-        "error",
-        `TeX was stopped at its time limit of ${this.seconds} seconds`,
-        "look for a macro that calls itself, or a loop without an end",
-      );
-      return {
-        log: "",
-        problems: [
-          error instanceof TimedOut
-            ? slow
-            : plainProblem("error", `TeX could not run: ${messageOf(error)}`),
-        ],
-      };
+      return { log: "", problems: [this.failure(error)] };
     } finally {
       clearTimeout(this.timer);
     }
   }
 
   cancel(): void {
+    this.cancels++;
     this.worker.stop();
+  }
+
+  private failure(error: unknown): Problem {
+    if (!(error instanceof TimedOut))
+      return plainProblem("error", `TeX could not run: ${messageOf(error)}`);
+    return plainProblem(
+      "error",
+      `TeX was stopped at its time limit of ${this.seconds} seconds`,
+      "look for a macro that calls itself, or a loop without an end",
+    );
   }
 }

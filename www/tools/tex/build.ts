@@ -1,49 +1,58 @@
 // Builds the site's tex/ folder from Debian's packages, once, in the cache.
-import { execFileSync } from "node:child_process";
-import { createHash } from "node:crypto";
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gunzipSync, gzipSync } from "node:zlib";
-import {
-  type CoreIndex,
-  FORMAT,
-  storedName,
-  type TexStatus,
-  toDifferences,
-} from "../../src/tex/folder";
-import { type Engine, runPdfTex } from "../../src/tex/pdftex";
 import { aptInstall } from "../install";
 import { CACHE } from "../paths";
 import { say, which } from "../shell";
-import { compilePdfTex, SOURCE_PACKAGES } from "./compile";
-import { coreFiles } from "./core";
-import { Debian } from "./debian";
+import { assemble } from "./assemble";
+import { compile } from "./compile";
+import { configure } from "./configure";
+import { Debian, unpacked } from "./debian";
+import { addGeneratedFonts, expandCmSuper } from "./generated-fonts";
+import { extractIcuData } from "./icu-data";
 import { alone } from "./lock";
-import { TEX_PACKAGES, Tree } from "./tree";
+import { DEBIAN_ROOT, installNative } from "./native";
+import { PACKAGES, type SetName } from "./sets";
+import { addSettings } from "./settings";
+import { fetchSources, notice } from "./sources";
+import { translate } from "./translate";
+import { Tree } from "./tree";
 
 /** Raise these when a change here must rebuild what is in people's caches. */
-const ENGINE_RECIPE = 1;
-const FOLDER_RECIPE = 1;
+const PROGRAMS_RECIPE = 2;
+const FOLDER_RECIPE = 2;
+
+const COST: Record<SetName, string> = {
+  small: "about 8 minutes and 750 MB of downloads",
+  full: "about 15 minutes and 2 GB of downloads",
+};
+
+const PREFACE = `The TeX programs are free software: pdfTeX and xdvipdfmx under the GNU General Public License,
+version 2 or later, and the others as their notices below say. They were compiled to WebAssembly
+from the sources named here, unchanged, by www/tools/tex in texdb's source. The TeX files and fonts
+come from the Debian packages below, and keep their own licences. \`apt-get source NAME=VERSION\`
+gives the source of each.
+
+`;
 
 type Report = (progress: string) => void;
 
+function folderOf(set: SetName): string {
+  return join(CACHE, `tex-${FOLDER_RECIPE}-${set}`);
+}
+
 /** The finished folder, if there is one. `TEXDB_TEX` names one that was built elsewhere. */
-export function builtTexFolder(): string | undefined {
-  const folder = process.env.TEXDB_TEX ?? join(CACHE, `tex-${FOLDER_RECIPE}`);
+export function builtTexFolder(set: SetName = "small"): string | undefined {
+  const folder = process.env.TEXDB_TEX ?? folderOf(set);
   return existsSync(join(folder, "engine.json")) ? folder : undefined;
 }
 
 /** Gives nothing, and says why, where the engine cannot be built. */
-export async function texFolder(onProgress: Report = () => undefined): Promise<string | undefined> {
-  const built = builtTexFolder();
+export async function texFolder(
+  set: SetName,
+  onProgress: Report = () => undefined,
+): Promise<string | undefined> {
+  const built = builtTexFolder(set);
   if (built) return built;
   if (process.env.TEXDB_TEX !== undefined || !which("apt-get")) {
     say(
@@ -52,166 +61,70 @@ export async function texFolder(onProgress: Report = () => undefined): Promise<s
     return undefined;
   }
   await alone(CACHE, async () => {
-    if (builtTexFolder()) return;
-    say(
-      `Building pdfTeX and its files in ${CACHE} (about 8 minutes and 300 MB of downloads, once)`,
-    );
-    await build((progress) => {
+    if (builtTexFolder(set)) return;
+    say(`Building TeX with the ${set} set of packages in ${CACHE} (${COST[set]}, once)`);
+    await build(set, (progress) => {
       say(`TeX: ${progress}`);
       onProgress(progress);
     });
   });
-  return builtTexFolder();
+  return builtTexFolder(set);
 }
 
-async function build(report: Report): Promise<void> {
+async function build(set: SetName, report: Report): Promise<void> {
   const work = join(CACHE, "work");
   // An interrupted build leaves this behind.
   rmSync(work, { recursive: true, force: true });
   try {
-    await aptInstall(
-      ["emscripten", "build-essential", "dpkg-dev", "pkg-config", "libpng-dev", "zlib1g-dev"],
-      "building pdfTeX",
-    );
-    const debian = await Debian.open(join(CACHE, "apt"));
-    const compiled = await compiledEngine(debian, work, report);
-    const root = join(work, "texlive");
-    mkdirSync(root, { recursive: true });
-    for (const [index, name] of TEX_PACKAGES.entries()) {
-      report(`fetching ${name} (${index + 1} of ${TEX_PACKAGES.length})`);
-      await debian.unpack(name, root);
-    }
-    await expandCmSuper(debian, root);
-    const notices = TEX_PACKAGES.map((name) =>
-      notice(debian, name, join(root, "usr/share/doc", name, "copyright")),
-    );
-    await assemble(compiled, new Tree(root), notices, join(work, "tex"), report);
-    renameSync(join(work, "tex"), join(CACHE, `tex-${FOLDER_RECIPE}`));
-    rmSync(join(CACHE, "apt"), { recursive: true, force: true });
+    await aptInstall(["emscripten", "build-essential", "dpkg-dev"], "building TeX");
+    const debian = await Debian.open(join(work, "apt"));
+    await installNative(debian);
+    const programs = await compiledPrograms(debian, work, report);
+
+    report(`fetching ${PACKAGES[set].length} packages`);
+    await debian.unpack(PACKAGES[set], DEBIAN_ROOT);
+    report("making the fonts that Debian leaves to be made");
+    expandCmSuper();
+    const tree = new Tree(PACKAGES[set]);
+    await addGeneratedFonts(tree, set);
+    addSettings(tree);
+
+    const out = join(work, "tex");
+    await assemble(programs, tree, set, out, report);
+    writeFileSync(join(out, "NOTICES.txt"), notices(programs, set));
+    renameSync(out, folderOf(set));
   } finally {
     rmSync(work, { recursive: true, force: true });
   }
 }
 
-/** Debian ships most of these fonts as empty files, which its installer fills from one archive. */
-async function expandCmSuper(debian: Debian, root: string): Promise<void> {
-  await debian.unpack("pfb2t1c2pfb", root);
-  const input = readFileSync(join(root, "usr/share/cm-super/cm-super.t1c"));
-  execFileSync(join(root, "usr/bin/t1c2pfb"), {
-    input,
-    cwd: join(root, "usr/share/texmf/fonts/type1/public/cm-super"),
-    stdio: ["pipe", "ignore", "ignore"],
-  });
-}
-
-function notice(debian: Debian, name: string, copyright: string): string {
-  const version = debian.fetched.find((fetched) => fetched.startsWith(`${name} `)) ?? name;
-  return `${"=".repeat(78)}\nDebian package ${version}\n\n${existsSync(copyright) ? readFileSync(copyright, "utf8") : ""}\n`;
-}
-
-async function compiledEngine(debian: Debian, work: string, report: Report): Promise<string> {
-  const folder = join(CACHE, `pdftex-${ENGINE_RECIPE}`);
+async function compiledPrograms(debian: Debian, work: string, report: Report): Promise<string> {
+  const folder = join(CACHE, `tex-programs-${PROGRAMS_RECIPE}`);
   if (existsSync(folder)) return folder;
-  mkdirSync(join(work, "result"), { recursive: true });
-  report("fetching the source of pdfTeX");
-  for (const name of SOURCE_PACKAGES) await debian.source(name, join(work, name));
-  await compilePdfTex(work, report);
-  for (const name of ["pdftex.js", "pdftex.wasm"])
-    copyFileSync(join(work, name), join(work, "result", name));
-  const notices = SOURCE_PACKAGES.map((name) =>
-    notice(debian, name, join(work, name, "debian/copyright")),
-  );
-  writeFileSync(join(work, "result", "notices.txt"), notices.join(""));
-  renameSync(join(work, "result"), folder);
+  const out = join(work, "programs");
+  mkdirSync(out, { recursive: true });
+
+  report("fetching the sources of the programs");
+  writeFileSync(join(out, "notices.txt"), await fetchSources(debian, work));
+  configure(work);
+  await translate(work);
+  await compile(work, out, report);
+  extractIcuData(work, join(out, "icu"));
+  renameSync(out, folder);
   return folder;
 }
 
-/** The format is made by the wasm engine itself, since it depends on the size of a word. */
-async function makeFormat(engine: Engine): Promise<Uint8Array> {
-  const args = [
-    "-ini",
-    "-etex",
-    "-interaction=nonstopmode",
-    "-jobname=pdflatex",
-    "-translate-file=cp227.tcx",
-    "pdflatex.ini",
-  ];
-  const made = await runPdfTex(engine, args, "", new Map());
-  const format = made.written.get(FORMAT);
-  if (made.status !== 0 || !format)
-    throw new Error(`the LaTeX format could not be made:\n${made.terminal.slice(-1500)}`);
-  // Unpacked once by the page, it need not be unpacked again by each run.
-  return format[0] === 0x1f ? gunzipSync(format) : format;
-}
-
-async function assemble(
-  compiled: string,
-  tree: Tree,
-  notices: string[],
-  out: string,
-  report: Report,
-): Promise<void> {
-  const [script, wasm] = [
-    readFileSync(join(compiled, "pdftex.js")),
-    readFileSync(join(compiled, "pdftex.wasm")),
-  ];
-  const loaded = (await import(`data:text/javascript;base64,${script.toString("base64")}`)) as {
-    default: Engine["create"];
-  };
-  const engine: Engine = {
-    create: loaded.default,
-    module: await WebAssembly.compile(wasm),
-    readTexFile: (name) => tree.read(name),
-  };
-  report("making the LaTeX format");
-  tree.add(FORMAT, await makeFormat(engine));
-  report("finding the files for offline use");
-  const core = new Set(await coreFiles(engine, tree));
-
-  report("compressing the TeX files");
-  const staging = join(out, "staging");
-  mkdirSync(join(staging, "files"), { recursive: true });
-  const hash = createHash("sha256").update(script).update(wasm);
-  const pack: Uint8Array[] = [];
-  const index: CoreIndex = {};
-  let offset = 0;
-  for (const name of tree.names()) {
-    const content = tree.read(name) ?? new Uint8Array();
-    const packed = gzipSync(name === FORMAT ? toDifferences(content) : content, {
-      level: core.has(name) ? 9 : 6,
-    });
-    writeFileSync(join(staging, "files", storedName(name)), packed);
-    hash.update(name).update(packed);
-    if (core.has(name) && name !== FORMAT) {
-      index[storedName(name)] = [offset, (offset += packed.length)];
-      pack.push(packed);
-    }
-  }
-  const listings = {
-    "core.json": JSON.stringify(index),
-    "names.json": JSON.stringify(tree.names()),
-  };
-  for (const [name, content] of Object.entries({
-    ...listings,
-    "core.bin": Buffer.concat(pack),
-    "pdftex.js": script,
-    "pdftex.wasm": wasm,
-  })) {
-    writeFileSync(join(staging, name), content);
-  }
-  const id = hash.update(listings["core.json"]).digest("hex").slice(0, 12);
-  renameSync(staging, join(out, id));
-  const preface =
-    "pdfTeX is free software under the GNU General Public License, version 2 or later. It was compiled to WebAssembly\n" +
-    "from the Debian source packages below, unchanged, by www/tools/tex in texdb's source. The TeX files and fonts come\n" +
-    "from the Debian packages below, and keep their own licences. `apt-get source NAME=VERSION` gives the source of each.\n\n";
-  const licence = `${"=".repeat(78)}\n${readFileSync("/usr/share/common-licenses/GPL-2", "utf8")}`;
-  writeFileSync(
-    join(out, "NOTICES.txt"),
-    [preface, readFileSync(join(compiled, "notices.txt"), "utf8"), ...notices, licence].join(""),
+function notices(programs: string, set: SetName): string {
+  const packages = PACKAGES[set].map((name) => {
+    const copyright = join(DEBIAN_ROOT, "usr/share/doc", name, "copyright");
+    return notice(
+      `Debian package ${name} ${unpacked(DEBIAN_ROOT, name).version}`,
+      existsSync(copyright) ? readFileSync(copyright, "utf8") : "",
+    );
+  });
+  const licences = ["GPL-2", "LGPL-2.1"].map((name) =>
+    notice(name, readFileSync(join("/usr/share/common-licenses", name), "utf8")),
   );
-  writeFileSync(
-    join(out, "engine.json"),
-    JSON.stringify({ state: "ready", id } satisfies TexStatus),
-  );
+  const compiled = readFileSync(join(programs, "notices.txt"), "utf8");
+  return [PREFACE, compiled, ...packages, ...licences].join("");
 }

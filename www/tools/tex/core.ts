@@ -1,7 +1,8 @@
 // Finds the TeX files that must work offline: whole folders of the main packages, and whatever
 // sample documents read.
-import { typeset } from "../../src/tex/passes";
-import type { Engine } from "../../src/tex/pdftex";
+import { FONT_MAP } from "../../src/tex/folder";
+import type { Installation } from "../../src/tex/installation";
+import { runProgram } from "../../src/tex/run";
 import type { Tree } from "./tree";
 
 const WHOLE_FOLDERS = new RegExp(
@@ -59,25 +60,17 @@ function samples(): string[] {
   ];
 }
 
-export async function coreFiles(engine: Engine, tree: Tree): Promise<string[]> {
-  const core = new Set(
-    [...tree.paths].filter(([, path]) => WHOLE_FOLDERS.test(path)).map(([name]) => name),
-  );
-  const recording: Engine = {
-    ...engine,
-    readTexFile(name) {
-      const bytes = engine.readTexFile(name);
-      if (bytes) core.add(name);
-      return bytes;
-    },
-  };
+export async function coreFiles(installation: Installation, tree: Tree): Promise<Set<string>> {
+  const whole = [...tree.entries].filter(([, { path }]) => WHOLE_FOLDERS.test(path));
+  const core = new Set([FONT_MAP, ...whole.map(([name]) => name)]);
   for (const sample of samples()) {
-    const result = await typeset(recording, {
+    const run = await runProgram(installation, "pdflatex", ["sample.tex"], {
       folder: "",
-      name: "sample",
       files: new Map([["sample.tex", Buffer.from(sample)]]),
     });
-    if (!result.pdf) throw new Error(`a sample document failed:\n${result.log.slice(-1500)}`);
+    if (run.status !== 0)
+      throw new Error(`a sample document failed:\n${run.terminal.slice(-1500)}`);
+    for (const name of run.installed) core.add(name);
   }
-  return [...core].sort();
+  return core;
 }
