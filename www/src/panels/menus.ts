@@ -217,7 +217,7 @@ export function setUpHelp(): void {
         "Licences: ",
         link("NOTICES.txt", "the page"),
         ", ",
-        link("tex/NOTICES.txt", "pdfTeX and the TeX files"),
+        link("tex/NOTICES.txt", "the TeX programs and their files"),
         ".",
       ),
     );

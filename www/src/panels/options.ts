@@ -1,8 +1,9 @@
-// The parameters ##1 to ##9, and the way of escaping.
+// The parameters ##1 to ##9, the way of escaping, and the TeX engine.
 import type { Escape } from "../../package/wasm/texdb.js";
 import { givenParameters } from "../project/model";
 import { decode } from "../project/text";
 import type { Workspace } from "../project/workspace";
+import { ENGINES } from "../tex/programs";
 import { byId, el } from "../ui/dom";
 import { NARROW } from "../ui/layout";
 
@@ -10,6 +11,7 @@ const MOST_PARAMETERS = 9;
 
 export function setUpOptions(workspace: Workspace): void {
   const escape = byId<HTMLSelectElement>("escape");
+  const engine = byId<HTMLSelectElement>("engine");
   const fields = Array.from({ length: MOST_PARAMETERS }, (_, index) => {
     const input = el("input", {
       id: `parameter-${index + 1}`,
@@ -39,6 +41,7 @@ export function setUpOptions(workspace: Workspace): void {
     for (const [index, { input }] of fields.entries())
       if (input !== document.activeElement) input.value = project.parameters[index] ?? "";
     escape.value = project.escape;
+    engine.value = project.engine ?? "";
     if (used > 0 && options.dataset.opened !== project.id)
       Object.assign(options, { open: true }).dataset.opened = project.id;
   });
@@ -47,6 +50,8 @@ export function setUpOptions(workspace: Workspace): void {
     fields[shown - 1]?.input.focus();
   };
   escape.onchange = () => workspace.update({ escape: escape.value as Escape });
+  engine.onchange = () =>
+    workspace.update({ engine: ENGINES.find((name) => name === engine.value) });
   // On a phone they take room from the editor, so they start folded unless the template has
   // parameters.
   const options = Object.assign(byId<HTMLDetailsElement>("options"), { open: !NARROW.matches });

@@ -11,9 +11,10 @@ import { zip } from "../project/archive";
 import { baseName, withoutExtension } from "../project/paths";
 import type { Workspace } from "../project/workspace";
 import type { Session } from "../render/session";
+import { chooseEngine, engineAdvice, engineTitle, withEngineComment } from "../tex/engine";
 import { byId, count } from "../ui/dom";
 import { download } from "../ui/download";
-import { attempt } from "../ui/notices";
+import { attempt, toast } from "../ui/notices";
 import type { Tabs } from "../ui/tabs";
 
 /** More would make each keystroke slow. Downloads are always whole. */
@@ -30,7 +31,7 @@ export class OutputPanel {
   private listed = "";
 
   constructor(
-    workspace: Workspace,
+    private readonly workspace: Workspace,
     private readonly session: Session,
     private readonly editor: Editor,
     private readonly tabs: Tabs,
@@ -58,15 +59,24 @@ export class OutputPanel {
     this.choice.onchange = () => session.select(session.report?.files[this.choice.selectedIndex]);
     byId("download-tex").onclick = attempt(async () => {
       await current();
-      if (session.selected) download(session.selected.name, session.selected.bytes);
+      const file = session.selected;
+      if (!file) return;
+      download(file.name, withEngineComment(file, workspace.project));
+      this.advise([file]);
     });
     byId("download-tex-zip").onclick = attempt(async () => {
       const { files } = await current();
       download(
         `${withoutExtension(baseName(workspace.project.template))}.zip`,
-        zip(files.map((file) => [file.name, file.bytes])),
+        zip(files.map((file) => [file.name, withEngineComment(file, workspace.project)])),
       );
+      this.advise(files);
     });
+  }
+
+  private advise(files: OutputFile[]): void {
+    const advice = engineAdvice(files, this.workspace.project);
+    if (advice) toast(advice);
   }
 
   private showOrigin(position: number = this.view.state.selection.main.head): boolean {
@@ -115,6 +125,9 @@ export class OutputPanel {
     this.view.dispatch({ changes: { from, to: old.length, insert: text.slice(from) } });
     this.view.scrollDOM.scrollTop = scrollTop;
     const cut = `Showing the first megabyte of ${((file?.bytes.length ?? 0) / 1e6).toFixed(1)}; the download has it all.`;
-    byId("output-note").textContent = file ? `${file.name} · ${isCut ? cut : HINT}` : "";
+    const engine = file && engineTitle(chooseEngine(file, this.workspace.project));
+    byId("output-note").textContent = file
+      ? `${file.name} · for ${engine ?? ""} · ${isCut ? cut : HINT}`
+      : "";
   }
 }

@@ -59,13 +59,14 @@ export function setUpBatch(
       );
       if (!outcome.pdf) failed++;
     }
-    if (problems.length > 0) {
+    const warnings = problems.filter(({ severity }) => severity === "warning").length;
+    if (failed + warnings > 0) {
       entries.push(["problems.txt", utf8(`${problems.map(describe).join("\n")}\n`)]);
       panel.report(
         problems.toSorted((a, b) => a.severity.localeCompare(b.severity)).slice(0, LISTED_PROBLEMS),
       );
       toast(
-        `${failed} of ${count(documents.length, "file")} failed, with ${count(problems.length - failed, "warning")}. They are listed in problems.txt in the zip.`,
+        `${failed} of ${count(documents.length, "file")} failed, with ${count(warnings, "warning")}. They are listed in problems.txt in the zip.`,
         "failure",
       );
     }

@@ -5,6 +5,7 @@ import type { Workspace } from "../project/workspace";
 import { plainProblem, type Problem } from "../render/problem";
 import type { Session } from "../render/session";
 import { Cancelled } from "../render/supervised";
+import { PROGRAMS } from "../tex/programs";
 import { NO_ENGINE, settledTexStatus } from "../tex/status";
 import { type Outcome, Typesetter } from "../tex/typesetter";
 import { showDialog } from "../ui/dialog";
@@ -130,7 +131,7 @@ export class PdfPanel {
       this.isWarm = true;
       this.pages ??= new (await viewer).PdfPages(byId("pages"));
       status.textContent = outcome.pdf
-        ? `${count(await this.pages.show(outcome.pdf), "page")}, set in ${seconds.toFixed(2)} s`
+        ? `${count(await this.pages.show(outcome.pdf), "page")}, set in ${seconds.toFixed(2)} s by ${PROGRAMS[outcome.engine ?? "pdflatex"].title}`
         : "No PDF";
     } catch (error) {
       status.textContent = error instanceof Cancelled ? "Cancelled" : "No PDF";

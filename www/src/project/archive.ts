@@ -1,6 +1,7 @@
 // A project as a zip: its files, and texdb.json. docs/formats.md describes it.
 import { unzipSync, zipSync } from "fflate";
 import type { Escape } from "../../package/wasm/texdb.js";
+import { type EngineName, ENGINES } from "../tex/programs";
 import { type Files, givenParameters, newProject, type Project } from "./model";
 import { containedPath, folderOf, freeName, makesTables } from "./paths";
 import { utf8 } from "./text";
@@ -15,6 +16,7 @@ interface Manifest {
   template: string;
   parameters: string[];
   escape: Escape;
+  engine?: EngineName;
   /** The files that the command is to load. */
   data: string[];
   csv: Record<string, string>;
@@ -35,6 +37,7 @@ export function exportProject(project: Project): Uint8Array {
     template: project.template,
     parameters: givenParameters(project),
     escape: project.escape,
+    engine: project.engine,
     data: files.filter(([name, file]) => makesTables(name, file.bytes)).map(([name]) => name),
     csv: Object.fromEntries(files.flatMap(([name, file]) => (file.csv ? [[name, file.csv]] : []))),
   };
@@ -94,5 +97,6 @@ export function toProject(files: Files, fallbackName: string): Project {
   if (Array.isArray(manifest.parameters))
     project.parameters = manifest.parameters.slice(0, 9).map(String);
   if (ESCAPES.includes(manifest.escape)) project.escape = manifest.escape as Escape;
+  project.engine = ENGINES.find((engine) => engine === manifest.engine);
   return project;
 }

@@ -1,4 +1,5 @@
 import type { Escape } from "../../package/wasm/texdb.js";
+import type { EngineName } from "../tex/programs";
 import { baseName, kindOf, withoutExtension } from "./paths";
 import { decode, utf8 } from "./text";
 
@@ -20,6 +21,8 @@ export interface Project {
   template: string;
   parameters: string[];
   escape: Escape;
+  /** The TeX program, if it is not to be chosen by the template. */
+  engine?: EngineName;
   /** The lesson that this is the work on. */
   lesson?: string;
   files: Files;
@@ -65,11 +68,18 @@ export function isIncluded(name: string, files: Files): boolean {
 export function mainTemplate(files: Files): string | undefined {
   const rank = ([name, file]: [string, ProjectFile]): number => {
     const { text } = decode(name, file);
-    return (
-      (isIncluded(name, files) ? 0 : 4) +
-      (text.includes("\\texdb") ? 2 : 0) +
-      (text.includes("\\documentclass") ? 1 : 0)
-    );
+    const code = text.replace(/(?<!\\)%.*/g, "");
+    // From the weightiest sign to the lightest.
+    const signs = [
+      !isIncluded(name, files) && !/^%\s*!\s*TEX root|^\\documentclass.*\{subfiles\}/im.test(text),
+      code.includes("\\texdb"),
+      code.includes("\\documentclass"),
+      code.includes("\\begin{document}"),
+      /^(main|master|index)$/i.test(withoutExtension(baseName(name))),
+      !name.includes("/"),
+    ];
+    // Of two that are alike, the longer is more likely the work, and the other a note.
+    return signs.reduce((sum, sign) => 2 * sum + Number(sign), 0) + code.length / (code.length + 1);
   };
   const templates = [...files].filter(([name]) => kindOf(name) === "template");
   const ranks = templates.map(rank);

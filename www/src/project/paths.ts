@@ -27,9 +27,9 @@ export function containedPath(path: string): string {
 export type FileKind = "template" | "data" | "script" | "image" | "text" | "other";
 
 const KINDS: [FileKind, RegExp][] = [
-  ["template", /\.(tex|ltx|latex)$/i],
-  ["image", /\.(png|jpe?g|pdf)$/i],
-  ["text", /\.(sty|cls|clo|lco|def|cfg|bib|bbl|config|xml|dat|tikz|md)$/i],
+  ["template", /\.(tex|ltx|latex|xtx)$/i],
+  ["image", /\.(png|jpe?g|pdf|svg|webp|gif|avif|bmp|eps)$/i],
+  ["text", /\.(sty|cls|clo|lco|def|cfg|bib|bbl|bst|ist|config|xml|dat|tikz|md)$/i],
 ];
 
 /** The format that the renderer reads a file's tables in, if it has any. */

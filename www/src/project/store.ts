@@ -64,8 +64,8 @@ export class Store {
       records.map(({ name, bytes, csv, sample }) => [name, { bytes, csv, sample }]),
     );
     this.known.set(id, { revision: stored.revision, files: new Map(files) });
-    const { name, template, parameters, escape, lesson } = stored;
-    return { id, name, template, parameters, escape, lesson, files };
+    const { name, template, parameters, escape, engine, lesson } = stored;
+    return { id, name, template, parameters, escape, engine, lesson, files };
   }
 
   /** Writes the files that have changed, all or none, and makes the project the current one. */

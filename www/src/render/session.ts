@@ -67,6 +67,7 @@ export class Session {
       project,
       project.template,
       project.escape,
+      project.engine,
       JSON.stringify(this.parameters),
       ...[...project.files].flat(),
     ];
@@ -123,6 +124,7 @@ export class Session {
       escape: project.escape,
       trace: true,
       sourceMap: true,
+      widenEncoding: true,
     };
     const report = project.template
       ? toReport(await this.renderer.call((api) => api.render(project.template, options)))
