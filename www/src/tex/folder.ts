@@ -9,6 +9,8 @@
 //
 // Hosts serve `.bin` as it is, and limit the number of files.
 
+import { decrypted, encrypted } from "./fonts/type1";
+
 export type TexStatus =
   { state: "ready"; id: string } | { state: "building"; progress: string } | { state: "absent" };
 
@@ -40,22 +42,27 @@ export function packPath(number: number): string {
 
 type Entry = [name: string, size: number, mapLine?: string];
 
+const TYPE1 = /\.pfb$/;
+
 /** A line of JSON that lists the files, and then their bytes. */
 export function toPack(files: [string, TexFile][]): Uint8Array[] {
   const entries = files.map(([name, { bytes, mapLine }]): Entry =>
     mapLine ? [name, bytes.length, mapLine] : [name, bytes.length],
   );
   const listing = new TextEncoder().encode(`${JSON.stringify(entries)}\n`);
-  return [listing, ...files.map(([, file]) => file.bytes)];
+  return [
+    listing,
+    ...files.map(([name, { bytes }]) => (TYPE1.test(name) ? decrypted(bytes) : bytes)),
+  ];
 }
 
 export function fromPack(pack: Uint8Array): [string, TexFile][] {
   let at = pack.indexOf("\n".charCodeAt(0)) + 1;
   const entries = JSON.parse(new TextDecoder().decode(pack.subarray(0, at))) as Entry[];
-  return entries.map(([name, size, mapLine]) => [
-    name,
-    { bytes: pack.subarray(at, (at += size)), mapLine },
-  ]);
+  return entries.map(([name, size, mapLine]) => {
+    const bytes = pack.subarray(at, (at += size));
+    return [name, { bytes: TYPE1.test(name) ? encrypted(bytes) : bytes, mapLine }];
+  });
 }
 
 /**

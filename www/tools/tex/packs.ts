@@ -19,9 +19,9 @@ const METRICS = /\.(tfm|vf)$/;
 
 /** These come first. The others follow by size, so that as many fit as can. */
 const WELL_KNOWN = new Set(
-  `alegreya cabin cantarell carlito caladea cinzel comfortaa cormorantgaramond crimson dejavu
+  `cabin cantarell carlito caladea cinzel comfortaa cormorantgaramond crimson dejavu
   ebgaramond fira fontawesome fontawesome5 gentium-tug inconsolata inter kpfonts lato libertine
-  libertinus libertinus-fonts libertinus-type1 merriweather montserrat newpx newtx noto opensans
+  libertinus libertinus-fonts libertinus-type1 merriweather montserrat newpx newtx opensans
   paratype playfair plex raleway roboto sourcecodepro sourcesanspro sourceserifpro stix2-otf
   stix2-type1 xcharter`.split(/\s+/),
 );

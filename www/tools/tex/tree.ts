@@ -18,6 +18,10 @@ const FOLDERS = `tex/latex tex/generic tex/plain tex/xelatex tex/xetex tex/luala
 const XETEX_FOLDERS = /\/tex\/xe(la)?tex\//;
 const OF_NO_USE = /\.(lua|afm|pfm|inf|ins|dtx|md)$|\/README[^/]*$/;
 
+/** Fonts that only pTeX reads, further weights of its own, and the text of whole books. */
+const TOO_LARGE =
+  /\/(japanese-otf|pxufont|jlreq|u?ptex-fonts|morisawa|zxjafont)\/.*\.(vf|tfm)$|\/haranoaji-extra\/|\/quran(-\w+)?\//;
+
 export interface Entry {
   /** From the root of the unpacked packages. */
   path: string;
@@ -27,7 +31,9 @@ export interface Entry {
 function rankOf(path: string): number {
   if (/^usr\/share\/fonts\/.*\.(otf|ttf|ttc)$/.test(path)) return FOLDERS.length;
   const inner = /^usr\/share\/(?:texlive\/texmf-dist|texmf)\/(.*)/.exec(path)?.[1] ?? "";
-  return OF_NO_USE.test(path) ? -1 : FOLDERS.findIndex((folder) => inner.startsWith(`${folder}/`));
+  return OF_NO_USE.test(path) || TOO_LARGE.test(path)
+    ? -1
+    : FOLDERS.findIndex((folder) => inner.startsWith(`${folder}/`));
 }
 
 export class Tree {

@@ -1,4 +1,5 @@
 // Writes shaped glyphs as a Type 1 font and its TeX metrics, which both engines can set and embed.
+import { applyCipher, KEY } from "../fonts/type1";
 import { encode, hex } from "../text";
 import type { Glyph } from "./shape";
 
@@ -7,7 +8,7 @@ export const GLYPHS_IN_FONT = 255;
 
 const OPERATOR = { rlineto: 5, rrcurveto: 8, closepath: 9, return: 11, hsbw: 13, endchar: 14 };
 const RMOVETO = 21;
-const KEY = { eexec: 55665, charstring: 4330 };
+
 /** The metrics have room for this many heights, and as many depths. */
 const LEVELS = 15;
 const FIX_WORD = 2 ** 20;
@@ -25,11 +26,9 @@ function number(value: number): number[] {
 
 /** Four bytes come first, which a reader drops. */
 function encrypted(bytes: number[], key: number): number[] {
-  return [0, 0, 0, 0, ...bytes].map((plain) => {
-    const cipher = plain ^ (key >> 8);
-    key = ((cipher + key) * 52845 + 22719) % 0x10000;
-    return cipher;
-  });
+  const padded = Uint8Array.from([0, 0, 0, 0].concat(bytes));
+  applyCipher(padded, key, "encrypt");
+  return [...padded];
 }
 
 function charstring({ width, outline }: Pick<Glyph, "width" | "outline">): number[] {
