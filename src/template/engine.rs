@@ -7,7 +7,8 @@ const MOST_FILES: usize = 50;
 
 /// Classes and packages that refuse pdfLaTeX.
 const FOR_XETEX: &str = "fontspec polyglossia unicode-math mathspec xltxtra xunicode xeCJK \
-                         xepersian bidi arabxetex realscripts xgreek ctex ctexart ctexrep ctexbook";
+                         xepersian bidi arabxetex realscripts xgreek ctex ctexart ctexrep ctexbook \
+                         xespotcolor xecolor xevlna xeindex xesearch ucharclasses xetexko zxjatype";
 const FOR_LUATEX: &str = "luacode luatexja luatexja-fontspec luaotfload luatextra";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
