@@ -23,7 +23,7 @@ const PROGRAMS_RECIPE = 2;
 const FOLDER_RECIPE = 2;
 
 const COST: Record<SetName, string> = {
-  small: "about 8 minutes and 750 MB of downloads",
+  small: "about 10 minutes and 750 MB of downloads",
   full: "about 15 minutes and 2 GB of downloads",
 };
 

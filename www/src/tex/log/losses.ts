@@ -28,6 +28,8 @@ function fontReplaced(wanted: string, used: string, line?: string): Partial<Find
       hint: "check its name, and that fontenc asks for an encoding that it has",
       ...place,
     };
+  // Plain bold and extended bold stand in for each other.
+  if (wanted.replace("/bx/", "/b/") === used.replace("/bx/", "/b/")) return undefined;
   const isLighter = series?.startsWith("b") && !usedSeries?.startsWith("b");
   return {
     severity: isLighter ? "warning" : "note",
