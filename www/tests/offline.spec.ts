@@ -1,5 +1,6 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { serve } from "../tools/serve";
+import { BIBLIOGRAPHY } from "./documents";
 import { article, Bench, expect, needsTex, SITE, test, tex } from "./support";
 
 test.use({ serviceWorkers: "allow" });
@@ -31,6 +32,28 @@ test.describe(() => {
     await expect(
       page.getByText("tcolorbox.sty is not among the TeX files stored for offline use"),
     ).toBeVisible();
+  });
+
+  test("what was once set with XeLaTeX, BibTeX or another script sets again offline", async ({
+    bench,
+    page,
+    site,
+  }) => {
+    const body = tex`Иван 王 \cite{sums}\bibliographystyle{plain}\bibliography{books}`;
+    await bench.add({
+      "books.bib": BIBLIOGRAPHY,
+      "x.tex": article(body, tex`\usepackage{fontspec}\setmainfont{TeX Gyre Schola}`),
+    });
+    const online = await bench.pdfText();
+    expect(online).toMatch(/^Иван 王 \[1\] References/);
+    await expect(page.getByText("Ready offline", { exact: true })).toBeVisible();
+    await bench.saved();
+    await site.stop();
+    await page.reload();
+    expect(await bench.pdfText()).toBe(online);
+
+    await bench.write(article("محمد"));
+    await expect(bench.texProblems).toContainText("stored for offline use");
   });
 });
 

@@ -1,10 +1,10 @@
 // Real pdfTeX, in the page.
-import { zipSync } from "fflate";
-import { article, expect, needsTex, png, readPdf, test, tex } from "./support";
+import { article, each, expect, needsTex, png, readPdf, test, tex, zipOf } from "./support";
 
 needsTex();
 
-const each = (body: string) => tex`\texdbdef{##rows}{select * from t}{}\texdbfor{##rows}{${body}}`;
+/** No font has a letter for this private code. */
+const UNPRINTABLE = "\u{10ff00}";
 
 test("the preview follows edits, and references get their second pass", async ({ bench, page }) => {
   await bench.write(article("First"));
@@ -78,13 +78,7 @@ test("classes, packages, inputs and images are found, in subfolders too", async 
     "doc/img/p.png": png(),
     "q.png": png(),
   };
-  await bench.add({
-    "all.zip": zipSync(
-      Object.fromEntries(
-        Object.entries(files).map(([name, content]) => [name, Buffer.from(content)]),
-      ),
-    ),
-  });
+  await bench.add({ "all.zip": zipOf(files) });
   expect(await readPdf((await bench.download("Download PDF")).bytes)).toMatchObject({
     text: "Part word",
     images: 2,
@@ -92,9 +86,9 @@ test("classes, packages, inputs and images are found, in subfolders too", async 
 });
 
 test("TeX's errors point to the template's line and the data's row", async ({ bench, page }) => {
-  const problems = page.getByRole("list", { name: "Problems in typesetting" });
+  const problems = bench.texProblems;
   await bench.add({
-    "t.csv": "c\na\nb\nΩ\nd\n",
+    "t.csv": `c\na\nb\n${UNPRINTABLE}\nd\n`,
     "bad.png": png().subarray(0, 45),
     "e.tex": article(each("x\n\\texdbif{##rows}{\\oops}")),
   });
@@ -114,7 +108,7 @@ test("TeX's errors point to the template's line and the data's row", async ({ be
     ),
   );
   await expect(problems).toContainText(
-    /cannot set the character Ω \(U\+03A9\), in row 3 of ##rows.*e\.tex:4/,
+    /No font here has the character .*\(U\+10FF00\), in row 3 of ##rows.*e\.tex:4/,
   );
   await bench.write(article("x", "\n\\usepackage{nosuchthing}"));
   await expect(problems).toContainText(/The package nosuchthing is missing.*Add files.*e\.tex:2/);
@@ -137,12 +131,12 @@ test("an endless macro is stopped, by Cancel and by the time limit", async ({ be
 
 test("all PDFs come as a zip, which one failing letter does not spoil", async ({ bench, page }) => {
   const letters = tex`\texdbdef{q}{select * from t}{}\texdbforfile{q}{l\texdbrow.tex}{${article("Dear ##c")}}`;
-  await bench.add({ "t.csv": "c\nAnn\nΩ\nCy\n", "l.tex": letters });
+  await bench.add({ "t.csv": `c\nAnn\n${UNPRINTABLE}\nCy\n`, "l.tex": letters });
   const zip = await bench.downloadZip("All PDFs as zip");
   expect(Object.keys(zip)).toEqual(["l1.pdf", "failed/l2.log", "l3.pdf", "problems.txt"]);
   expect((await readPdf(zip["l3.pdf"] ?? new Uint8Array())).text).toBe("Dear Cy");
   expect(Buffer.from(zip["problems.txt"] ?? []).toString()).toMatch(
-    /l2.tex: .*U\+03A9.*row 2 of q/,
+    /l2.tex: .*U\+10FF00.*row 2 of q/,
   );
 
   await bench.add({ "t.csv": `c\n${"x\n".repeat(900)}` });

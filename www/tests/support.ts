@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { crc32, deflateSync } from "node:zlib";
 import { test as base, expect, type Locator, type Page } from "@playwright/test";
-import { unzipSync } from "fflate";
+import { unzipSync, zipSync } from "fflate";
 import initSqlJs from "sql.js";
 import { QUICK_SITE, TARGET } from "../tools/paths";
 import { serve, type Site } from "../tools/serve";
@@ -21,11 +21,13 @@ export class Bench {
   readonly template: Locator;
   readonly output: Locator;
   readonly problems: Locator;
+  readonly texProblems: Locator;
 
   constructor(readonly page: Page) {
     this.template = page.getByRole("textbox", { name: "Template" });
     this.output = page.getByRole("textbox", { name: "Output" });
     this.problems = page.getByRole("list", { name: "Problems", exact: true });
+    this.texProblems = page.getByRole("list", { name: "Problems in typesetting" });
   }
 
   async open(url: string) {
@@ -73,8 +75,12 @@ export class Bench {
     return unzipSync((await this.download(button)).bytes);
   }
 
+  async pdf() {
+    return (await this.download("Download PDF")).bytes;
+  }
+
   async pdfText() {
-    return (await readPdf((await this.download("Download PDF")).bytes)).text;
+    return (await readPdf(await this.pdf())).text;
   }
 }
 
@@ -123,6 +129,19 @@ export function article(body: string, preamble = "") {
   return `\\documentclass{article}\\usepackage[T1]{fontenc}\\usepackage{lmodern}${preamble}\\pagestyle{empty}\n\\begin{document}\n${body}\n\\end{document}\n`;
 }
 
+/** `body` for each row of t.csv. */
+export function each(body: string) {
+  return tex`\texdbdef{##rows}{select * from t}{}\texdbfor{##rows}{${body}}`;
+}
+
+export function zipOf(files: Files) {
+  return zipSync(
+    Object.fromEntries(
+      Object.entries(files).map(([name, content]) => [name, Buffer.from(content)]),
+    ),
+  );
+}
+
 export async function sqlite(script: string) {
   const database = new (await initSqlJs()).Database();
   database.exec(script);
@@ -148,6 +167,7 @@ export async function readPdf(bytes: Uint8Array) {
   const { getDocument, OPS } = await import("pdfjs-dist/legacy/build/pdf.mjs");
   const document = await getDocument({ data: new Uint8Array(bytes), verbosity: 0 }).promise;
   const found = { text: "", links: [] as string[], images: 0, pages: document.numPages };
+  const fonts = new Set<string>();
   for (let number = 1; number <= document.numPages; number++) {
     const page = await document.getPage(number);
     found.text +=
@@ -159,11 +179,18 @@ export async function readPdf(bytes: Uint8Array) {
         (link) => link.unsafeUrl ?? [],
       ),
     );
-    found.images += (await page.getOperatorList()).fnArray.filter(
-      (operation) => operation === OPS.paintImageXObject,
-    ).length;
+    const { fnArray, argsArray } = await page.getOperatorList();
+    found.images += fnArray.filter((operation) => operation === OPS.paintImageXObject).length;
+    for (const [at, operation] of fnArray.entries()) {
+      if (operation !== OPS.setFont) continue;
+      const [id = ""] = argsArray[at] as string[];
+      const { name = "" } = await new Promise<{ name?: string }>(
+        (done) => void page.commonObjs.get(id, done),
+      );
+      fonts.add(name.replace(/^\w{6}\+|-Identity-H$/g, ""));
+    }
   }
-  return { ...found, text: found.text.replace(/\s+/g, " ").trim() };
+  return { ...found, fonts: [...fonts].sort(), text: found.text.replace(/\s+/g, " ").trim() };
 }
 
 export function writeFiles(folder: string, files: Files) {
