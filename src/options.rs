@@ -44,7 +44,7 @@ pub struct Options {
     /// Whether a warning is an error, so that there are no files.
     pub strict: bool,
     /// Whether to warn of each value with a letter that pdfLaTeX will stop at.
-    pub check_letters: bool,
+    pub check_engine: bool,
     /// Whether an output with a letter that the encoding of `inputenc` lacks is written as UTF-8,
     /// with that option changed. Otherwise it is an error.
     pub widen_encoding: bool,

@@ -125,7 +125,7 @@ fn options(arguments: &Arguments, manifest: &Manifest) -> Options {
     options.trace = arguments.verbose;
     options.strict = arguments.strict;
     let program = arguments.command.as_ref().or(manifest.engine.as_ref());
-    options.check_letters = program.is_none_or(|name| {
+    options.check_engine = program.is_none_or(|name| {
         !["xelatex", "lualatex", "tectonic"].iter().any(|other| name.contains(other))
     });
     arguments.limit.iter().for_each(|(limit, value)| options.limits.set(*limit, *value));

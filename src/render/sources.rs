@@ -31,7 +31,7 @@ impl Renderer<'_> {
         self.style.has_plain_url = preamble::has_plain_url(&text);
         self.style.has_french_spacing = preamble::has_french_spacing(&text);
         self.may_widen = self.options.widen_encoding && preamble::with_utf8(&text).is_some();
-        if self.options.check_letters && self.encoding == encoding_rs::UTF_8 {
+        if self.options.check_engine && self.encoding == encoding_rs::UTF_8 {
             self.letters = self.letter_check(&file.name, &text);
         }
 

@@ -83,6 +83,10 @@ fn loads(code: &str) -> Vec<Load<'_>> {
             if letters > 0 { letters } else { rest.chars().next().map_or(0, char::len_utf8) };
         let command;
         (command, rest) = rest.split_at(length);
+        // A document may start within \texdbforfile's braces.
+        if command == "documentclass" {
+            groups = 0;
+        }
         let extension = match command {
             "usepackage" | "RequirePackage" | "RequirePackageWithOptions" => Some("sty"),
             "documentclass" | "LoadClass" | "LoadClassWithOptions" => Some("cls"),
@@ -182,6 +186,7 @@ mod tests {
             ("\\documentclass[a={x]}]{cv}", Engine::Xe),
             ("\\newif\\ifa\\ifthenelse{a}{b}{c}\\ifa\\fi\\usepackage{xeCJK}", Engine::Xe),
             ("\\usepackage{fontspec,luacode}", Engine::Lua),
+            ("\\texdbforfile{q}{f}{\\documentclass{cv}\\begin{document}", Engine::Xe),
             ("%\\usepackage{fontspec}\n\\usepackage{loop}", Engine::Pdf),
             ("\\ifxetex\\usepackage{fontspec}\\else\\usepackage{lmodern}\\fi", Engine::Pdf),
             ("\\ifbool{xetex}{\\usepackage{fonts}}{}", Engine::Pdf),

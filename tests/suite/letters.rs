@@ -23,7 +23,7 @@ fn rendered(csv: &str, template: &str, set: impl FnOnce(&mut Options)) -> Report
 }
 
 fn checked(csv: &str, template: &str) -> Report {
-    rendered(csv, template, |options| options.check_letters = true)
+    rendered(csv, template, |options| options.check_engine = true)
 }
 
 /// The letter of each warning.
