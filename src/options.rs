@@ -43,7 +43,8 @@ pub struct Options {
     pub output_name: Option<String>,
     /// Whether a warning is an error, so that there are no files.
     pub strict: bool,
-    /// Whether to warn of each value with a letter that pdfLaTeX will stop at.
+    /// Whether to find [`Report::engine`](crate::Report::engine), and to warn of each value with a
+    /// letter that pdfLaTeX will stop at.
     pub check_engine: bool,
     /// Whether an output with a letter that the encoding of `inputenc` lacks is written as UTF-8,
     /// with that option changed. Otherwise it is an error.

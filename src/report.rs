@@ -14,6 +14,9 @@ pub struct Report {
     pub files: Vec<OutputFile>,
     /// Notes and warnings, then the error if there is one. A strict render can have several errors.
     pub diagnostics: Vec<Diagnostic>,
+    /// The program that the template is written for: `pdflatex`, `xelatex` or `lualatex`. Needs
+    /// [`Options::check_engine`](crate::Options::check_engine).
+    pub engine: Option<&'static str>,
     pub(crate) source_map: SourceMap,
     /// As the template last had it.
     #[cfg_attr(

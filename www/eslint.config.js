@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import ts from "typescript-eslint";
 
 export default ts.config(
-  { ignores: ["dist", "package/wasm", "test-results"] },
+  { ignores: ["dist", "package/wasm", "merge/wasm", "test-results"] },
   js.configs.recommended,
   {
     files: ["**/*.ts"],

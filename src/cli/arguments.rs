@@ -1,5 +1,7 @@
 //! The command line's flags.
 
+use std::num::NonZero;
+
 use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
 use texdb::{Escape, Limit};
 
@@ -29,6 +31,9 @@ impl From<EscapeName> for Escape {
 #[command(name = "texdb", version, args_override_self = true)]
 #[command(after_help = "Exit status: 0 done, 1 an error in the template or data, 2 wrong usage.")]
 #[command(group(ArgGroup::new("typeset").args(["pdflatex", "latex", "command"])))]
+#[command(group(
+    ArgGroup::new("pdfs").args(["pdf", "merge"]).multiple(true).conflicts_with("typeset")
+))]
 pub struct Arguments {
     /// The template
     #[arg(required_unless_present_any = ["providers", "completions", "sty"])]
@@ -63,6 +68,22 @@ pub struct Arguments {
     #[arg(long, value_name = "MODE")]
     pub escape: Option<EscapeName>,
 
+    /// Make a PDF of each document, with the engine, the passes and the helpers that it needs
+    #[arg(long)]
+    pub pdf: bool,
+
+    /// Make one PDF of all documents, with a bookmark for each
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub merge: Option<String>,
+
+    /// With --merge, start each document on a fresh sheet
+    #[arg(long, requires = "merge")]
+    pub two_sided: bool,
+
+    /// With --pdf or --merge, typeset N documents at once [default: one for each core]
+    #[arg(short, long, value_name = "N", requires = "pdfs")]
+    pub jobs: Option<NonZero<usize>>,
+
     /// Run pdflatex on the output, and rename the PDF after the template
     #[arg(short)]
     pub pdflatex: bool,
@@ -87,6 +108,7 @@ pub struct Arguments {
     /// Take a warning as an error, and write nothing
     #[arg(long)]
     pub strict: bool,
+
     /// Render again whenever the template or a file that it uses changes
     #[arg(short, long)]
     pub watch: bool,
@@ -106,6 +128,12 @@ pub struct Arguments {
     /// Print a script that completes these flags in SHELL
     #[arg(long, value_name = "SHELL")]
     pub completions: Option<clap_complete::Shell>,
+}
+
+impl Arguments {
+    pub fn makes_pdfs(&self) -> bool {
+        self.pdf || self.merge.is_some()
+    }
 }
 
 fn limit(text: &str) -> Result<(Limit, usize), String> {

@@ -3,6 +3,8 @@
 mod arguments;
 mod disk;
 mod manifest;
+mod merge;
+mod pdf;
 mod progress;
 mod typeset;
 mod write;
@@ -86,6 +88,9 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
         return write::to_stdout(include_bytes!("texdb.sty"));
     }
 
+    if arguments.makes_pdfs() && arguments.output.as_deref() == Some("-") {
+        usage_error("--pdf and --merge cannot go with -o -; --merge - gives the PDF there");
+    }
     let typesetter =
         Typesetter::from_arguments(arguments).unwrap_or_else(|message| usage_error(message));
     let template = arguments.template.as_deref().unwrap_or_default();
@@ -124,6 +129,7 @@ fn options(arguments: &Arguments, manifest: &Manifest) -> Options {
     options.output_name = arguments.output.clone();
     options.trace = arguments.verbose;
     options.strict = arguments.strict;
+    options.source_map = arguments.makes_pdfs();
     let program = arguments.command.as_ref().or(manifest.engine.as_ref());
     options.check_engine = program.is_none_or(|name| {
         !["xelatex", "lualatex", "tectonic"].iter().any(|other| name.contains(other))
@@ -172,7 +178,13 @@ fn render(
         return Err(Failure(last.to_string(), 1));
     }
     report.diagnostics.iter().for_each(tell);
-    write::all(&report.files, disk)?;
+    write::all(report.files.iter().map(|file| (file.name.as_str(), file.bytes.as_slice())), disk)?;
+    if arguments.makes_pdfs() {
+        // A project's file must not name just any program.
+        let engine = manifest.engine.as_deref().filter(|it| ["pdflatex", "xelatex"].contains(it));
+        return pdf::Order { arguments, report: &report, template: template.as_ref(), engine }
+            .run(disk);
+    }
     let main_name = options.output_name.is_none().then_some(template);
     typesetter.map_or(Ok(()), |typesetter| typesetter.run(&report.files, main_name))
 }

@@ -4,8 +4,6 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use texdb::OutputFile;
-
 use super::Failure;
 use super::disk::Disk;
 
@@ -19,16 +17,27 @@ pub fn to_stdout(bytes: &[u8]) -> Result<(), Failure> {
     }
 }
 
+pub fn one(name: &str, bytes: Vec<u8>, disk: &Disk) -> Result<(), Failure> {
+    all([(name, bytes.as_slice())].into_iter(), disk)
+}
+
+struct File<'a> {
+    name: &'a str,
+    bytes: &'a [u8],
+}
+
 /// Each file is first written under another name, and only when all are there do they take their
 /// places.
-pub fn all(files: &[OutputFile], disk: &Disk) -> Result<(), Failure> {
+pub fn all<'a>(
+    files: impl Iterator<Item = (&'a str, &'a [u8])>,
+    disk: &Disk,
+) -> Result<(), Failure> {
     let inputs = disk.inputs();
     let mut staged: Vec<(PathBuf, PathBuf)> = Vec::new();
     let mut streams = Vec::new();
-    let outcome = files.iter().try_for_each(|file| {
-        let target =
-            Path::new(&file.name).canonicalize().unwrap_or_else(|_| file.name.clone().into());
-        let existing = fs::metadata(&file.name).ok();
+    let outcome = files.map(|(name, bytes)| File { name, bytes }).try_for_each(|file| {
+        let target = Path::new(file.name).canonicalize().unwrap_or_else(|_| file.name.into());
+        let existing = fs::metadata(file.name).ok();
         if file.name == "-"
             || existing.as_ref().is_some_and(|existing| !existing.is_file() && !existing.is_dir())
         {
@@ -43,7 +52,7 @@ pub fn all(files: &[OutputFile], disk: &Disk) -> Result<(), Failure> {
         let temporary =
             target.with_file_name(format!(".texdb-{}-{}.tmp", std::process::id(), staged.len()));
         staged.push((temporary.clone(), target));
-        stage(file, &temporary, existing).map_err(|error| cannot_write(&file.name, &error))
+        stage(&file, &temporary, existing).map_err(|error| cannot_write(file.name, &error))
     });
 
     let outcome = outcome.and_then(|()| {
@@ -56,24 +65,24 @@ pub fn all(files: &[OutputFile], disk: &Disk) -> Result<(), Failure> {
         staged.iter().for_each(|(temporary, _)| drop(fs::remove_file(temporary)));
     }
     outcome?;
-    streams.into_iter().try_for_each(|file| match file.name.as_str() {
-        "-" => to_stdout(&file.bytes),
-        device => fs::write(device, &file.bytes).map_err(|error| cannot_write(device, &error)),
+    streams.into_iter().try_for_each(|file| match file.name {
+        "-" => to_stdout(file.bytes),
+        device => fs::write(device, file.bytes).map_err(|error| cannot_write(device, &error)),
     })
 }
 
-fn stage(file: &OutputFile, temporary: &Path, existing: Option<fs::Metadata>) -> io::Result<()> {
+fn stage(file: &File, temporary: &Path, existing: Option<fs::Metadata>) -> io::Result<()> {
     if existing.as_ref().is_some_and(fs::Metadata::is_dir) {
         return Err(io::ErrorKind::IsADirectory.into());
     }
     // A name that is too long shows here, and not only once other files have been replaced.
-    if let Err(error) = fs::symlink_metadata(&file.name)
+    if let Err(error) = fs::symlink_metadata(file.name)
         && error.kind() != io::ErrorKind::NotFound
     {
         return Err(error);
     }
     temporary.parent().map_or(Ok(()), fs::create_dir_all)?;
-    fs::write(temporary, &file.bytes)?;
+    fs::write(temporary, file.bytes)?;
     existing.map_or(Ok(()), |existing| fs::set_permissions(temporary, existing.permissions()))
 }
 

@@ -7,7 +7,7 @@ use crate::files::encoding;
 use crate::files::names::folder;
 use crate::latex::{Argument, Context};
 use crate::template::Span;
-use crate::template::engine::Preamble;
+use crate::template::engine::{Engine, Preamble, declared};
 use crate::template::repertoire::Repertoire;
 
 /// A list in another script would get a warning for each of its rows.
@@ -19,14 +19,20 @@ pub(super) struct LetterCheck {
 }
 
 impl Renderer<'_> {
-    pub(super) fn letter_check(&self, template: &str, text: &str) -> Option<LetterCheck> {
+    pub(super) fn check_engine(&mut self, template: &str, text: &str) {
         let mut read = |name: &str| {
             let paths = [&[folder(template), name].concat(), name];
             let file = self.files.find_any(&paths, &self.options.limits).ok()??;
             Some(String::from_utf8_lossy(&file.bytes).into_owned())
         };
-        let repertoire = Repertoire::of(Preamble::of(text, &mut read))?;
-        Some(LetterCheck { repertoire, warnings: 0 })
+        let mut preamble = Preamble::of(text, &mut read);
+        if template.to_lowercase().ends_with(".xtx") && declared(text).is_none() {
+            preamble.engine = Engine::Xe;
+        }
+        self.engine = Some(preamble.engine.program());
+        self.letters = Repertoire::of(preamble)
+            .filter(|_| self.encoding == encoding_rs::UTF_8)
+            .map(|repertoire| LetterCheck { repertoire, warnings: 0 });
     }
 
     /// Whether what the value at `span` has added from the byte `start` on can be written.

@@ -48,6 +48,7 @@ struct Renderer<'a> {
     encoding: &'static Encoding,
     /// An output that does not fit the encoding may be written as UTF-8.
     may_widen: bool,
+    engine: Option<&'static str>,
     letters: Option<LetterCheck>,
     /// Every template that was read, and the names of those that are being rendered.
     sources: Vec<Rc<Source>>,
@@ -95,6 +96,7 @@ pub(crate) fn render(
         },
         encoding: UTF_8,
         may_widen: false,
+        engine: None,
         letters: None,
         sources: Vec::new(),
         included: Vec::new(),
@@ -114,7 +116,7 @@ pub(crate) fn render(
     };
 
     let outcome = renderer.start(template).and_then(|source| renderer.include(&source));
-    let Renderer { setup, outputs, encoding, may_widen, mut diagnostics, .. } = renderer;
+    let Renderer { setup, engine, outputs, encoding, may_widen, mut diagnostics, .. } = renderer;
     let finish = || outputs.finish(encoding, may_widen).map_err(|fault| unplaced(&fault));
     match outcome.and_then(|()| finish()) {
         Ok(_) if options.strict && diagnostics.iter().any(is_warning) => {
@@ -123,7 +125,7 @@ pub(crate) fn render(
             errors.iter_mut().for_each(|error| error.severity = Severity::Error);
             Report { diagnostics: [notes, errors].concat(), setup, ..Report::default() }
         }
-        Ok((files, source_map)) => Report { files, diagnostics, source_map, setup },
+        Ok((files, source_map)) => Report { files, diagnostics, engine, source_map, setup },
         Err(error) => {
             diagnostics.push(*error);
             Report { diagnostics, setup, ..Report::default() }

@@ -31,8 +31,8 @@ impl Renderer<'_> {
         self.style.has_plain_url = preamble::has_plain_url(&text);
         self.style.has_french_spacing = preamble::has_french_spacing(&text);
         self.may_widen = self.options.widen_encoding && preamble::with_utf8(&text).is_some();
-        if self.options.check_engine && self.encoding == encoding_rs::UTF_8 {
-            self.letters = self.letter_check(&file.name, &text);
+        if self.options.check_engine {
+            self.check_engine(&file.name, &text);
         }
 
         for (number, value) in (1..).zip(&self.options.parameters) {

@@ -19,6 +19,16 @@ pub(crate) enum Engine {
     Lua,
 }
 
+impl Engine {
+    pub fn program(self) -> &'static str {
+        match self {
+            Self::Pdf => "pdflatex",
+            Self::Xe => "xelatex",
+            Self::Lua => "lualatex",
+        }
+    }
+}
+
 /// What a document says before its body, with that of the project's own classes and packages.
 #[derive(Default)]
 pub(crate) struct Preamble {

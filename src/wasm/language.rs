@@ -8,7 +8,7 @@ use super::explore::kind_name;
 use super::{object, to_js};
 use crate::files::{DataKind, database_of, encoding, names};
 use crate::provider;
-use crate::template::engine::{Engine, Preamble, declared};
+use crate::template::engine::{Preamble, declared};
 use crate::template::preamble::{declared_encoding, without_comments};
 use crate::template::repertoire::Repertoire;
 use crate::template::vocabulary::COMMANDS;
@@ -100,11 +100,7 @@ pub fn engine_of(
     let preamble =
         Preamble::of(text, &mut |name| read.call1(&JsValue::NULL, &name.into()).ok()?.as_string());
 
-    let engine = match preamble.engine {
-        Engine::Pdf => "pdflatex",
-        Engine::Xe => "xelatex",
-        Engine::Lua => "lualatex",
-    };
+    let engine = preamble.engine.program();
 
     let lacking =
         body.and_then(|body| Repertoire::of(preamble)?.first_lacking(&without_comments(&body)));

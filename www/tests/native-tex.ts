@@ -73,6 +73,10 @@ function installed(set: SetName) {
   return settings;
 }
 
+export function nativeEnvironment(set: SetName) {
+  return environment(installed(set));
+}
+
 /** Sets main.tex of `files` in `folder`. */
 export function nativePdf(engine: EngineName, files: Files, folder: string, set: SetName) {
   const settings = installed(set);

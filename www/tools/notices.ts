@@ -10,12 +10,13 @@ interface Component {
   folder: string;
 }
 
-function crates(): Component[] {
+function crates(roots: string[]): Component[] {
   const filter = ["--locked", "--no-default-features"];
   const used = new Set(
     output("cargo", [
       "tree",
       ...filter,
+      ...roots.map((root) => `--package=${root}`),
       "--target",
       WASM_TARGET,
       "-e",
@@ -35,7 +36,7 @@ function crates(): Component[] {
     packages: { name: string; version: string; license: string; manifest_path: string }[];
   };
   return packages
-    .filter(({ name, version }) => name !== "texdb" && used.has(`${name} v${version}`))
+    .filter(({ name, version }) => !roots.includes(name) && used.has(`${name} v${version}`))
     .map((crate) => ({
       title: `${crate.name} ${crate.version} (${crate.license})`,
       folder: dirname(crate.manifest_path),
@@ -59,7 +60,7 @@ function npmPackages(): Component[] {
 export function notices(what: "renderer" | "page"): string {
   const components = [
     { title: "texdb (MIT OR Apache-2.0)", folder: ROOT },
-    ...crates(),
+    ...crates(what === "page" ? ["texdb", "texdb-merge"] : ["texdb"]),
     ...(what === "page" ? npmPackages() : []),
   ];
   const byText = new Map<string, string[]>();

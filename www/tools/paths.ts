@@ -15,3 +15,4 @@ export const SQL_CASES: string = join(TARGET, "sql-cases");
 /** Tools and the TeX engine take minutes to build, so all checkouts share them. */
 export const CACHE: string =
   process.env.TEXDB_CACHE ?? join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "texdb");
+export const MERGE_WASM: string = join(WWW, "merge/wasm");
