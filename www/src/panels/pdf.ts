@@ -17,8 +17,8 @@ import type { Tabs } from "../ui/tabs";
 import type { CurrentReport } from "./output";
 import type { PdfPages } from "./pdf-pages";
 
-/** TeX waits for a pause in the typing. */
-const PAUSE_MS = 250;
+/** The editor gets its frame first. Keys that come while TeX works are set together afterwards. */
+const PAUSE_MS = 10;
 /**
  * An edit stops a run that has taken this long; stopping a shorter one would cost more, in loading
  * TeX again.

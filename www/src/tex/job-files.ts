@@ -33,10 +33,11 @@ export class JobFiles {
     private readonly document: OutputFile,
     private readonly report: Report,
     private readonly project: Project,
+    name: string = document.name,
   ) {
     this.folder = folderOf(project.template);
     // The name goes on TeX's command line, where most characters have a meaning.
-    this.name = withoutExtension(baseName(document.name))
+    this.name = withoutExtension(baseName(name))
       .replace(/[^A-Za-z0-9]+/g, "-")
       .replace(/^-|^$/, "texdb");
     const taken = new Set([...project.files.keys()].map(folded));

@@ -6,16 +6,21 @@ import { Guess } from "./guess";
 import { Installation } from "./installation";
 import { asksForXetex } from "./log/refusal";
 import { type Job, typeset, type Typeset } from "./passes";
+import { Cutter } from "./parts";
 import { SiteSource } from "./site-source";
+import { Snapshots } from "./snapshots";
 
 export interface Order extends Pick<Job, "folder" | "name" | "engine" | "extras"> {
   /** Files for this document only. */
   own: [string, Uint8Array][];
   /** Whether XeLaTeX may take over, if the document turns out to need it. */
   mayChangeEngine: boolean;
+  wantsFingerprint: boolean;
 }
 
-export interface Result extends Omit<Typeset, "readBack"> {
+export interface Result extends Omit<Typeset, "output"> {
+  /** The output without the time and the name that it was made under. */
+  fingerprint?: string;
   /** Files that the site has, but that could not be fetched. */
   unreachable: string[];
   /** The site's paths that were fetched since the last result, from the engine's folder. */
@@ -29,6 +34,8 @@ export interface Result extends Omit<Typeset, "readBack"> {
 let source: SiteSource;
 let installation: Installation;
 let fonts: FontFinder;
+let snapshots: Snapshots;
+const cutter = new Cutter();
 const guess = new Guess();
 const projectFiles = new Map<string, Uint8Array>();
 
@@ -39,7 +46,25 @@ function onWait(waiting: boolean): void {
 
 async function withEngine(job: Job): Promise<Typeset> {
   const findFont = job.engine === "xelatex" ? await fonts.among(job.files) : undefined;
-  return typeset(installation, { ...job, findFont }, guess.for(job));
+  const parts = cutter.cut(job.files.get(`${job.folder}${job.name}.tex`) ?? new Uint8Array());
+  const whole = { ...job, findFont };
+  const result = await typeset(
+    installation,
+    { ...whole, cut: parts && { parts, snapshots } },
+    guess.for(job),
+  );
+  if (!parts || !result.hasStopped) return result;
+
+  // The cuts may be the cause, and the error is to be the document's own.
+  const uncut = await typeset(installation, whole);
+  if (!uncut.hasStopped) cutter.refuse();
+  return uncut;
+}
+
+function fingerprintOf(output: Uint8Array): string {
+  return new TextDecoder("latin1")
+    .decode(output)
+    .replace(/Date ?\(D:.*?\)|\/ID ?\[.*?\]| XeTeX output [\d.:]+/g, "");
 }
 
 const api = {
@@ -48,6 +73,7 @@ const api = {
     source = await SiteSource.open(base, onWait);
     installation = new Installation(source);
     fonts = new FontFinder(installation);
+    snapshots = new Snapshots(installation);
   },
 
   /** `changes` are to the project's files, which are kept. */
@@ -69,8 +95,10 @@ const api = {
     const fetched = [...source.fetched];
     source.fetched.clear();
     const language = /babel Error: Unknown (?:option|language) [`'](\w+)'/.exec(result.log)?.[1];
+    const { output, ...sent } = result;
     return {
-      ...result,
+      ...sent,
+      fingerprint: order.wantsFingerprint && output ? fingerprintOf(output) : undefined,
       unreachable: [...source.unreachable],
       fetched,
       isFull: source.index.isFull,

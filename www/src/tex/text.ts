@@ -21,7 +21,9 @@ export function isSame(
   a: Uint8Array = new Uint8Array(),
   b: Uint8Array = new Uint8Array(),
 ): boolean {
-  return a.length === b.length && a.every((byte, at) => byte === b[at]);
+  if (a === b || a.length !== b.length) return a === b;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
 }
 
 /** "U+00E4" */

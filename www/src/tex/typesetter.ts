@@ -23,6 +23,13 @@ export interface Outcome {
   engine?: EngineName;
   log: string;
   problems: Problem[];
+  fingerprint?: string;
+}
+
+export interface Manner {
+  /** The name that TeX is to know the document by, in place of its own. */
+  name?: string;
+  wantsFingerprint?: boolean;
 }
 
 class TimedOut extends Error {}
@@ -49,12 +56,17 @@ export class Typesetter {
   });
 
   /** Only a cancel rejects; every other failure is among the problems. */
-  async typeset(document: OutputFile, report: Report, project: Project): Promise<Outcome> {
+  async typeset(
+    document: OutputFile,
+    report: Report,
+    project: Project,
+    { name, wantsFingerprint = false }: Manner = {},
+  ): Promise<Outcome> {
     this.seconds = BASE_SECONDS + Math.round(document.bytes.length / BYTES_PER_SECOND);
-    const files = new JobFiles(document, report, project);
+    const files = new JobFiles(document, report, project, name);
     const choice = chooseEngine(document, project);
     const extras = new Map(Object.entries(assets.latex).map(([name, text]) => [name, utf8(text)]));
-    const order = { extras, engine: choice.runs, mayChangeEngine: choice.isOpen };
+    const order = { extras, engine: choice.runs, mayChangeEngine: choice.isOpen, wantsFingerprint };
     const cancels = this.cancels;
 
     try {
@@ -79,7 +91,8 @@ export class Typesetter {
       const hasError = problems.some(({ severity }) => severity === "error");
       const logs = result.helperLogs.map(({ program, text }) => `--- ${program}\n${text}`);
       const log = [result.log, ...logs].join("\n");
-      return { pdf: hasError ? undefined : result.pdf, engine: result.engine, log, problems };
+      const { engine, fingerprint } = result;
+      return { pdf: hasError ? undefined : result.pdf, engine, log, problems, fingerprint };
     } catch (error) {
       if (error instanceof Cancelled) throw error;
       return { log: "", problems: [this.failure(error)] };

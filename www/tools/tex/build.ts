@@ -19,8 +19,8 @@ import { translate } from "./translate";
 import { Tree } from "./tree";
 
 /** Raise these when a change here must rebuild what is in people's caches. */
-const PROGRAMS_RECIPE = 2;
-const FOLDER_RECIPE = 2;
+const PROGRAMS_RECIPE = 3;
+const FOLDER_RECIPE = 3;
 
 const COST: Record<SetName, string> = {
   small: "about 10 minutes and 750 MB of downloads",

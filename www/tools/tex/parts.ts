@@ -56,12 +56,14 @@ export function parts(work: string): Record<string, Part> {
     sources: [
       ...[`${name}0.c`, `${name}ini.c`, `${name}-pool.c`].map((file) => `${GENERATED}/${file}`),
       ...within(WEB2C, `${name}dir/${name}extra.c synctexdir/synctex.c libmd5/md5.c`),
+      "glue/resume.c",
       ...own.sources,
     ],
     includes: [...web2c, ...within(WEB2C, `${name}dir synctexdir`), ...own.includes],
     flags: [
       ...defines("HAVE_CONFIG_H __SyncTeX__"),
       `-DSYNCTEX_ENGINE_H="synctex-${name}.h"`,
+      `-DENGINE_HEADER="${name}d.h"`,
       ...(own.flags ?? []),
     ],
   });

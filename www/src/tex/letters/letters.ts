@@ -13,6 +13,9 @@ export interface Unprintable {
   line: number;
 }
 
+/** Read where the body starts, so that documents with different letters can share a preamble. */
+export const LATE_FILE = "texdb-late.tex";
+
 const STOPPED_AT_LETTER = /LaTeX Error: (Unicode character |Command \S+ unavailable in encoding)/;
 const MISSING_IN_XETEX =
   /^Missing character: There is no .*?\((?:U\+|")([0-9A-F]+)\) in font (?!nullfont)/gm;
@@ -25,13 +28,15 @@ const NOT_FOR_TEXT = /^(cm|ms[ab]m|eu|lasy|lcircle|line|texdb)/;
 export class Letters {
   /** What the next pass needs: files to read before the document, and to find. */
   inputs: string[] = [];
-  files = new Map<string, Uint8Array>();
+  files = new Map<string, Uint8Array>([[LATE_FILE, encode("%")]]);
   mapLines: string[] = [];
   unprintable: Unprintable[] = [];
   /** Each run that was asked for, and its first line. */
   private readonly asked = new Map<string, number>();
   /** XeTeX has no hook for a missing letter, so it is told which ones to look at. */
   private readonly watched = new Set<number>();
+  /** A run was asked for before the body. */
+  private isEarly = false;
 
   constructor(
     private readonly installation: Installation,
@@ -42,23 +47,40 @@ export class Letters {
   /** Says whether the pass lacked letters that the next one will have. */
   async catchUp(run: Run, log: string): Promise<boolean> {
     const known = this.asked.size + this.watched.size;
-    for (const [, line, key = ""] of log.matchAll(ASKED))
+    const body = log.indexOf(`/${LATE_FILE}`);
+    const wasEarly = this.isEarly;
+    for (const { 1: line, 2: key = "", index } of log.matchAll(ASKED)) {
       if (!this.asked.has(key)) this.asked.set(key, Number(line));
+      this.isEarly ||= index < body;
+    }
     if (this.engine === "xelatex") this.watch(run, log);
     const starts = this.inputs.length === 0 && run.status !== 0 && STOPPED_AT_LETTER.test(log);
-    if (!starts && this.asked.size + this.watched.size === known) return false;
+    const isAsBefore = this.asked.size + this.watched.size === known && wasEarly === this.isEarly;
+    if (!starts && isAsBefore) return false;
 
     const keys = [...this.asked.keys()];
     const answers =
       keys.length > 0 ? (await import("./answers")).answer(this.installation, keys) : undefined;
-    const lines = [
-      ...TWIN_FAMILIES.map((family) => `\\texdb@twin{${family}}`),
-      ...(answers?.definitions ?? []),
-      ...[...this.watched].map((code) => `\\texdb@watch{${code}}`),
-    ];
-    this.inputs = ["texdb-letters.tex"];
-    this.files = new Map(answers?.fonts).set("texdb-shaped.tex", encode(`${lines.join("%\n")}%\n`));
     this.mapLines = answers?.mapLines ?? [];
+    const definitions = [
+      ...(answers?.definitions ?? []),
+      ...this.mapLines.map((line) => `\\texdb@mapline{${line}}`),
+    ];
+    const early = [
+      ...TWIN_FAMILIES.map((family) => `\\texdb@twin{${family}}`),
+      ...[...this.watched].map((code) => `\\texdb@watch{${code}}`),
+      ...(this.isEarly ? definitions : []),
+    ];
+    const late = [
+      "\\csname texdb@late\\endcsname",
+      ...(this.isEarly ? [] : definitions),
+      "\\endgroup",
+    ];
+    const file = (lines: string[]): Uint8Array => encode(`${lines.join("%\n")}%\n`);
+    this.inputs = ["texdb-letters.tex"];
+    this.files = new Map(answers?.fonts)
+      .set("texdb-shaped.tex", file(early))
+      .set(LATE_FILE, file(late));
     this.unprintable = [...(answers?.lacking ?? [])].flatMap(([key, characters]) =>
       characters.map((character) => ({ character, line: this.asked.get(key) ?? 0 })),
     );
