@@ -10,7 +10,10 @@ declare module "build:assets" {
   /**
    * Paths from the page. In texdb.html, the gzipped wasm in base64 and the worker's source instead.
    */
-  const assets: Record<"wasm" | "renderWorker" | "texWorker" | "pdfWorker", string> & {
+  const assets: Record<
+    "wasm" | "mergeWasm" | `${"render" | "tex" | "pdf" | "merge"}Worker`,
+    string
+  > & {
     /** The text of each LaTeX file of our own, by its name. */
     latex: Record<string, string>;
   };

@@ -17,7 +17,7 @@ import type { OutputFile } from "esbuild";
 import type { TexStatus } from "../src/tex/folder";
 import { bundle, page, textsIn } from "./bundle";
 import { notices } from "./notices";
-import { ROOT, WASM, WWW } from "./paths";
+import { MERGE_WASM, ROOT, WASM, WWW } from "./paths";
 
 const ICON = readFileSync(join(WWW, "icon.svg"));
 
@@ -44,6 +44,7 @@ export async function buildSite(out: string): Promise<void> {
   const sty = readFileSync(join(ROOT, "src/cli/texdb.sty"), "utf8");
   const harfBuzz = readFileSync(join(WWW, "node_modules/harfbuzzjs/dist/harfbuzz.wasm"));
   const harfBuzzName = `harfbuzz-${digest(harfBuzz)}.wasm`;
+  const mergeWasm = readFileSync(join(MERGE_WASM, "texdb_merge_bg.wasm"));
   const texWorker = await bundle(
     "src/tex/tex-worker.ts",
     // HarfBuzz's script asks for this module only in Node.
@@ -56,6 +57,8 @@ export async function buildSite(out: string): Promise<void> {
     wasm: `assets/texdb-${digest(wasm)}.wasm`,
     renderWorker: add(await bundle("src/render/render-worker.ts", {}), "render-worker"),
     texWorker: add(texWorker, "tex-worker"),
+    mergeWasm: `assets/texdb-merge-${digest(mergeWasm)}.wasm`,
+    mergeWorker: add(await bundle("src/merge/merge-worker.ts", {}), "merge-worker"),
     pdfWorker: add(await bundle("pdfjs-dist/legacy/build/pdf.worker.mjs", {}), "pdf.worker"),
   };
   const script = add(
@@ -73,6 +76,7 @@ export async function buildSite(out: string): Promise<void> {
   const head = `<link rel="icon" href="icon.svg" /><link rel="stylesheet" href="${style}" />`;
   const licences = notices("page");
   files.set(assets.wasm, wasm);
+  files.set(assets.mergeWasm, mergeWasm);
   files.set("index.html", page(policy, head, `<script type="module" src="${script}"></script>`));
   files.set("icon.svg", ICON);
   files.set("texdb.sty", sty);

@@ -1,13 +1,15 @@
-// "All PDFs as zip". A document that fails is listed, and does not lose the others.
-import { zip } from "../project/archive";
+// "All PDFs as zip" and "All in one PDF". A document that fails is named, and does not lose the
+// others.
+import { type Collector, MergeCollector, ZipCollector } from "../merge/collectors";
 import { baseName, withoutExtension } from "../project/paths";
 import { utf8 } from "../project/text";
 import type { Workspace } from "../project/workspace";
 import type { Problem } from "../render/problem";
 import { Cancelled } from "../render/supervised";
+import { Batch } from "../tex/batch";
 import { texStatus } from "../tex/status";
-import { Typesetter } from "../tex/typesetter";
-import { byId, count } from "../ui/dom";
+import { showDialog } from "../ui/dialog";
+import { button, byId, count, el } from "../ui/dom";
 import { download } from "../ui/download";
 import { attempt, toast } from "../ui/notices";
 import type { Tabs } from "../ui/tabs";
@@ -15,11 +17,77 @@ import type { CurrentReport } from "./output";
 import type { PdfPanel } from "./pdf";
 
 const LISTED_PROBLEMS = 30;
+/** The first documents wait for TeX's start, and say nothing of the pace. */
+const WARM_UP = 4;
+
+interface Tally {
+  total: number;
+  /** The first error of each document that has failed. */
+  failures: Problem[];
+  /** Errors and warnings. */
+  problems: Problem[];
+}
 
 function describe({ severity, message, location, trace }: Problem): string {
   return [`${severity}: ${message}`, location && `${location.file}:${location.line}`, ...trace]
     .filter(Boolean)
     .join(", ");
+}
+
+function progressOf(total: number): (done: number) => void {
+  let warmAt = 0;
+  return (done) => {
+    if (done === WARM_UP) warmAt = performance.now();
+    const elapsed = (performance.now() - warmAt) / 1000;
+    const left = Math.ceil((elapsed * (total - done)) / (done - WARM_UP));
+    const time = left < 90 ? `${left} s` : `${Math.round(left / 60)} min`;
+    const estimate = done > WARM_UP && elapsed > 1 ? `, about ${time} left` : "";
+    byId("batch-text").textContent =
+      `Typesetting ${Math.min(done + 1, total)} of ${total}${estimate}`;
+    Object.assign(byId("batch-progress"), { max: total, value: done });
+  };
+}
+
+async function collect(batch: Batch, collector: Collector, keepsLogs: boolean): Promise<Tally> {
+  const tally: Tally = { total: batch.documents.length, failures: [], problems: [] };
+  const showProgress = progressOf(tally.total);
+  let done = 0;
+  showProgress(done);
+  await batch.run(async ({ name }, { pdf, log, problems }) => {
+    const named = problems
+      .filter(({ severity }) => severity !== "note")
+      .map((problem) => ({ ...problem, message: `${name}: ${problem.message}` }));
+    tally.problems.push(...named);
+    if (!pdf) tally.failures.push(...named.slice(0, 1));
+
+    if (pdf) await collector.add(`${withoutExtension(name)}.pdf`, pdf);
+    else if (keepsLogs) await collector.add(`failed/${withoutExtension(name)}.log`, utf8(log));
+    showProgress(++done);
+  });
+  return tally;
+}
+
+function summary({ total, failures, problems }: Tally): string {
+  const warnings = problems.filter(({ severity }) => severity === "warning").length;
+  return `${failures.length} of ${count(total, "file")} failed, with ${count(warnings, "warning")}.`;
+}
+
+/** One PDF does not show what it lacks, so that is said first. */
+function askToGoWithout({ total, failures }: Tally, save?: () => void): void {
+  const left = count(total - failures.length, "file");
+  showDialog(`${count(failures.length, "file")} failed`, (close) => [
+    el(
+      "ul",
+      { className: "failures", tabIndex: 0 },
+      ...failures.map((one) => el("li", {}, describe(one))),
+    ),
+    el(
+      "div",
+      { className: "actions" },
+      button("Go back", close, { autofocus: true }),
+      save && button(`Download the other ${left}`, () => (close(), save())),
+    ),
+  ]);
 }
 
 export function setUpBatch(
@@ -28,62 +96,57 @@ export function setUpBatch(
   tabs: Tabs,
   current: CurrentReport,
 ): void {
-  // Its own worker, so that the preview can go on following edits.
-  const typesetter = new Typesetter();
-  const [start, progress] = [
-    byId<HTMLButtonElement>("download-pdf-zip"),
-    byId<HTMLProgressElement>("batch-progress"),
-  ];
+  const asZip = byId<HTMLButtonElement>("download-pdf-zip");
+  const asOne = byId<HTMLButtonElement>("download-pdf-merged");
 
-  const run = async (): Promise<void> => {
-    const report = await current();
-    const project = { ...workspace.project, files: new Map(workspace.project.files) };
-    const documents = report.files.filter((file) => file.isDocument);
-    const entries: [string, Uint8Array][] = [];
-    const problems: Problem[] = [];
-    let failed = 0;
-    for (const [index, document] of documents.entries()) {
-      byId("batch-text").textContent = `Typesetting ${index + 1} of ${documents.length}`;
-      Object.assign(progress, { max: documents.length, value: index });
-      const outcome = await typesetter.typeset(document, report, project);
-      entries.push(
-        outcome.pdf
-          ? [`${withoutExtension(document.name)}.pdf`, outcome.pdf]
-          : [`failed/${withoutExtension(document.name)}.log`, utf8(outcome.log)],
-      );
-      problems.push(
-        ...outcome.problems.map((problem) => ({
-          ...problem,
-          message: `${document.name}: ${problem.message}`,
-        })),
-      );
-      if (!outcome.pdf) failed++;
+  const deliverZip = async (collector: Collector, tally: Tally, stem: string): Promise<void> => {
+    if (tally.problems.length > 0) {
+      await collector.add("problems.txt", utf8(`${tally.problems.map(describe).join("\n")}\n`));
+      toast(`${summary(tally)} They are listed in problems.txt in the zip.`, "failure");
     }
-    const warnings = problems.filter(({ severity }) => severity === "warning").length;
-    if (failed + warnings > 0) {
-      entries.push(["problems.txt", utf8(`${problems.map(describe).join("\n")}\n`)]);
-      panel.report(
-        problems.toSorted((a, b) => a.severity.localeCompare(b.severity)).slice(0, LISTED_PROBLEMS),
-      );
-      toast(
-        `${failed} of ${count(documents.length, "file")} failed, with ${count(warnings, "warning")}. They are listed in problems.txt in the zip.`,
-        "failure",
-      );
-    }
-    download(`${withoutExtension(baseName(project.template))}-pdf.zip`, zip(entries));
+    download(`${stem}-pdf.zip`, await collector.finish());
   };
 
-  start.onclick = attempt(async () => {
+  const deliverOne = async (collector: Collector, tally: Tally, stem: string): Promise<void> => {
+    const pdf = tally.failures.length < tally.total ? await collector.finish() : undefined;
+    const save = pdf && (() => download(`${stem}-all.pdf`, pdf, "application/pdf"));
+    if (tally.failures.length > 0) return askToGoWithout(tally, save);
+    if (tally.problems.length > 0) toast(`${summary(tally)} They are listed under PDF.`, "failure");
+    save?.();
+  };
+
+  const run = async (isZip: boolean): Promise<void> => {
     if ((await texStatus()).state !== "ready") return tabs.show("pdf");
-    [start.disabled, byId("batch").hidden] = [true, false];
+    const report = await current();
+    const project = { ...workspace.project, files: new Map(workspace.project.files) };
+    // It has workers of its own, so that the preview can go on following edits.
+    const batch = new Batch(
+      report.files.filter((file) => file.isDocument),
+      report,
+      project,
+    );
+    const isTwoSided = byId<HTMLInputElement>("two-sided").checked;
+    const collector = isZip ? new ZipCollector() : new MergeCollector(isTwoSided);
+    const stop = (): void => (batch.cancel(), collector.cancel());
+    const show = (isBusy: boolean): unknown =>
+      ([asZip.disabled, asOne.disabled, byId("batch").hidden] = [isBusy, isBusy, !isBusy]);
+
+    byId("batch-cancel").onclick = stop;
+    show(true);
     try {
-      await run();
+      const tally = await collect(batch, collector, isZip);
+      const sorted = tally.problems.toSorted((a, b) => a.severity.localeCompare(b.severity));
+      if (sorted.length > 0) panel.report(sorted.slice(0, LISTED_PROBLEMS));
+      const stem = withoutExtension(baseName(project.template));
+      await (isZip ? deliverZip : deliverOne)(collector, tally, stem);
     } catch (error) {
       if (!(error instanceof Cancelled)) throw error;
     } finally {
-      [start.disabled, byId("batch").hidden] = [false, true];
-      typesetter.cancel();
+      show(false);
+      stop();
     }
-  });
-  byId("batch-cancel").onclick = () => typesetter.cancel();
+  };
+
+  asZip.onclick = attempt(() => run(true));
+  asOne.onclick = attempt(() => run(false));
 }
