@@ -12,7 +12,7 @@ import { INPUTS, makeWorkbook, makeWorkloads, WORKLOADS } from "./workloads";
 
 const EDITS = 15;
 
-async function withPage(
+export async function withPage(
   serviceWorkers: "allow" | "block",
   use: (page: Page, site: Site) => Promise<void>,
 ): Promise<void> {
@@ -33,15 +33,20 @@ async function withPage(
   }
 }
 
-async function upload(page: Page, folder: string, names: string[], output: string): Promise<void> {
+export async function upload(
+  page: Page,
+  folder: string,
+  names: string[],
+  output: string,
+): Promise<void> {
   await page.getByLabel("Add files").setInputFiles(names.map((name) => join(folder, name)));
   await page.locator("#output-note", { hasText: output }).waitFor({ state: "attached" });
 }
 
-async function downloadTex(page: Page): Promise<Buffer> {
+export async function downloaded(page: Page, button: string): Promise<Buffer> {
   const [download] = await Promise.all([
     page.waitForEvent("download"),
-    page.getByRole("button", { name: "Download .tex" }).click(),
+    page.getByRole("button", { name: button }).click(),
   ]);
   return readFileSync(await download.path());
 }
@@ -80,7 +85,7 @@ export async function page(): Promise<void> {
       const started = performance.now();
       await upload(page, folder, [...INPUTS.SQLite, `${workload}.tex`], `${workload}1.tex`);
       report(`${workload}: 1,000,000 rows in the page`, (performance.now() - started) / 1000, "s");
-      const output = await downloadTex(page);
+      const output = await downloaded(page, "Download .tex");
       runCommand({ folder, workload, inputs: INPUTS.SQLite });
       equal(output.compare(readFileSync(join(folder, "ours.out"))), 0);
     });
@@ -95,7 +100,7 @@ export async function workbook(): Promise<void> {
       const started = performance.now();
       await upload(page, folder, ["orders.xlsx", "sheet.tex"], "sheet1.tex");
       seconds.push((performance.now() - started) / 1000);
-      equal((await downloadTex(page)).toString(), output);
+      equal((await downloaded(page, "Download .tex")).toString(), output);
     });
   }
   const slowest = `slowest ${Math.max(...seconds).toFixed(2)} s`;

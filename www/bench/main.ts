@@ -1,11 +1,21 @@
 // The benchmark, which `./run bench` starts once the optimised builds are there. It exits 1 if a
 // target is missed.
+import { existsSync } from "node:fs";
 import { cpus } from "node:os";
+import { batch, largeBatch, MAKE_INVOICES } from "./batch";
 import { page, pdf, workbook } from "./browser";
 import { conclude } from "./measure";
 import { scale, speed } from "./speed";
 
-const PARTS: Record<string, () => Promise<void>> = { speed, scale, page, workbook, pdf };
+const PARTS: Record<string, () => Promise<void>> = {
+  speed,
+  scale,
+  page,
+  workbook,
+  pdf,
+  batch,
+  large: largeBatch,
+};
 
 console.log(
   `${cpus().length} × ${cpus()[0]?.model ?? "unknown processor"}, Node ${process.version}`,
@@ -14,6 +24,8 @@ for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   const part = PARTS[name];
   if (!part) throw new Error(`the parts are: ${Object.keys(PARTS).join(", ")}`);
   console.log(`\n${name}`);
-  await part();
+  const lacksInvoices = [batch, largeBatch].includes(part) && !existsSync(MAKE_INVOICES);
+  if (lacksInvoices) console.log("Skipped, since there is no ../shared/tools/make-invoices");
+  else await part();
 }
 conclude();

@@ -15,7 +15,7 @@ const USAGE = `./run          build the page and serve it on loopback (PORT, def
 ./run test     all tests; further arguments go to the browser tests
 ./run test-build   ./run build small, then the renderer's browser tests on that site
 ./run lint     rustfmt, clippy, Prettier, ESLint and tsc
-./run bench    the benchmark; further arguments choose its parts: speed, scale, page, workbook, pdf
+./run bench    the benchmark; further arguments choose its parts: speed, scale, page, workbook, pdf, batch, large
 ./run tex      only build the TeX engine, and print its folder; ./run tex small for the small set`;
 
 /** A TeX build that fails must not take the rest of the site with it. */
@@ -108,7 +108,7 @@ async function lint(): Promise<void> {
     say("Installing clippy and rustfmt");
     await run("rustup", ["component", "add", "clippy", "rustfmt"], { timeoutSeconds: 300 });
   }
-  await run("cargo", ["fmt", "--check"]);
+  await run("cargo", ["fmt", "--all", "--check"]);
   await run("cargo", ["clippy", "--locked", "--all-targets", "--", "-D", "warnings"]);
   await lintWasm();
   // The TypeScript is checked against the types that this writes.
@@ -121,7 +121,10 @@ async function bench(parts: string[]): Promise<void> {
   await run("cargo", ["build", "--locked", "--release"]);
   await build("full");
   if (process.platform === "linux")
-    await aptInstall(["python3", "time", "texlive-latex-base"], "the benchmark's peers");
+    await aptInstall(
+      ["python3", "time", "poppler-utils", "texlive-latex-extra", "lmodern"],
+      "the benchmark's peers",
+    );
   await run("npx", ["tsx", "bench/main.ts", ...parts], {
     cwd: WWW,
     env: { CHROMIUM: await chromium() },
