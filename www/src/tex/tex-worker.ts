@@ -91,6 +91,8 @@ const api = {
     if (mayChange && result.hasStopped && asksForXetex(result.log))
       result = await withEngine({ ...job, engine: "xelatex" });
     guess.learn(job, result);
+    // A run that starts from such a copy would lack the file without knowing it.
+    if (source.unreachable.size > 0) snapshots = new Snapshots(installation);
 
     const fetched = [...source.fetched];
     source.fetched.clear();
