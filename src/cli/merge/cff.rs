@@ -79,16 +79,18 @@ impl Cff {
 
     pub fn write(mut self, parts: &Parts) -> Vec<u8> {
         let count = of_kind(parts, Part::Glyph).count();
-        let (mut charset, mut select) = (vec![0], vec![0]);
+        let (mut charset, mut select) = (vec![0], [vec![3], big_endian(count, 2)].concat());
         let (mut offsets, mut codes) = ([big_endian(count, 2), vec![4]].concat(), Vec::new());
         for (glyph, (cid, code)) in of_kind(parts, Part::Glyph).enumerate() {
             if glyph > 0 {
                 charset.extend(cid);
             }
+            select.extend(big_endian(glyph, 2));
             select.push(code[0]);
             offsets.extend(big_endian(codes.len() + 1, 4));
             codes.extend(&code[1..]);
         }
+        select.extend(big_endian(count, 2));
         let charstrings = [offsets, big_endian(codes.len() + 1, 4), codes].concat();
 
         for (at, table) in self.pointers.into_iter().zip([charset, select, charstrings]) {

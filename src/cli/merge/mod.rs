@@ -4,6 +4,8 @@
 mod cff;
 mod copier;
 mod fonts;
+#[cfg(test)]
+mod tests;
 mod truetype;
 mod type1;
 

@@ -16,7 +16,7 @@ pub struct Type1 {
     trailer: Vec<u8>,
 }
 
-fn ciphered(bytes: &[u8], is_encrypting: bool) -> Vec<u8> {
+pub fn ciphered(bytes: &[u8], is_encrypting: bool) -> Vec<u8> {
     let mut key = EEXEC_KEY;
     let step = |&before: &u8| {
         let after = before ^ (key >> 8) as u8;
