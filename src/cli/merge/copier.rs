@@ -6,7 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream};
 
 use super::Result;
-use super::fonts::Fonts;
+use super::fonts::{Fonts, retag};
 
 const DEEPEST: usize = 200;
 /// A page may have these from the page tree.
@@ -190,6 +190,7 @@ impl<'a> Copier<'a> {
             };
             copy.set(key.clone(), value);
         }
+        retag(&mut copy, &self.pool.document);
         Ok(copy)
     }
 }

@@ -62,6 +62,31 @@ pub fn of_kind(parts: &Parts, kind: Part) -> impl Iterator<Item = (&[u8], &[u8])
     wanted.map(|((_, name), bytes)| (name.as_slice(), bytes.as_slice()))
 }
 
+/// A tag that no other object's number gives.
+fn tag_of(id: ObjectId) -> Vec<u8> {
+    (0..6).map(|place| b'A' + (id.0 / 26u32.pow(place) % 26) as u8).collect()
+}
+
+/// Two files can have different subsets under one name, and a printer may then use either for both.
+/// So a font and its descriptor, once copied, are named after their font file.
+pub fn retag(copy: &mut Dictionary, merged: &Document) -> Option<()> {
+    let name_in = |it: &Dictionary, key: &[u8]| Some(it.get(key).ok()?.as_name().ok()?.to_vec());
+    let below = |key: &[u8]| copy.get_deref(key, merged).ok();
+    let (key, tagged) = if let Some((_, file)) =
+        copy.iter().find(|(key, _)| key.starts_with(b"FontFile"))
+    {
+        ("FontName", tag_of(file.as_reference().ok()?))
+    } else if let Some(descriptor) = below(b"FontDescriptor") {
+        ("BaseFont", name_in(descriptor.as_dict().ok()?, b"FontName")?)
+    } else {
+        let descendant = merged.dereference(below(b"DescendantFonts")?.as_array().ok()?.first()?);
+        ("BaseFont", name_in(descendant.ok()?.1.as_dict().ok()?, b"BaseFont")?)
+    };
+    let name = name_in(copy, key.as_bytes()).filter(|name| name.get(TAG - 1) == Some(&b'+'))?;
+    copy.set(key, Object::Name([tagged.get(..TAG - 1)?, &name[TAG - 1..]].concat()));
+    Some(())
+}
+
 /// Nothing for a font whose glyphs are numbered anew in each subset, or that is not understood.
 fn read(font: &Dictionary, descriptor: &Dictionary, source: &Document) -> Option<(Frame, Parts)> {
     let file = |key: &[u8]| {
@@ -112,12 +137,14 @@ impl Fonts {
             // The lists of glyphs would be untrue of the union, and are optional.
             let is_kept = |key: &[u8]| !key.starts_with(b"FontFile") && !key.ends_with(b"Set");
             let entries = descriptor.iter().filter(|(key, _)| is_kept(key));
-            let descriptor = entries
+            let mut descriptor: Dictionary = entries
                 .flat_map(|(key, value)| {
                     Some((key.clone(), source.dereference(value).ok()?.1.clone()))
                 })
                 .collect();
-            let (id, name) = (merged.new_object_id(), name.to_vec());
+            let id = merged.new_object_id();
+            let name = [&tag_of(id), &name[TAG - 1..]].concat();
+            descriptor.set("FontName", Object::Name(name.clone()));
             self.unions.push(Union { frame, parts: Parts::new(), descriptor, id, name });
             known.push(at);
         }
