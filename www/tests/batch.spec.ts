@@ -122,7 +122,7 @@ for (const [kind, preamble] of [
     bench,
     page,
   }) => {
-    const names = [...NAMES.slice(0, 5), "Zwölf Quäker é"];
+    const names = [...NAMES.slice(0, 4), "Ñandú", "Zwölf Quäker é"];
     const body = tex`\Huge ##c \includegraphics{logo}\ifnum##n=2 \pageref{far}\newpage\phantomsection\label{far}far\fi`;
     await bench.add({
       "t.csv": list(names),

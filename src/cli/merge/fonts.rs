@@ -1,6 +1,7 @@
 //! Each file has only the glyphs that it uses of a font. These subsets become one.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use lopdf::{Dictionary, Document, Object, ObjectId, Stream, dictionary};
 
@@ -87,6 +88,20 @@ pub fn retag(copy: &mut Dictionary, merged: &Document) -> Option<()> {
     Some(())
 }
 
+/// The list has `first [width …]` and `first last width`.
+fn with_listed_width(font: &Dictionary, source: &Document) -> Option<Vec<Range<i64>>> {
+    let Ok(list) = font.get_deref(b"W", source) else { return Some(Vec::new()) };
+    let (mut items, mut ranges) = (list.as_array().ok()?.iter(), Vec::new());
+    while let Some(first) = items.next() {
+        let first = first.as_i64().ok()?;
+        ranges.push(match source.dereference(items.next()?).ok()?.1 {
+            Object::Array(widths) => first..first.saturating_add(widths.len() as i64),
+            last => first..items.next().and(last.as_i64().ok())?.saturating_add(1),
+        });
+    }
+    Some(ranges)
+}
+
 /// Nothing for a font whose glyphs are numbered anew in each subset, or that is not understood.
 fn read(font: &Dictionary, descriptor: &Dictionary, source: &Document) -> Option<(Frame, Parts)> {
     let file = |key: &[u8]| {
@@ -105,7 +120,13 @@ fn read(font: &Dictionary, descriptor: &Dictionary, source: &Document) -> Option
             Cff::read(file(b"FontFile3")?.1).map(|(frame, parts)| (Frame::Cff(frame), parts))
         }
         b"CIDFontType2" if !font.get(b"CIDToGIDMap").is_ok_and(|map| map.as_name().is_err()) => {
-            let (frame, parts) = TrueType::read(&file(b"FontFile2")?.1)?;
+            // A glyph of the text has its width in the list, or else has the default one.
+            let listed = with_listed_width(font, source)?;
+            let default = font.get(b"DW").and_then(Object::as_float).unwrap_or(1000.0);
+            let (frame, parts) = TrueType::read(&file(b"FontFile2")?.1, |glyph, advance| {
+                listed.iter().any(|range| range.contains(&(glyph as i64)))
+                    || (advance as f32 - default).abs() < 2.0
+            })?;
             Some((Frame::TrueType(frame), parts))
         }
         _ => None,

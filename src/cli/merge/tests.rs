@@ -28,14 +28,16 @@ fn cff(glyph: u8) -> Vec<u8> {
     [&head[..], &top, &[0; 4], &charset, &select, &charstrings].concat()
 }
 
+/// The glyph is made of one piece, which has the number 1.
 fn truetype(glyph: u8) -> Vec<u8> {
+    let composed = [0xff, 0xff, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0];
     let count = usize::from(glyph) + 1;
     let tables = [
-        ("glyf", vec![glyph; 4]),
+        ("glyf", [&[glyph; 4][..], &composed].concat()),
         ("head", vec![0; 54]),
         ("hhea", [vec![0; 34], big_endian(1, 2)].concat()),
         ("hmtx", vec![1; 2 + 2 * count]),
-        ("loca", [vec![0; 2 * count], big_endian(2, 2)].concat()),
+        ("loca", [vec![0; 4], [0, 2].repeat(count - 2), vec![0, 10]].concat()),
         ("maxp", [vec![0; 4], big_endian(count, 2)].concat()),
     ];
     let (mut directory, mut contents) = (vec![0, 1, 0, 0, 0, 6, 0, 0, 0, 0, 0, 0], Vec::new());
@@ -65,8 +67,8 @@ const KINDS: [(Sample, Trip); 3] = [
         Some((parts, back.map(|(_, parts)| parts)))
     }),
     (truetype, |bytes, more| {
-        let (font, parts) = TrueType::read(bytes)?;
-        let back = TrueType::read(&font.write(&joined(&parts, more)));
+        let (font, parts) = TrueType::read(bytes, |_, _| false)?;
+        let back = TrueType::read(&font.write(&joined(&parts, more)), |_, _| false);
         Some((parts, back.map(|(_, parts)| parts)))
     }),
 ];
