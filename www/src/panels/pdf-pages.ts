@@ -106,9 +106,12 @@ export class PdfPages {
       // Invisible text over the picture, for selecting and for screen readers.
       const text = el("div", { className: "textLayer" });
       text.style.setProperty("--total-scale-factor", String(scale));
-      await page.render({ canvas, viewport: sharp }).promise;
+      const [, content] = await Promise.all([
+        page.render({ canvas, viewport: sharp }).promise,
+        page.getTextContent(),
+      ]);
       await new TextLayer({
-        textContentSource: await page.getTextContent(),
+        textContentSource: content,
         container: text,
         viewport: page.getViewport({ scale }),
       }).render();

@@ -40,9 +40,10 @@ function keyOf({ engine, args, stem }: Pass): string {
 
 function fits({ disk: then, traffic }: Snapshot, { disk: now, stem }: Pass): boolean {
   const isAlike = (a?: Uint8Array, b?: Uint8Array): boolean => !a === !b && isSame(a, b);
-  // TeX can also list a folder or ask for a file's size, so only the job's own files may differ.
+  // TeX can also ask whether a file is there, so only the job's own may come or go unread.
   const isUnread = (path: string): boolean =>
-    path.startsWith(`${stem}.`) && !traffic.sought.has(path);
+    !traffic.sought.has(path) &&
+    (path.startsWith(`${stem}.`) || (then.files.has(path) && now.files.has(path)));
   return (
     [...traffic.extras].every((name) => isAlike(then.extras?.get(name), now.extras?.get(name))) &&
     [...then.files.keys(), ...now.files.keys()].every(
