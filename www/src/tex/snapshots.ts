@@ -28,7 +28,7 @@ interface Snapshot {
   memory: MemoryCopy;
 }
 
-/** Each costs about 20 MB at the end of a preamble, and 2 MB more after `\begin{document}`. */
+/** The later ones of a machine share most of their memory with its first. */
 const MOST_SNAPSHOTS = 16;
 const MOST_MACHINES = 2;
 const MOST_SEEN = 64;
