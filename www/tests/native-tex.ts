@@ -27,6 +27,9 @@ function environment(settings: string) {
     PKFONTS: GENERATED_FONTS,
     OSFONTDIR: `${join(DEBIAN_ROOT, "usr/share/fonts")}//`,
     FONTCONFIG_FILE: join(settings, "fonts.conf"),
+    // libpaper would take the machine's paper, and find no size for it.
+    PAPERSIZE: "a4",
+    XDG_CONFIG_HOME: settings,
     MKTEXTFM: "0",
     MKTEXPK: "0",
     shell_escape: "f",
@@ -62,6 +65,7 @@ function installed(set: SetName) {
   symlinkSync(DEBIAN_ROOT, join(folder, "root"));
   writeFiles(folder, {
     "ls-R": tree.paths.map((path) => `./root/${dirname(path)}:\n${basename(path)}\n`).join(""),
+    paperspecs: "a4,210,297,mm\n",
     "language.dat": hyphenation(tree),
     "pdftex.map": [...fontMap(tree).values()].map(({ line }) => `${line}\n`).join(""),
     "dvipdfmx.cfg": "p 210mm,297mm\nf pdftex.map\n",
