@@ -134,7 +134,9 @@ for (const [kind, preamble] of [
     expect(name).toBe("l-all.pdf");
     expect((await readPdf(bytes)).text).toBe(single.read.map(({ text }) => text).join(" "));
     const raw = bytes.toString("latin1");
-    expect([raw.match(/\/FontFile/g)?.length, raw.match(/\/SMask/g)?.length]).toEqual([1, 1]);
+    expect(raw.match(/\/SMask/g)).toHaveLength(1);
+    // The two files with accents put different pieces into one place of a TrueType font.
+    expect(raw.match(/\/FontFile/g)).toHaveLength(kind === "TrueType" ? 2 : 1);
 
     const merged = await open(bytes);
     const target = (place: unknown) =>
