@@ -1,6 +1,7 @@
 // The programs and the TeX files, wherever they come from: the site, or the build's own folders.
 import { FONT_MAP, type TexFile } from "./folder";
 import type { ProgramName } from "./programs";
+import { decode, encode } from "./text";
 
 export interface Loaded {
   /** Emscripten's factory. */
@@ -65,12 +66,12 @@ export class Installation {
 
   json<Content>(name: string): Content | undefined {
     const bytes = this.read(name);
-    return bytes && (JSON.parse(new TextDecoder().decode(bytes)) as Content);
+    return bytes && (JSON.parse(decode(bytes)) as Content);
   }
 
   fontMap(ownLines: string[]): Uint8Array {
-    const common = new TextDecoder().decode(this.read(FONT_MAP));
-    return new TextEncoder().encode([common, ...this.mapLines, ...ownLines, ""].join("\n"));
+    const common = decode(this.read(FONT_MAP));
+    return encode([common, ...this.mapLines, ...ownLines, ""].join("\n"));
   }
 
   async program(name: ProgramName): Promise<Loaded> {

@@ -1,6 +1,8 @@
 // Cuts a document in three, so that TeX can pause between the parts: the lines of the preamble that
 // documents have in common, the rest up to \begin{document}, and the body.
 
+import { encode } from "./text";
+
 const BEGIN = "\\begin{document}";
 /** After so many documents with one preamble, it is taken as common again. */
 const SETTLED = 3;
@@ -33,9 +35,9 @@ function preambleOf(document: Uint8Array): Preamble | undefined {
 /** Comments stand for the lines before it, so that TeX counts the document's. */
 function part(document: Uint8Array, start: number, end?: number): Uint8Array {
   const lines = document.subarray(0, start).filter((byte) => byte === 0x0a).length;
-  const encoder = new TextEncoder();
+
   const own = document.subarray(start, end);
-  const [before, after] = [encoder.encode("%\n".repeat(lines)), encoder.encode(end ? "%" : "")];
+  const [before, after] = [encode("%\n".repeat(lines)), encode(end ? "%" : "")];
   const whole = new Uint8Array(before.length + own.length + after.length);
   whole.set(before);
   whole.set(own, before.length);
