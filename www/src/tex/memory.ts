@@ -31,7 +31,7 @@ export function copyMemory({ exports }: Machine, relative?: MemoryCopy): MemoryC
   return { stackPointer, blocks };
 }
 
-/** Another instance of the program will do. */
+/** The machine's memory must be as large as it was when the copy was made. */
 export function restoreMemory({ exports }: Machine, { stackPointer, blocks }: MemoryCopy): void {
   const words = new Int32Array(exports.memory.buffer);
   for (const [at, block] of blocks) words.set(block, at / 4);
