@@ -12,6 +12,8 @@ pub(crate) struct Details {
     pub message: String,
     pub hint: Option<String>,
     pub place: Place,
+    /// What is sure to mend it, in the place of the text that it points to.
+    pub replacement: Option<String>,
 }
 
 /// Where a fault lies, as far as its layer knows.
@@ -35,7 +37,8 @@ pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
 impl Fault {
     pub fn new(kind: Kind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), hint: None, place: Place::Unknown }))
+        let (message, place) = (message.into(), Place::Unknown);
+        Self(Box::new(Details { kind, message, hint: None, place, replacement: None }))
     }
 
     pub fn unsupported(what: impl std::fmt::Display) -> Self {
@@ -52,6 +55,11 @@ impl Fault {
         self
     }
 
+    pub fn mended_by(mut self, replacement: impl Into<String>) -> Self {
+        self.0.replacement = Some(replacement.into());
+        self
+    }
+
     pub fn near(self, name: &str) -> Self {
         self.at(Place::Name(name.to_owned()))
     }
@@ -64,6 +72,15 @@ impl Fault {
     pub fn within(mut self, context: impl std::fmt::Display) -> Self {
         self.0.message = format!("{context}: {}", self.0.message);
         self
+    }
+
+    /// The same as [`Self::suggest`] for names that may be in quotes, which are no misspelling.
+    pub fn suggest_in_sql(self, name: &str, known: &[String]) -> Self {
+        let meant = closest(name, known.iter().map(|known| known.trim_matches('"')));
+        match known.iter().find(|known| Some(known.trim_matches('"')) == meant) {
+            Some(meant) => self.hint(format!("did you mean {meant}?")),
+            None => self.suggest(name, known.iter().map(String::as_str)),
+        }
     }
 
     /// Hints at the known name closest to `name`, or else lists some.

@@ -8,7 +8,7 @@ use serde::Serialize;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Kind {
-    /// A command is misspelt, misplaced, or lacks an argument or a brace.
+    /// A command is misspelt, misplaced or lacks an argument; or a brace, `%` or `$` is astray.
     Template,
     /// An option or a setting is not known, or cannot have that value.
     Setting,
@@ -66,4 +66,9 @@ pub enum Kind {
     Limit,
     /// A value has a letter that pdfLaTeX will stop at.
     Letter,
+    /// Rows are left out, cells are corrected, or one table is used instead of another.
+    Changes,
+    /// A key misses rows only because of spaces or letter case.
+    NearKey,
+    
 }

@@ -82,6 +82,8 @@ pub struct Diagnostic {
     pub location: Option<Location>,
     /// The loops it happened in, innermost first: "in row 17 of ##orders".
     pub trace: Vec<String>,
+    /// Where the mend is certain: the text to put in the place of what `location` covers.
+    pub replacement: Option<String>,
 }
 
 impl Diagnostic {
@@ -104,6 +106,7 @@ impl Diagnostic {
             hint: fault.hint.clone(),
             location,
             trace: Vec::new(),
+            replacement: fault.replacement.clone(),
         }
     }
 }

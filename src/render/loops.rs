@@ -7,11 +7,11 @@ use super::sources::Source;
 use super::variables::VariableId;
 use super::{Outcome, Renderer};
 use crate::connection::Wanted;
-use crate::diagnostic::{Fault, Kind, count};
-use crate::files::names::plain_name;
+use crate::diagnostic::{Fault, Kind, Severity, count};
+use crate::files::names::{plain_name, stem};
 use crate::pairs::Pair;
 use crate::storage::Rows;
-use crate::template::{Loop, LoopKind, Text};
+use crate::template::{Loop, LoopKind, Text, slips};
 use crate::value::{Lineage, Value};
 
 /// About so many times, an outermost loop reports its progress.
@@ -161,11 +161,16 @@ impl Renderer<'_> {
                 self.variables.set(binding.variable, row[binding.column].clone());
             }
 
+            let start = self.outputs.current.writer.text.len();
             match &command.kind {
                 LoopKind::EachFile(name) => {
                     self.in_file(source, name, |renderer| renderer.nodes(source, &command.body))?
                 }
                 _ => self.nodes(source, &command.body)?,
+            }
+
+            if index == 0 && rows.len() > 1 && !command.is_checked.replace(true) {
+                self.check_for_document(source, command, start, rows.len());
             }
 
             let separator = match rows.len() - index {
@@ -187,6 +192,36 @@ impl Renderer<'_> {
 
         self.loops.pop();
         Ok(())
+    }
+
+    /// TeX stops at the first `\end{document}`, and says nothing of the rest. The first row's
+    /// output starts at the byte `start`.
+    fn check_for_document(&mut self, source: &Source, command: &Loop, start: usize, rows: usize) {
+        let written = self.outputs.current.writer.text.get(start..).unwrap_or_default();
+        let Some(repeated) = slips::part_of_document(written) else { return };
+        let message = format!(
+            "{repeated} is repeated for each of {rows} rows in one file, and TeX sets only the first"
+        );
+        let fault = Fault::new(Kind::Template, message).hint(
+            "\\texdbforfile{query}{file name}{…} writes a file for each row; or keep the loop \
+             between \\begin{document} and \\end{document}, with \\newpage in it",
+        );
+
+        let head = source.template.slice(&command.head);
+        let is_whole = repeated == "\\documentclass" && written.contains("\\end{document}");
+        let query = head.strip_prefix("\\texdbfor").filter(|query| query.starts_with('{'));
+        let fault = match query
+            .filter(|query| is_whole && self.loops.len() == 1 && !query.contains('\n'))
+        {
+            Some(query) => {
+                let name = plain_name(stem(&source.template.name));
+                fault.mended_by(format!("\\texdbforfile{query}{{{name}-\\texdbrow.tex}}"))
+            }
+            None => fault,
+        };
+        let active = self.loops.pop();
+        self.remark(Severity::Warning, source, &command.head, &fault);
+        self.loops.extend(active);
     }
 
     /// Gives variables to a loop that is about to start, and keeps those that an enclosing loop

@@ -115,6 +115,31 @@ pub(super) fn statements(script: &str) -> Vec<(usize, &str)> {
     found
 }
 
+/// The tables that a script changes and does not create, as far as its words tell.
+pub(crate) fn written_tables(script: &str) -> Vec<String> {
+    const FILLERS: &str =
+        "or replace ignore abort fail rollback into from table if not exists temp";
+    let (mut created, mut written) = (Vec::new(), Vec::new());
+    for (_, statement) in statements(script) {
+        let verbs = ["create", "insert", "replace", "update", "delete", "alter", "drop"];
+        let mut rest =
+            top_level(statement).skip_while(|token| !verbs.iter().any(|verb| token.is(verb)));
+        let Some(verb) = rest.next() else { continue };
+        let mut rest = rest.skip_while(|token| FILLERS.split(' ').any(|word| token.is(word)));
+        let name = match (rest.next(), rest.next(), rest.next()) {
+            (_, Some(dot), Some(name)) if dot.is(".") => unquote(name.text),
+            (Some(name), ..) => unquote(name.text),
+            _ => continue,
+        };
+        let list = if verb.is("create") { &mut created } else { &mut written };
+        if !list.contains(&name) {
+            list.push(name);
+        }
+    }
+    written.retain(|name| !created.contains(name));
+    written
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

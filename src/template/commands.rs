@@ -4,7 +4,7 @@ use super::options::{Setting, length_until};
 use super::parser::{Ending, Parsed, Parser, unclosed};
 use super::vocabulary::COMMANDS;
 use super::{Format, Lines, Loop, LoopKind, Node, Span, Text, When, trimmed};
-use crate::diagnostic::{Fault, Kind, closest};
+use crate::diagnostic::{Fault, Kind};
 use crate::format::{DateFormat, NumberFormat, ValueFormat};
 
 /// The command that is being read.
@@ -26,15 +26,6 @@ impl Parser<'_> {
     pub(super) fn command(&mut self, name: &str, start: usize) -> Parsed<Option<Node>> {
         let span = start..self.at;
         let Some(command) = COMMANDS.iter().find(|known| known.name == name) else {
-            if let Some(known) = closest(name, COMMANDS.iter().map(|known| known.name))
-                .filter(|_| self.rest().starts_with('{'))
-            {
-                self.warnings.push((
-                    span,
-                    Fault::new(Kind::Template, format!("no command \\texdb{name}"))
-                        .hint(format!("did you mean \\texdb{known}?")),
-                ));
-            }
             return Ok(None);
         };
         if name == "row" {
@@ -50,13 +41,15 @@ impl Parser<'_> {
             if !options.is_empty() {
                 return self.arguments(name, &Head { span, usage }, is_inline, &options).map(Some);
             }
-            if self.rest().trim_start_matches([' ', '\t']).starts_with('{') {
+            let after_spaces = self.rest().trim_start_matches([' ', '\t']);
+            if after_spaces.starts_with('{') {
                 let spaced = Fault::new(
                     Kind::Template,
                     format!("\\texdb{name} is left as text, because a space follows it"),
                 )
                 .hint("put the { right after the name");
-                self.warnings.push((span.clone(), spaced));
+                let spaced = spaced.mended_by(&self.text[start..self.at]);
+                self.warnings.push((start..self.text.len() - after_spaces.len(), spaced));
             }
             self.at = span.end;
             return Ok(None);
@@ -183,6 +176,7 @@ impl Parser<'_> {
         }
 
         let query = self.name(head)?;
+        let span = head.span.start..self.at;
         let kind = match name {
             "for" => LoopKind::EachRow,
             "if" => LoopKind::IfAnyRow,
@@ -192,6 +186,8 @@ impl Parser<'_> {
         let body = self.body(head, is_inline)?;
         let otherwise = self.otherwise(head, is_inline)?;
         Ok(Node::Loop(Box::new(Loop {
+            head: span,
+            is_checked: false.into(),
             kind,
             query,
             body,

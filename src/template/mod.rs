@@ -7,9 +7,11 @@ mod options;
 mod parser;
 pub(crate) mod preamble;
 pub(crate) mod repertoire;
+pub(crate) mod slips;
 pub(crate) mod variable_list;
 pub(crate) mod vocabulary;
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -92,6 +94,10 @@ pub(crate) struct Text {
 }
 
 pub(crate) struct Loop {
+    /// From the command's backslash to the end of its first argument.
+    pub head: Span,
+    /// Its output has been looked at for a whole document.
+    pub is_checked: Cell<bool>,
     pub kind: LoopKind,
     pub query: Span,
     pub body: Vec<Node>,
@@ -133,7 +139,9 @@ impl Template {
     /// `text` has been through [`clean`].
     pub fn parse(name: &str, text: &str, limits: &Limits) -> Result<Self, Spanned> {
         let mut parser = parser::Parser::new(text, limits);
-        let nodes = parser.block(parser::Ending::File)?;
+        let nodes =
+            parser.block(parser::Ending::File).map_err(|fault| slips::cause(text, fault))?;
+        parser.warnings.extend(slips::find(text));
         Ok(Self {
             name: name.to_owned(),
             text: text.to_owned(),
