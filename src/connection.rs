@@ -47,6 +47,8 @@ pub(crate) struct Prepared {
     /// For each of them, the cells that it comes from.
     pub lineages: Vec<Option<Lineage>>,
     pub remarks: Vec<Remark>,
+    /// The tables and views that it uses: their file and their name.
+    pub tables: Vec<(String, String)>,
     /// The connection's own form of the statement.
     pub handle: Box<dyn Any>,
 }

@@ -69,6 +69,8 @@ struct Renderer<'a> {
     /// Holds a number while it is being written.
     scratch: String,
     diagnostics: Vec<Diagnostic>,
+    /// The data files' tables that statements have used.
+    tables: Vec<(String, String)>,
     /// Each remark is made once for its place: (template, offset, message).
     remarked: HashSet<(u32, usize, String)>,
 }
@@ -113,22 +115,25 @@ pub(crate) fn render(
         scratch: String::new(),
         diagnostics: Vec::new(),
         remarked: HashSet::new(),
+        tables: Vec::new(),
     };
 
     let outcome = renderer.start(template).and_then(|source| renderer.include(&source));
-    let Renderer { setup, engine, outputs, encoding, may_widen, mut diagnostics, .. } = renderer;
+    let Renderer { setup, engine, outputs, encoding, may_widen, tables, mut diagnostics, .. } =
+        renderer;
+    let failed = Report { setup, tables, ..Report::default() };
     let finish = || outputs.finish(encoding, may_widen).map_err(|fault| unplaced(&fault));
     match outcome.and_then(|()| finish()) {
         Ok(_) if options.strict && diagnostics.iter().any(is_warning) => {
             let (mut errors, notes): (Vec<_>, Vec<_>) =
                 diagnostics.into_iter().partition(is_warning);
             errors.iter_mut().for_each(|error| error.severity = Severity::Error);
-            Report { diagnostics: [notes, errors].concat(), setup, ..Report::default() }
+            Report { diagnostics: [notes, errors].concat(), ..failed }
         }
-        Ok((files, source_map)) => Report { files, diagnostics, engine, source_map, setup },
+        Ok((files, source_map)) => Report { files, diagnostics, engine, source_map, ..failed },
         Err(error) => {
             diagnostics.push(*error);
-            Report { diagnostics, setup, ..Report::default() }
+            Report { diagnostics, ..failed }
         }
     }
 }

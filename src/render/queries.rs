@@ -293,6 +293,12 @@ impl Renderer<'_> {
             self.remark(severity, source, &span, &fault);
         }
 
+        for table in prepared.tables.drain(..) {
+            if !self.tables.contains(&table) {
+                self.tables.push(table);
+            }
+        }
+
         let ready = Rc::new(Ready {
             connection: self.connection,
             variables_version: self.variables.version.into(),

@@ -7,8 +7,8 @@ use super::bind::Context;
 use super::database::{Database, Statement};
 use super::dialect::{self, Rewritten};
 use super::run::ALL;
-use super::tokens;
 use super::trial::{Outcome, Trials};
+use super::{apostrophes, tokens};
 use crate::connection::{Connection, Prepared, Setup, Use, Wanted};
 use crate::diagnostic::{Fault, Kind, Place, Result, Severity};
 use crate::storage::Rows;
@@ -62,14 +62,17 @@ impl Connection for Database {
     }
 
     fn prepare(&mut self, sql: &str, uses: &[Use]) -> Result<Prepared> {
-        let rewritten = dialect::rewrite(sql, uses).map_err(|fault| placed(fault, sql, None))?;
+        let explained = |fault: Fault, rewritten: Option<&Rewritten>| {
+            apostrophes::explain(sql, uses).unwrap_or_else(|| placed(fault, sql, rewritten))
+        };
+        let rewritten = dialect::rewrite(sql, uses).map_err(|fault| explained(fault, None))?;
         let lineage =
             |variable: &usize| uses.iter().find(|used| used.variable == *variable)?.lineage.clone();
         let parameters = rewritten.variables.iter().map(lineage).collect();
         let context = Context { setup: self.setup, parameters, tried: None };
         let mut statement = self
             .compile(&rewritten.sql, context)
-            .map_err(|fault| placed(fault, sql, Some(&rewritten)))?;
+            .map_err(|fault| explained(fault, Some(&rewritten)))?;
 
         // A `'##name'` that was not bound would match nothing, in silence.
         let unbound = dialect::names_in_strings(&rewritten.sql)
@@ -81,6 +84,7 @@ impl Connection for Database {
                 .map(|(severity, fault)| (severity, placed(fault, sql, None)))
                 .collect(),
             variables: rewritten.variables.clone(),
+            tables: std::mem::take(&mut statement.tables),
             columns: statement.columns.clone(),
             lineages: statement.lineages.clone(),
             handle: Box::new(Handle {

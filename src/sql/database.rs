@@ -23,6 +23,7 @@ pub(super) struct Statement {
     pub columns: Vec<String>,
     pub lineages: Vec<Option<Lineage>>,
     pub remarks: Vec<Remark>,
+    pub tables: Vec<(String, String)>,
     pub(super) context: Context,
     pub(super) watches: Vec<Rc<Watch>>,
 }
@@ -94,6 +95,7 @@ impl Database {
             columns,
             lineages,
             remarks: needs.remarks,
+            tables: needs.tables,
             context,
             watches: needs.watches,
         })

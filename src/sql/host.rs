@@ -15,6 +15,8 @@ pub(crate) struct Host {
     pub(super) total_changes: Cell<i64>,
     /// What the running statement has found to warn of.
     pub(super) warnings: RefCell<Vec<Fault>>,
+    /// How many keys have been warned of for their spaces or letter case.
+    pub(super) near_keys: Cell<usize>,
 }
 
 impl Host {
@@ -31,6 +33,7 @@ impl Host {
             changes,
             total_changes,
             warnings: RefCell::default(),
+            near_keys: Cell::default(),
         }
     }
 

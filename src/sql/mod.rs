@@ -8,6 +8,7 @@
 //! 5. `glue` lowers filters, joins, groups and sorts to GlueSQL's plans, and runs them.
 //! 6. `run` stages those steps, and computes the values that GlueSQL would get wrong or lacks.
 
+mod apostrophes;
 mod bind;
 mod built_in;
 mod database;
@@ -26,3 +27,4 @@ mod write;
 
 pub(crate) use database::Database;
 pub(crate) use host::Host;
+pub(crate) use tokens::written_tables;

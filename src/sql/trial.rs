@@ -159,10 +159,11 @@ impl Trials {
 
         // The trial draws the same random numbers, and leaves no trace.
         let random = database.host.random.replace(outcome.random.clone());
-        let warnings = database.host.warnings.take();
+        let (warnings, near_keys) = (database.host.warnings.take(), database.host.near_keys.get());
         let rows = database.rows_of(&statement, outcome.values, outcome.wanted);
         database.host.random.replace(random);
         database.host.warnings.replace(warnings);
+        database.host.near_keys.set(near_keys);
         Ok(rows.ok().and_then(|rows| difference(outcome.rows, &rows, outcome.wanted)))
     }
 }

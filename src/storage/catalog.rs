@@ -4,8 +4,8 @@
 use std::rc::Rc;
 
 use super::Table;
-use crate::diagnostic::{Fault, Kind, Remark, Result};
-use crate::files::names::{plain_name, same_name, stem};
+use crate::diagnostic::{Fault, Kind, Remark, Result, closest};
+use crate::files::names::{base_name, composed, plain_name, same_name, sql_name, stem};
 use crate::locale::Locale;
 
 #[derive(Debug)]
@@ -27,7 +27,7 @@ pub(crate) struct Entry {
     pub name: String,
     /// Its other name: a workbook's only sheet has the file's too.
     pub second_name: Option<String>,
-    /// It stands for a workbook that could not be read, whose sheets' names are not known.
+    /// It stands for a file that could not be read, whose tables' names are not known.
     pub hides_tables: bool,
     /// The file it came from.
     pub file: Option<Rc<str>>,
@@ -64,6 +64,10 @@ impl Entry {
         self.name.starts_with("sqlite_")
     }
 
+    pub fn is_over_a_limit(&self) -> bool {
+        matches!(&self.object, Object::Unreadable(fault) if fault.kind == Kind::Limit)
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &str> {
         std::iter::once(self.name.as_str()).chain(self.second_name.as_deref())
     }
@@ -72,11 +76,14 @@ impl Entry {
     fn has_plain_name(&self, name: &str) -> bool {
         let is_grid =
             !self.read_with.is_empty() || self.file.as_deref().map(stem) == Some(&self.name);
-        is_grid && self.names().any(|own| same_name(&plain_name(own), name))
+        let is_plain = |own: &str| same_name(&plain_name(own), name);
+        is_grid && self.names().any(|own| is_plain(own) || is_plain(&composed(own)))
     }
 
-    fn is_from(&self, database: &str) -> bool {
-        self.file.as_ref().is_some_and(|file| plain_name(stem(file)) == plain_name(database))
+    /// What can go before its name, from the shortest on: `shop`, `shop_db`, `old_shop_db`.
+    fn databases(&self) -> impl Iterator<Item = String> {
+        let names = self.file.iter().flat_map(|file| [stem(file), base_name(file), file]);
+        names.map(|name| plain_name(&composed(name)))
     }
 }
 
@@ -86,9 +93,36 @@ pub(crate) struct Catalog {
 }
 
 impl Catalog {
-    /// The position of the table or view `database.name`. A database is a file's stem; an unknown
+    /// The position of the table or view `database.name`. A database is a file's name; an unknown
     /// one is ignored.
     pub fn find(&self, database: Option<&str>, name: &str) -> Result<usize> {
+        match self.matching(database, name)[..] {
+            [only] => Ok(only),
+            [] => Err(self.no_table(name)),
+            [first, second, ..] => {
+                let [one, other] = [first, second]
+                    .map(|at| self.entries[at].file.as_deref().unwrap_or("the template"));
+                let ways = [first, second].map(|at| self.reference(at, name)).join(" or ");
+                Err(Fault::new(
+                    Kind::UnknownTable,
+                    format!("both {one} and {other} have a table {name}"),
+                )
+                .hint(format!("remove one, or name the file: {ways}"))
+                .near(name))
+            }
+        }
+    }
+
+    /// The shortest SQL for the entry `at` by its name `name`, with its file if it needs that.
+    pub fn reference(&self, at: usize, name: &str) -> String {
+        let mut ways = std::iter::once(None).chain(self.entries[at].databases().map(Some));
+        match ways.find(|database| self.matching(database.as_deref(), name) == [at]).flatten() {
+            Some(database) => format!("{}.{}", sql_name(&database), sql_name(name)),
+            None => sql_name(name),
+        }
+    }
+
+    fn matching(&self, database: Option<&str>, name: &str) -> Vec<usize> {
         let all = |matches: &dyn Fn(&Entry) -> bool| -> Vec<usize> {
             let found = self.entries.iter().enumerate().filter(|(_, entry)| matches(entry));
             found.map(|(at, _)| at).collect()
@@ -108,25 +142,17 @@ impl Catalog {
             Some(database) if database.eq_ignore_ascii_case("main") => {
                 prefer(&|entry| !entry.temporary)
             }
-            Some(database) => prefer(&|entry| entry.is_from(database)),
+            Some(database) => {
+                let database = plain_name(&composed(database));
+                prefer(&|entry| entry.databases().any(|own| own == database));
+                prefer(&|entry| entry.databases().last() == Some(database.clone()));
+            }
             None => {}
         }
 
         prefer(&|entry| entry.temporary);
-        match found.as_slice() {
-            [only] => Ok(*only),
-            [] => Err(self.no_table(name)),
-            [first, second, ..] => {
-                let [first, second] = [first, second]
-                    .map(|at| self.entries[*at].file.as_deref().unwrap_or("the template"));
-                Err(Fault::new(
-                    Kind::UnknownTable,
-                    format!("both {first} and {second} have a table {name}"),
-                )
-                .hint(format!("remove one, or name the file: {}.{name}", plain_name(stem(first))))
-                .near(name))
-            }
-        }
+        prefer(&|entry| !entry.hides_tables);
+        found
     }
 
     /// Makes workbooks' cells print as they do in `locale`.
@@ -141,23 +167,34 @@ impl Catalog {
     }
 
     pub fn contains(&self, name: &str) -> bool {
-        self.entries.iter().any(|entry| same_name(&entry.name, name))
+        self.entries.iter().any(|entry| !entry.hides_tables && same_name(&entry.name, name))
     }
 
     fn no_table(&self, name: &str) -> Fault {
-        let closed =
-            self.entries.iter().find(|entry| entry.hides_tables).map(|entry| &entry.object);
-        if let Some(Object::Unreadable(fault)) = closed {
-            return fault.clone().within(format_args!("no table {name}")).near(name);
+        if let Some(closed) = self.entries.iter().find(|entry| entry.hides_tables)
+            && let (Object::Unreadable(fault), Some(file)) = (&closed.object, &closed.file)
+        {
+            let named = if fault.message.contains(&**file) { fault.clone() } else { fault.clone().within(file) };
+            return named.within(format_args!("no table {name}")).near(name);
         }
 
-        let known = self.entries.iter().filter(|entry| !entry.is_internal()).flat_map(Entry::names);
-        Fault::new(Kind::UnknownTable, format!("no table {name}"))
+        let shown = self.entries.iter().enumerate().filter(|(_, entry)| !entry.is_internal());
+        let known: Vec<(usize, &str)> =
+            shown.flat_map(|(at, entry)| entry.names().map(move |own| (at, own))).collect();
+        let fault = Fault::new(Kind::UnknownTable, format!("no table {name}")).near(name);
+        let meant = closest(name, known.iter().map(|(_, own)| *own));
+        if let Some((at, own)) = known.iter().find(|(_, own)| Some(*own) == meant) {
+            return fault.hint(format!("did you mean {}?", self.reference(*at, own)));
+        }
+
+        // The hint lists only the first few.
+        let ways: Vec<String> =
+            known.iter().take(20).map(|(at, own)| self.reference(*at, own)).collect();
+        fault
             .hint(
                 "no data is loaded: add a workbook, CSV or SQLite file (-d FILE on the \
                  command line)",
             )
-            .suggest(name, known)
-            .near(name)
+            .suggest(name, ways.iter().map(String::as_str))
     }
 }

@@ -156,6 +156,24 @@ impl ColumnBuilder {
         self.column.slots.push((start as u64) << 32 | self.text.len() as u64);
     }
 
+    /// Puts text or NULL in the place of a row's value.
+    pub fn replace(&mut self, row: usize, text: Option<&str>) {
+        if row < self.column.len() {
+            match text {
+                Some(text) => self.push_text(text),
+                None => self.push(Value::Null),
+            }
+            self.column.tags.swap_remove(row);
+            self.column.slots.swap_remove(row);
+        }
+    }
+
+    pub fn retain(&mut self, keeps: impl Fn(usize) -> bool) {
+        let (mut tags, mut slots) = (0.., 0..);
+        self.column.tags.retain(|_| tags.next().is_some_and(&keeps));
+        self.column.slots.retain(|_| slots.next().is_some_and(&keeps));
+    }
+
     /// A number that is shown in a workbook's format.
     pub fn push_shown(&mut self, number: f64, look: &Rc<dyn Look>) {
         let looks = &mut self.column.looks;

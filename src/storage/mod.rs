@@ -6,6 +6,7 @@ mod column;
 mod index;
 mod rows;
 mod schema;
+mod spellings;
 mod table;
 
 pub(crate) use catalog::{Catalog, Entry, Object, View};
@@ -13,4 +14,5 @@ pub(crate) use column::{Column, ColumnBuilder, Look, Shown};
 pub(crate) use index::KeyPart;
 pub(crate) use rows::Rows;
 pub(crate) use schema::{ColumnSchema, Conflict, Generated, Lines, Schema, UniqueKey};
+pub(crate) use spellings::is_space;
 pub(crate) use table::{ColumnSource, NO_ROW, RowId, Table};

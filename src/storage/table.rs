@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::index::Index;
+use super::spellings::Spellings;
 use super::{Column, KeyPart, Schema};
 use crate::diagnostic::Result;
 use crate::locale::Locale;
@@ -37,6 +38,8 @@ pub(crate) struct Table {
     /// The largest rowid that was ever used, for AUTOINCREMENT.
     pub sequence: i64,
     indexes: RefCell<Vec<Index>>,
+
+    spellings: RefCell<Vec<Spellings>>,
 }
 
 impl Table {
@@ -226,8 +229,52 @@ impl Table {
     pub fn add_column(&mut self, schema: Schema, value: &Value) {
         let column: Column = std::iter::repeat_n(value.clone(), self.size()).collect();
         self.columns.insert(self.schema.columns.len(), column.into());
+        self.spellings.get_mut().clear();
         self.indexes.get_mut().clear();
         self.schema = Rc::new(schema);
+    }
+
+    /// The same rows with other columns: each is one of this table's, or empty.
+    pub fn with_columns(&self, schema: Schema, picks: &[Option<usize>]) -> Result<Self> {
+        self.load_all()?;
+        let column = |pick: &Option<usize>| {
+            let own = pick.and_then(|at| self.columns[at].get().cloned());
+            own.unwrap_or_else(|| std::iter::repeat_n(Value::Null, self.size()).collect())
+        };
+        let rowid = Some(self.schema.rowid_column());
+        let columns = picks.iter().chain([&rowid]).map(column).collect();
+        let table = Self::filled(Rc::new(schema), self.size(), columns);
+        Ok(Self { deleted: self.deleted.clone(), shuffled: self.shuffled, ..table })
+    }
+
+    fn key(&self, row: RowId, parts: &[KeyPart]) -> impl Iterator<Item = Value> {
+        parts.iter().map(move |part| part.affinity.apply(self.get(row, part.column)))
+    }
+
+    /// The rows whose `parts` differ from `key` in nothing but spaces and letter case.
+    pub fn look_up_near(&self, parts: &[KeyPart], key: &[Value]) -> Result<Vec<RowId>> {
+        let key_of = |row: RowId| self.key(row, parts);
+        let mut known = self.spellings.borrow_mut();
+        if !known.iter().any(|spellings| spellings.parts == parts) {
+            let mut spellings = Spellings::new(parts);
+            for row in 0..self.size() as RowId {
+                spellings.add(row, key_of)?;
+            }
+            known.push(spellings);
+        }
+
+        let mut found = Vec::new();
+        for spellings in known.iter().filter(|spellings| spellings.parts == parts) {
+            for &row in spellings.like(key)? {
+                // A row may have been written to since it stood for its spelling.
+                if !self.has_key(row, parts, key)? && spellings.are_alike(key_of(row), key)? {
+                    self.look_up(parts, &key_of(row).collect::<Vec<_>>(), &mut found)?;
+                }
+            }
+        }
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
     }
 
     pub(super) fn has_looks(&self) -> bool {
@@ -244,6 +291,11 @@ impl Table {
     }
 
     fn add_to_indexes(&mut self, row: RowId) {
+        self.spellings.borrow_mut().retain_mut(|known| {
+            let parts = known.parts.clone();
+            known.add(row, |row| self.key(row, &parts)).is_ok()
+        });
+
         // An index that cannot take the row is dropped; the next lookup builds it again and reports
         // why.
         self.indexes

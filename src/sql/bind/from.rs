@@ -276,6 +276,7 @@ impl<'a> Binder<'a> {
     pub(super) fn stored_table(&mut self, at: usize, label: &str) -> Result<Joinable> {
         let entry = &self.catalog.entries[at];
         self.remarks.extend(entry.remarks.iter().cloned());
+        self.tables.extend(entry.file.as_deref().map(|file| (file.to_owned(), entry.name.clone())));
         match &entry.object {
             Object::Table(table) => {
                 let slot = self.new_slot(Some(at));

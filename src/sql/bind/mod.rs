@@ -83,6 +83,8 @@ pub(super) struct Binder<'a> {
     depth: usize,
     remarks: Vec<Remark>,
     context: &'a Context,
+    /// The file and the name of each table and view that is used.
+    tables: Vec<(String, String)>,
     watches: Vec<Rc<Watch>>,
     /// Set inside a definition that a file has brought along.
     is_in_schema: bool,
@@ -93,6 +95,7 @@ pub(super) struct Needs {
     pub slots: usize,
     pub remarks: Vec<Remark>,
     pub watches: Vec<Rc<Watch>>,
+    pub tables: Vec<(String, String)>,
 }
 
 impl<'a> Binder<'a> {
@@ -108,6 +111,7 @@ impl<'a> Binder<'a> {
             remarks: Vec::new(),
             context,
             watches: Vec::new(),
+            tables: Vec::new(),
             is_in_schema: false,
         }
     }
@@ -139,7 +143,8 @@ impl<'a> Binder<'a> {
             let columns = read.filter_map(|column| table.schema.columns.get(column));
             self.remarks.extend(columns.flat_map(|column| column.remarks.iter().cloned()));
         }
-        Ok(Needs { slots: self.slot_entries.len(), remarks: self.remarks, watches: self.watches })
+        let Self { remarks, watches, tables, .. } = self;
+        Ok(Needs { slots: self.slot_entries.len(), remarks, watches, tables })
     }
 
     fn new_slot(&mut self, entry: Option<usize>) -> Slot {

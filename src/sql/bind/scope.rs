@@ -6,6 +6,7 @@ use super::expr::Bound;
 use super::{Binder, Env};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
+use crate::files::names::sql_name;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reach {
@@ -95,13 +96,7 @@ impl Scope {
     pub fn known_names(&self, table: Option<&str>) -> Vec<String> {
         let columns =
             self.chain().flat_map(|scope| &scope.columns).filter(|column| column.is_in(table));
-        let typed = columns.map(|column| match &column.alias {
-            Some(alias) => alias.clone(),
-            None if column.name.chars().all(crate::sql::tokens::is_word_char) => {
-                column.name.clone()
-            }
-            None => format!("\"{}\"", column.name),
-        });
+        let typed = columns.map(|column| sql_name(column.alias.as_ref().unwrap_or(&column.name)));
         typed
             .chain(self.aliases.iter().filter(|_| table.is_none()).map(|(alias, _)| alias.clone()))
             .collect()
@@ -142,6 +137,6 @@ pub(super) fn unknown_column(table: Option<&str>, name: &str, env: &Env) -> Faul
         None => name.to_owned(),
     };
     Fault::new(Kind::UnknownColumn, format!("no column {full_name}"))
-        .suggest(name, known.iter().map(String::as_str))
+        .suggest_in_sql(name, &known)
         .near(&full_name)
 }

@@ -23,7 +23,9 @@ fn lookup(conditions: &[Expr], slots: &[Slot]) -> Option<Lookup> {
         .filter_map(|term| lookup_part(term, slots))
         .map(|(part, value)| (part, value.clone()))
         .unzip();
-    (!parts.is_empty()).then(|| Lookup { parts, values, scan: lower::filter(conditions) })
+    let varies = values.iter().any(|value| !value.slots().is_empty())
+        && !values.iter().any(|value| value.is_random() || value.has_subquery());
+    (!parts.is_empty()).then(|| Lookup { parts, values, varies, scan: lower::filter(conditions) })
 }
 
 /// Conditions with subqueries come last, each alone, so that they see as few rows as possible.

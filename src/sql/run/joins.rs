@@ -8,6 +8,7 @@ use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::Limit;
 use crate::sql::tree::{JoinStep, Lookup, Source, Step};
 use crate::storage::{NO_ROW, Object, RowId, Table};
+use crate::value::Value;
 
 /// An index finds the partners of the rows so far only if the table has this many times as many
 /// rows.
@@ -85,7 +86,16 @@ impl Run<'_> {
         } else {
             self.scan_lookup(Tuples::single(slot, table.rows()), step)?
         };
-        self.filtered(tuples, &step.filters, wanted)
+        let tuples = self.filtered(tuples, &step.filters, wanted)?;
+
+        if let (Source::Table(_), Some(lookup)) = (&step.source, &step.lookup) {
+            let has_rows = tuples.len() > 0;
+            // What follows a probe, or wants only the first rows, has not looked at them all.
+            if wanted == ALL || !has_rows {
+                self.check_near_keys(&table, step, lookup, has_rows || probe.is_some());
+            }
+        }
+        Ok(tuples)
     }
 
     fn scan_lookup(&self, tuples: Tuples, step: &Step) -> Result<Tuples> {
@@ -97,13 +107,17 @@ impl Run<'_> {
     }
 
     fn look_up(&self, table: &Table, lookup: &Lookup, found: &mut Vec<RowId>) -> Result<()> {
+        table.look_up(&lookup.parts, &self.key(lookup)?, found)
+    }
+
+    pub(super) fn key(&self, lookup: &Lookup) -> Result<Vec<Value>> {
         let mut key = Vec::with_capacity(lookup.parts.len());
         for (part, expr) in lookup.parts.iter().zip(&lookup.values) {
             let value = part.affinity.apply(self.evaluate(expr)?);
             value.certain()?;
             key.push(value);
         }
-        table.look_up(&lookup.parts, &key, found)
+        Ok(key)
     }
 
     /// In the order of `left`; then, for a RIGHT or FULL join, the rows of `right` that have no

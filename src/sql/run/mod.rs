@@ -5,6 +5,7 @@ mod compound;
 mod evaluate;
 mod grouping;
 mod joins;
+mod near_keys;
 mod query;
 mod subquery;
 mod tuples;

@@ -51,6 +51,8 @@ pub(in crate::sql) struct JoinStep {
 pub(in crate::sql) struct Lookup {
     pub parts: Vec<KeyPart>,
     pub values: Vec<Expr>,
+    /// Some value comes from a variable or an outer row, and is not written in the SQL.
+    pub varies: bool,
     /// The same conditions, for as long as there is no index.
     pub scan: Filter,
 }
