@@ -1,8 +1,8 @@
 //! The public entry: files go in, and a report comes out.
 
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::diagnostic::{Diagnostic, Fault, Kind, Severity};
 use crate::files::names::normal_path;
-use crate::files::{DataKind, File, FileSource, Files, database_of};
+use crate::files::{DataKind, File, FileSource, Files, TableChanges, database_of};
 use crate::options::Options;
 use crate::provider::{self, DataCache};
 use crate::render;
@@ -48,6 +48,26 @@ impl Project {
         let file = File::new(name, bytes.into());
         let data = file.data.or(database_of(name).is_none().then_some(DataKind::Csv));
         self.add(File { data, options, ..file });
+        Ok(())
+    }
+
+    /// Leaves out rows of an added data file, corrects its cells, or lets its tables take the place
+    /// of others. `changes` is the JSON that a project's `texdb.json` has for that file. It
+    /// replaces earlier changes, and holds until the file is added again.
+    pub fn change_data(&mut self, name: &str, changes: &str) -> Result<(), Box<Diagnostic>> {
+        let refusal = |reason: String| {
+            let fault = Fault::new(Kind::Setting, format!("{name} cannot be changed: {reason}"));
+            Diagnostic::new(Severity::Error, &fault, None)
+        };
+        let changes: Vec<TableChanges> =
+            serde_json::from_str(changes).map_err(|error| refusal(error.to_string()))?;
+        let file = self.files.added(&normal_path(name)).cloned();
+        let file = file
+            .filter(|file| file.data.is_some_and(|kind| kind != DataKind::Script))
+            .ok_or_else(|| refusal("it is not among the added files that hold rows".to_owned()))?;
+
+        self.cache.forget_changes(&file.name);
+        self.files.add(File { changes: changes.into(), ..file });
         Ok(())
     }
 

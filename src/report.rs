@@ -24,6 +24,9 @@ pub struct Report {
         expect(dead_code, reason = "only the page's console asks")
     )]
     pub(crate) setup: Setup,
+    /// The file and the name of each table that a statement has used.
+    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only the page asks"))]
+    pub(crate) tables: Vec<(String, String)>,
 }
 
 /// One generated file.

@@ -5,13 +5,14 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::Deserialize;
+use serde_json::value::RawValue;
 use texdb::{Escape, FileSource};
 
 use super::Failure;
 use super::disk::Disk;
 
 const FILE_NAME: &str = "texdb.json";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Deserialize)]
 struct Stored {
@@ -21,16 +22,24 @@ struct Stored {
     #[serde(default)]
     csv: BTreeMap<String, String>,
     #[serde(default)]
+    changes: BTreeMap<String, Box<RawValue>>,
+    #[serde(default)]
     parameters: Vec<String>,
     #[serde(default)]
     escape: Escape,
     engine: Option<String>,
 }
 
+pub struct DataFile {
+    pub path: String,
+    pub settings: String,
+    /// As JSON.
+    pub changes: Option<String>,
+}
+
 #[derive(Default)]
 pub struct Manifest {
-    /// Each data file's path, and its settings.
-    pub data: Vec<(String, String)>,
+    pub data: Vec<DataFile>,
     pub parameters: Vec<String>,
     pub escape: Escape,
     /// The TeX program, if the project overrides the template's.
@@ -46,7 +55,7 @@ impl Manifest {
             .chain([Path::new("")].into_iter().filter(|_| Path::new(template).is_relative()));
         for folder in folders {
             let path = folder.join(FILE_NAME).to_string_lossy().into_owned();
-            let Ok(bytes) = disk.read(&path, 16 << 20) else { continue };
+            let Ok(bytes) = disk.read(&path, 256 << 20) else { continue };
             let json = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
             let stored: Stored = serde_json::from_slice(json).map_err(|error| {
                 Failure::new(format!("{path} is not a texdb project file: {error}"))
@@ -57,11 +66,10 @@ impl Manifest {
                     stored.version
                 )));
             }
-            let data = stored.data.iter().map(|name| {
-                (
-                    folder.join(name).to_string_lossy().into_owned(),
-                    stored.csv.get(name).cloned().unwrap_or_default(),
-                )
+            let data = stored.data.iter().map(|name| DataFile {
+                path: folder.join(name).to_string_lossy().into_owned(),
+                settings: stored.csv.get(name).cloned().unwrap_or_default(),
+                changes: stored.changes.get(name).map(|json| json.get().to_owned()),
             });
             return Ok(Self {
                 data: data.collect(),

@@ -17,7 +17,7 @@ use arguments::Arguments;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use disk::Disk;
-use manifest::Manifest;
+use manifest::{DataFile, Manifest};
 use progress::Progress;
 use texdb::{Clock, Escape, FileSource, Limit, Options, Project};
 use typeset::Typesetter;
@@ -152,13 +152,15 @@ fn render(
     let manifest = Manifest::beside(template, disk)?;
     let options = options(arguments, &manifest);
     let mut project = Project::with_source(disk.clone());
-    let given =
-        arguments.data.iter().map(|path| (path.clone(), arguments.csv.clone().unwrap_or_default()));
+    let given = arguments.data.iter().map(|path| DataFile {
+        path: path.clone(),
+        settings: arguments.csv.clone().unwrap_or_default(),
+        changes: None,
+    });
     // Files given with -d take the place of the project's.
-    let data: Vec<(String, String)> =
-        if arguments.data.is_empty() { manifest.data } else { given.collect() };
+    let data = if arguments.data.is_empty() { manifest.data } else { given.collect() };
 
-    for (path, csv_options) in data {
+    for DataFile { path, settings, changes } in data {
         let bytes = disk.read(&path, options.limits.get(Limit::InputBytes) + 1).map_err(
             |error| match error.kind() {
                 std::io::ErrorKind::NotFound => {
@@ -168,7 +170,8 @@ fn render(
             },
         )?;
         project
-            .add_data(&path, bytes, &csv_options)
+            .add_data(&path, bytes, &settings)
+            .and_then(|()| changes.map_or(Ok(()), |json| project.change_data(&path, &json)))
             .map_err(|error| Failure(error.to_string(), 2))?;
     }
 

@@ -1,5 +1,6 @@
 //! The files that a render can see: their names, kinds and encodings.
 
+mod changes;
 pub(crate) mod encoding;
 mod kind;
 pub(crate) mod names;
@@ -7,6 +8,7 @@ mod read_options;
 mod store;
 mod western;
 
+pub(crate) use changes::{Patch, TableChanges, Target};
 pub(crate) use kind::{DataKind, SQLITE_MAGIC, ZIP_MAGIC, database_of, is_container};
 pub(crate) use read_options::{Header, ReadOptions, delimiter_name};
 pub use store::FileSource;

@@ -1,10 +1,37 @@
 //! How names of files, tables and columns are compared and simplified.
 
-/// Whether two names differ only in letter case.
+use std::borrow::Cow;
+
+use icu_normalizer::ComposingNormalizerBorrowed;
+
+/// macOS writes the ü of a file's name as u and two dots.
+pub(crate) fn composed(name: &str) -> Cow<'_, str> {
+    ComposingNormalizerBorrowed::new_nfc().normalize(name)
+}
+
+/// Whether two names differ only in letter case, or in how their accents are stored.
 pub(crate) fn same_name(a: &str, b: &str) -> bool {
-    a.eq_ignore_ascii_case(b)
-        || (!a.is_ascii()
-            && a.chars().flat_map(char::to_lowercase).eq(b.chars().flat_map(char::to_lowercase)))
+    let folded =
+        |name: &str| composed(name).chars().flat_map(char::to_lowercase).collect::<String>();
+    a.eq_ignore_ascii_case(b) || (!a.is_ascii() && !b.is_ascii() && folded(a) == folded(b))
+}
+
+/// A table's or a column's name as SQL must have it: in quotes if it is a keyword or no word.
+pub(crate) fn sql_name(name: &str) -> String {
+    const RESERVED: &str = "add all alter and as autoincrement between case cast check collate \
+        commit constraint create cross current_date current_time current_timestamp default \
+        deferrable delete distinct drop else escape except exists foreign from full group having \
+        in index indexed inner insert intersect into is isnull join left limit natural not \
+        nothing notnull null on or order outer primary raise references returning right select \
+        set table then to transaction union unique update using values when where";
+
+    let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    if is_word && !RESERVED.split(' ').any(|word| word.eq_ignore_ascii_case(name)) {
+        name.to_owned()
+    } else {
+        format!("\"{}\"", name.replace('"', "\"\""))
+    }
 }
 
 /// A name that needs no quotes: "Unit Price (€)" gives `unit_price`.

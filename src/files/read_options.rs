@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use encoding_rs::Encoding;
 
 use crate::diagnostic::{Fault, Kind, Result};
-use crate::files::encoding;
+use crate::files::{Patch, encoding};
 use crate::value::spelling::{DateOrder, Mark};
 
 const DELIMITERS: [(&str, char); 7] = [
@@ -39,6 +39,7 @@ pub(crate) struct ReadOptions {
     pub nulls: Option<Vec<String>>,
     /// The lines of the file that are rows.
     pub rows: Option<RangeInclusive<usize>>,
+    pub patches: Vec<Patch>,
     /// Settings for one sheet of a workbook, under the letters and digits of its name.
     sheets: Vec<(String, Self)>,
 }
@@ -177,6 +178,7 @@ impl ReadOptions {
             century: self.century.or(weaker.century),
             nulls: self.nulls.clone().or_else(|| weaker.nulls.clone()),
             rows: self.rows.clone().or_else(|| weaker.rows.clone()),
+            patches: self.patches.clone(),
             sheets: [self.sheets.as_slice(), &weaker.sheets].concat(),
         }
     }

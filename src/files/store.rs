@@ -6,7 +6,7 @@ use std::io;
 use std::rc::Rc;
 
 use super::names::{base_name, folder, normal_path, same_name};
-use super::{DataKind, ReadOptions};
+use super::{DataKind, ReadOptions, TableChanges, Target};
 use crate::diagnostic::{Fault, Kind, Result, closest};
 use crate::limits::{Limit, Limits};
 
@@ -28,6 +28,9 @@ pub(crate) struct File {
     /// Set if it is loaded as data without a connection that names it.
     pub data: Option<DataKind>,
     pub options: ReadOptions,
+    pub changes: Rc<[TableChanges]>,
+    /// The project lacks it, and other files stand in for its tables.
+    pub is_absent: bool,
 }
 
 impl File {
@@ -37,6 +40,8 @@ impl File {
             data: DataKind::of(name, &bytes),
             bytes: Rc::new(bytes),
             options: ReadOptions::default(),
+            changes: Rc::default(),
+            is_absent: false,
         }
     }
 }
@@ -60,10 +65,38 @@ impl Files {
             Some(known) => *known = file,
             None => self.added.push(file),
         }
+        self.note_absent();
     }
 
     pub fn remove(&mut self, name: &str) {
         self.added.retain(|file| file.name != name);
+        self.note_absent();
+    }
+
+    /// The added file of exactly this name.
+    pub fn added(&self, name: &str) -> Option<&File> {
+        self.added.iter().find(|file| file.name == name && !file.is_absent)
+    }
+
+    /// Each table that takes another's place: its file, its name, and that other table.
+    pub fn stand_ins(&self) -> impl Iterator<Item = (&File, &str, &Target)> {
+        self.added.iter().flat_map(|file| {
+            let tables = file.changes.iter();
+            tables.filter_map(move |own| Some((file, own.table.as_str(), own.stands_for.as_ref()?)))
+        })
+    }
+
+    /// A template that was shared without its data may still name that file in a connection.
+    fn note_absent(&mut self) {
+        self.added.retain(|file| !file.is_absent);
+        let targets: Vec<Target> = self.stand_ins().map(|(.., target)| target.clone()).collect();
+        for target in targets {
+            if !self.added.iter().any(|file| target.is_in(&file.name)) {
+                let file = File::new(&target.file, Vec::new());
+                let data = file.data.or(Some(DataKind::Csv));
+                self.added.push(File { data, is_absent: true, ..file });
+            }
+        }
     }
 
     /// The added files that make tables.

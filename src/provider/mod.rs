@@ -1,9 +1,13 @@
 //! Providers: from a name and a connection string to the tables that queries see.
 
+mod changes;
 mod connection_string;
 mod load;
 mod passwords;
+mod stand_ins;
 
+#[cfg(target_arch = "wasm32")]
+pub(crate) use changes::RowKeys;
 pub(crate) use connection_string::ConnectionString;
 pub(crate) use load::DataCache;
 pub(crate) use passwords::hide_passwords;

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::diagnostic::JsDiagnostic;
 use crate::connection::{Connection, Setup, Wanted};
 use crate::diagnostic::{Diagnostic, Fault, Location, Place, Result, Severity};
+use crate::files::names::sql_name;
 use crate::files::{DataKind, File, ReadOptions};
 use crate::options::Options;
 use crate::project::Project;
@@ -26,6 +27,8 @@ pub(crate) struct ColumnInfo {
 #[serde(rename_all = "camelCase")]
 pub(crate) struct TableInfo {
     name: String,
+    /// How SQL can name it, and how by its other name if it has one.
+    references: Vec<String>,
     is_view: bool,
     columns: Vec<ColumnInfo>,
     /// Not counted for a view, which may take long.
@@ -48,7 +51,7 @@ fn error(fault: &Fault) -> JsDiagnostic {
     Diagnostic::new(Severity::Error, fault, None).into()
 }
 
-fn connector<'a>(project: &'a Project, options: &'a Options) -> Connector<'a> {
+pub(super) fn connector<'a>(project: &'a Project, options: &'a Options) -> Connector<'a> {
     Connector {
         files: &project.files,
         cache: &project.cache,
@@ -69,13 +72,19 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
         let is_own = |entry: &&Entry| entry.file.as_deref() == Some(&file.name);
         let own =
             |database: &Database| database.catalog.entries.iter().filter(is_own).cloned().collect();
-        let loaded = match kind {
-            DataKind::Script => database.as_ref().map(own).map_err(Clone::clone),
-            _ => connector(project, options).tables(file, &ReadOptions::default()),
+        let mut entries: Vec<Entry> = match (kind, &database) {
+            (DataKind::Script, Ok(database)) => own(database),
+            (DataKind::Script, Err(_)) => Vec::new(),
+            _ => connector(project, options).changed_tables(file, &ReadOptions::default()).to_vec(),
         };
 
-        let error = loaded.as_ref().err().map(error);
-        let entries = loaded.unwrap_or_default();
+        let closed =
+            entries.extract_if(.., |entry| entry.hides_tables && kind != DataKind::Workbook).next();
+        let error = match (closed.map(|entry| entry.object), &database) {
+            (Some(Object::Unreadable(fault)), _) => Some(error(&fault)),
+            (_, Err(fault)) if kind == DataKind::Script => Some(error(fault)),
+            _ => None,
+        };
         let settings = entries.first().map(|entry| entry.read_with.clone()).unwrap_or_default();
         let tables = entries
             .iter()
@@ -84,7 +93,13 @@ pub(crate) fn describe(project: &Project, options: &Options) -> Vec<FileInfo> {
             .collect();
         FileInfo { name: file.name.clone(), kind: kind_name(kind), settings, tables, error }
     };
-    project.files.data().filter_map(|file| Some((file, file.data?))).map(describe_file).collect()
+    project
+        .files
+        .data()
+        .filter(|file| !file.is_absent)
+        .filter_map(|file| Some((file, file.data?)))
+        .map(describe_file)
+        .collect()
 }
 
 pub(super) fn kind_name(kind: DataKind) -> &'static str {
@@ -99,6 +114,15 @@ pub(super) fn kind_name(kind: DataKind) -> &'static str {
 
 fn describe_table(entry: &Entry, database: Option<&mut Database>) -> TableInfo {
     let mut remarks = entry.remarks.clone();
+    let catalog = database.as_ref().map(|database| &database.catalog);
+    let reference = |name: &str| {
+        let is_it = |other: &Entry| other.file == entry.file && other.name == entry.name;
+        let found =
+            catalog.and_then(|catalog| Some((catalog, catalog.entries.iter().position(is_it)?)));
+        found.map_or_else(|| sql_name(name), |(catalog, at)| catalog.reference(at, name))
+    };
+    let references = entry.names().map(reference).collect();
+
     let described = match &entry.object {
         Object::Table(table) => table.load([]).map(|()| {
             remarks.extend(table.schema.columns.iter().flat_map(|column| column.remarks.clone()));
@@ -132,6 +156,7 @@ fn describe_table(entry: &Entry, database: Option<&mut Database>) -> TableInfo {
     let (columns, rows) = described.unwrap_or_default();
     TableInfo {
         name: entry.name.clone(),
+        references,
         is_view: matches!(entry.object, Object::View(_)),
         columns,
         rows,

@@ -37,6 +37,12 @@ pub fn plain_name(name: &str) -> String {
     names::plain_name(name)
 }
 
+/// A name as SQL must have it, in quotes if it needs them.
+#[wasm_bindgen(js_name = sqlName)]
+pub fn sql_name(name: &str) -> String {
+    names::sql_name(name)
+}
+
 /// `template` with a `*` for each character of each password in its connection commands.
 #[wasm_bindgen(js_name = hidePasswords)]
 pub fn hide_passwords(template: &str) -> String {

@@ -1,8 +1,10 @@
 //! The whole boundary to JavaScript. `www/package` wraps it as the npm package.
 
+mod archive;
 mod diagnostic;
 mod explore;
 mod language;
+mod sheet;
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
@@ -157,6 +159,7 @@ fn report_to_js(report: Report, trace: &[QueryTrace]) -> Result<JsValue, JsValue
         ("files", files.collect::<Result<Array, JsValue>>()?.into()),
         ("diagnostics", diagnostics_to_js(report.diagnostics)?),
         ("trace", to_js(&trace)?),
+        ("tables", to_js(&report.tables)?),
         ("names", to_js(&report.source_map.names)?),
         ("rows", Uint32Array::from(report.source_map.rows.as_flattened()).into()),
     ])
@@ -195,6 +198,17 @@ impl Engine {
             None => self.project.add_file(name, bytes),
         }
         Ok(())
+    }
+
+    /// See [`Project::change_data`].
+    #[wasm_bindgen(js_name = changeData)]
+    pub fn change_data(&mut self, name: &str, changes: &str) -> Result<(), JsError> {
+        self.project.change_data(name, changes).map_err(|error| JsError::new(&error.message))
+    }
+
+    /// A table as its file has it, if that is one whose rows can be changed.
+    pub fn sheet(&self, file: &str, table: &str) -> Option<sheet::Sheet> {
+        sheet::Sheet::open(&self.project, file, table, self.setup.get())
     }
 
     /// Removes a file, if it is there.

@@ -64,7 +64,9 @@ export type DiagnosticKind =
   | "not-a-number"
   | "not-a-date"
   | "limit"
-  | "letter";
+  | "letter"
+  | "changes"
+  | "near-key";
 
 export interface Diagnostic {
   kind: DiagnosticKind;
@@ -74,6 +76,8 @@ export interface Diagnostic {
   location: Location | null;
   /** The loops that it happened in, innermost first. */
   trace: string[];
+  /** Where the mend is certain: the text to put in the place of what `location` covers. */
+  replacement: string | null;
   /** All of it as the command prints it, with a caret. */
   text: string;
 }
@@ -109,6 +113,8 @@ export interface RawReport {
   files: RawFile[];
   diagnostics: Diagnostic[];
   trace: QueryTrace[];
+  /** The tables that statements have used. */
+  tables: [file: string, table: string][];
   names: string[];
   rows: Uint32Array<ArrayBuffer>;
 }
@@ -120,6 +126,8 @@ export interface ColumnInfo {
 }
 export interface TableInfo {
   name: string;
+  /** How SQL can name it, and how by its other name if it has one. */
+  references: string[];
   isView: boolean;
   columns: ColumnInfo[];
   rows: number | null;

@@ -17,7 +17,7 @@ const LAYERS: [(&str, &str); 3] = [
     ("import", "csv workbook json sqlite script sheet"),
     (
         "sql",
-        "built_in write trial database bind run plan tree glue functions host define dialect parse tokens",
+        "built_in write trial database bind run plan tree glue functions host define apostrophes dialect parse tokens",
     ),
 ];
 

@@ -2,6 +2,7 @@
 
 mod cases;
 mod cells;
+mod changes;
 mod command;
 mod csv_files;
 mod errors;
@@ -12,6 +13,7 @@ mod letters;
 mod meanings;
 mod reports;
 mod rules;
+mod slips;
 mod sql_examples;
 mod sql_oracle;
 mod sqlite_files;

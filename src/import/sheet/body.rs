@@ -4,6 +4,8 @@ use std::rc::Rc;
 
 use super::evidence::Tally;
 use super::{Sheet, columns, footer};
+use crate::diagnostic::{Kind, Place, Remark};
+use crate::files::Patch;
 use crate::storage::{Column, ColumnBuilder, Lines, Look, Schema, Table};
 use crate::value::Value;
 use crate::value::spelling::Mark;
@@ -102,6 +104,33 @@ impl Body {
         self.columns.retain(|column| !(is_idle(&column.header) && column.builder.is_empty()));
     }
 
+    /// Comes before the columns get their kinds, so that a corrected cell counts as if the file
+    /// had it.
+    fn apply(&mut self, patch: &Patch, remarks: &mut Vec<Remark>) {
+        for (row, column, text) in &patch.cells {
+            let is_null = text.is_empty() || self.nulls.iter().any(|word| word == text.trim());
+            if let Some(column) = self.columns.get_mut(*column) {
+                column.builder.replace(*row, (!is_null).then_some(text));
+            }
+        }
+        self.columns.iter_mut().for_each(|column| column.builder.retain(|row| patch.keeps(row)));
+
+        let lines = std::mem::take(&mut self.lines);
+        self.lines = Lines::new(lines.unit);
+        let kept = (0..self.rows).filter(|row| patch.keeps(*row));
+        kept.filter_map(|row| lines.line(row)).for_each(|line| self.lines.push(line));
+        self.rows -= patch.left_out.len().min(self.rows);
+        for gap in &mut self.gaps {
+            *gap -= patch.left_out.partition_point(|row| row < gap);
+        }
+
+        let gone: Vec<usize> = patch.left_out.iter().filter_map(|row| lines.line(*row)).collect();
+        remarks.retain(|(_, fault)| match fault.place {
+            Place::Line { line, .. } => fault.kind != Kind::OddRows || !gone.contains(&line),
+            _ => true,
+        });
+    }
+
     /// `usual_mark` is the decimal mark if no column shows one.
     pub fn into_table(mut self, sheet: &mut Sheet, usual_mark: Option<Mark>) -> Table {
         // Separators at the ends of lines make columns with neither a name nor a cell.
@@ -112,6 +141,10 @@ impl Body {
                 .is_some_and(|last| last.header.is_empty() && last.builder.is_empty())
         {
             self.columns.pop();
+        }
+
+        if let Some(patch) = sheet.options.patches.iter().find(|patch| patch.table == sheet.name) {
+            self.apply(patch, &mut sheet.remarks);
         }
 
         let (schemas, mut columns) =

@@ -45,7 +45,7 @@ fn each_sheet_is_a_table_and_an_only_one_has_the_files_name_too() {
     let mut workbook = Xlsx { sheets, ..Xlsx::default() };
     ask_xlsx(&workbook, "", "select name, fee from club_members join \"fees\" using (id)")
         .is("Ida|5");
-    ask_xlsx(&workbook, "", "select * from t").fails(&["no table t", "Club Members, Fees"]);
+    ask_xlsx(&workbook, "", "select * from t").fails(&["no table t", "\"Club Members\", Fees"]);
     workbook.sheets.remove(0);
     ask_xlsx(&workbook, "", "select fee from t").is("5");
 }
