@@ -1,69 +1,36 @@
-// A project as a zip: its files, and texdb.json. docs/formats.md describes it.
-import { unzipSync, zipSync } from "fflate";
-import type { Escape } from "../../package/wasm/texdb.js";
-import { type EngineName, ENGINES } from "../tex/programs";
-import { type Files, givenParameters, newProject, type Project } from "./model";
-import { containedPath, folderOf, freeName, makesTables } from "./paths";
+// Zips: of a project, of outputs, and any that the user brings.
+import { type ZipAttributes, zipSync } from "fflate";
+import { unzipFiles } from "../../package/wasm/texdb.js";
+import { MANIFEST, manifestOf, projectFrom } from "./manifest";
+import { type Files, newProject, type Project } from "./model";
+import { containedPath, folderOf, freeName } from "./paths";
 import { utf8 } from "./text";
 
-export const MANIFEST = "texdb.json";
-const VERSION = 1;
-const ESCAPES: unknown[] = ["safe", "nlatexdb", "none"];
+/** Info-ZIP's unzip takes the names of a zip from DOS as CP437, whatever their flag says. */
+export const FROM_UNIX: ZipAttributes = { os: 3, attrs: 0o100644 * 0x10000 };
 
-interface Manifest {
-  version: number;
-  name: string;
-  template: string;
-  parameters: string[];
-  escape: Escape;
-  engine?: EngineName;
-  /** The files that the command is to load. */
-  data: string[];
-  csv: Record<string, string>;
+/** A name that cannot leave the folder that the zip is unpacked in, or take another's place. */
+export function entryName(name: string, taken: { has(name: string): boolean }): string {
+  return freeName(containedPath(name), taken);
 }
 
-/** No entry can leave the folder that the zip is unpacked in, or take another's place. */
 export function zip(files: Iterable<[string, Uint8Array]>): Uint8Array {
   const entries = new Map<string, Uint8Array>();
-  for (const [name, bytes] of files) entries.set(freeName(containedPath(name), entries), bytes);
-  return zipSync(Object.fromEntries(entries));
+  for (const [name, bytes] of files) entries.set(entryName(name, entries), bytes);
+  return zipSync(Object.fromEntries(entries), FROM_UNIX);
 }
 
 export function exportProject(project: Project): Uint8Array {
-  const files = [...project.files];
-  const manifest: Manifest = {
-    version: VERSION,
-    name: project.name,
-    template: project.template,
-    parameters: givenParameters(project),
-    escape: project.escape,
-    engine: project.engine,
-    data: files.filter(([name, file]) => makesTables(name, file.bytes)).map(([name]) => name),
-    csv: Object.fromEntries(files.flatMap(([name, file]) => (file.csv ? [[name, file.csv]] : []))),
-  };
   return zip([
-    [MANIFEST, utf8(`${JSON.stringify(manifest, null, 2)}\n`)],
-    ...files.map(([name, file]): [string, Uint8Array] => [name, file.bytes]),
+    [MANIFEST, utf8(`${JSON.stringify(manifestOf(project), null, 2)}\n`)],
+    ...[...project.files].map(([name, file]): [string, Uint8Array] => [name, file.bytes]),
   ]);
 }
 
 /** The files of any zip, without the one folder that they may all be in. */
 export function unzip(bytes: Uint8Array, mostBytes: number): Files {
-  let total = 0;
-  let entries: [string, Uint8Array][];
-  try {
-    const isWanted = (name: string): boolean => !/\/$|(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name);
-    entries = Object.entries(
-      unzipSync(bytes, {
-        filter: ({ name, originalSize }) => isWanted(name) && (total += originalSize) <= mostBytes,
-      }),
-    );
-  } catch {
-    throw new Error("it is not a zip file, or it is damaged or cut short");
-  }
-  if (total > mostBytes)
-    throw new Error(`unpacked, it has more than the limit of ${mostBytes / 1e6} MB`);
-  const named = entries
+  const named = unzipFiles(bytes, mostBytes)
+    .filter(([name]) => !/[\\/]$|(^|\/)(__MACOSX\/|\.DS_Store$)/.test(name))
     .map(([name, content]) => ({ name: containedPath(name), content }))
     .filter(({ name }) => name);
   const top = /^[^/]*\//.exec(folderOf(named[0]?.name ?? ""))?.[0] ?? "";
@@ -75,28 +42,5 @@ export function unzip(bytes: Uint8Array, mostBytes: number): Files {
 export function toProject(files: Files, fallbackName: string): Project {
   const json = files.get(MANIFEST);
   files.delete(MANIFEST);
-  if (!json) return newProject(fallbackName, files);
-  let manifest: Partial<Record<keyof Manifest, unknown>>;
-  try {
-    manifest = { ...(JSON.parse(new TextDecoder().decode(json.bytes)) as object) };
-  } catch {
-    throw new Error(`its ${MANIFEST} is not valid JSON`);
-  }
-  if (manifest.version !== VERSION)
-    throw new Error(`it has format version ${String(manifest.version)}, and needs a newer texdb`);
-  for (const [name, csv] of Object.entries(manifest.csv ?? {})) {
-    const file = files.get(name);
-    if (file && typeof csv === "string") files.set(name, { ...file, csv });
-  }
-  const project = newProject(
-    typeof manifest.name === "string" ? manifest.name : fallbackName,
-    files,
-  );
-  if (typeof manifest.template === "string" && files.has(manifest.template))
-    project.template = manifest.template;
-  if (Array.isArray(manifest.parameters))
-    project.parameters = manifest.parameters.slice(0, 9).map(String);
-  if (ESCAPES.includes(manifest.escape)) project.escape = manifest.escape as Escape;
-  project.engine = ENGINES.find((engine) => engine === manifest.engine);
-  return project;
+  return json ? projectFrom(json.bytes, files, fallbackName) : newProject(fallbackName, files);
 }

@@ -1,9 +1,10 @@
 // Files that the user picks or drops.
-import { byId, messageOf } from "../ui/dom";
-import { attempt, toast } from "../ui/notices";
+import { listed, messageOf } from "../ui/dom";
+import { attempt, toast, toastWithUndo } from "../ui/notices";
 import { Signal } from "../ui/signal";
-import { MANIFEST, toProject, unzip } from "./archive";
-import type { Files } from "./model";
+import { toProject, unzip } from "./archive";
+import { MANIFEST } from "./manifest";
+import { type Files, knownName } from "./model";
 import { containedPath, withoutExtension } from "./paths";
 import type { Workspace } from "./workspace";
 
@@ -11,6 +12,14 @@ import type { Workspace } from "./workspace";
 const LARGEST_FILE = 500e6;
 
 type Picked = [path: string, file: File];
+
+/** What cannot be read is named, and does not keep the rest out. */
+function readable(entry: FileSystemEntry): Promise<Picked[]> {
+  return walk(entry).catch((error: unknown) => {
+    toast(`${entry.name} cannot be added: ${messageOf(error)}.`, "failure");
+    return [];
+  });
+}
 
 async function walk(entry: FileSystemEntry): Promise<Picked[]> {
   if (entry.name.startsWith(".")) return [];
@@ -30,7 +39,7 @@ async function walk(entry: FileSystemEntry): Promise<Picked[]> {
       reader.readEntries(resolve, reject),
     );
     if (some.length === 0) return found;
-    found.push(...(await Promise.all(some.map(walk))).flat());
+    found.push(...(await Promise.all(some.map(readable))).flat());
   }
 }
 
@@ -42,7 +51,7 @@ async function dropped(transfer: DataTransfer): Promise<Picked[]> {
   return (
     await Promise.all(
       items.map(async ({ entry, file }): Promise<Picked[]> =>
-        entry ? walk(entry) : file ? [[file.name, file]] : [],
+        entry ? readable(entry) : file ? [[file.name, file]] : [],
       ),
     )
   ).flat();
@@ -58,11 +67,11 @@ export class Intake {
   /** Reading starts at once, but nothing is added before `ready`. */
   listen(ready: Promise<void>): void {
     this.queue = ready;
-    const input = byId<HTMLInputElement>("add-files");
-    input.onchange = () => {
-      this.take([...(input.files ?? [])].map((file) => [file.name, file]));
-      input.value = "";
-    };
+    for (const input of document.querySelectorAll<HTMLInputElement>("input[type=file]"))
+      input.onchange = () => {
+        this.take([...(input.files ?? [])].map((file) => [file.name, file]));
+        input.value = "";
+      };
     const hasFiles = (event: DragEvent): boolean =>
       event.dataTransfer?.types.includes("Files") ?? false;
     const onDrag = (event: DragEvent): void => {
@@ -106,10 +115,21 @@ export class Intake {
       }
     }
     if (files.has(MANIFEST)) return this.openProject(files, "Imported project");
-    if (files.size === 0) return;
-    if (this.workspace.add(files))
-      toast("The example's files were removed, so that only yours are used.");
-    this.added.emit(files);
+    if (files.size > 0) this.add(files);
+  }
+
+  /** Says what has had to give way. */
+  add(files: Files): void {
+    const { replaced, reset, hasDroppedSamples } = this.workspace.add(files);
+    const said = [
+      replaced.length > 0 && `Replaced ${listed(replaced)}.`,
+      reset.length > 0 &&
+        "Rows that were left out and cells that were corrected are not carried over.",
+      hasDroppedSamples && "The example's files were removed, so that only yours are used.",
+    ].filter(Boolean);
+    if (said.length > 0) toastWithUndo(said.join(" "), this.workspace);
+    const own = this.workspace.project.files;
+    this.added.emit(new Map([...files].map(([name, file]) => [knownName(name, own), file])));
   }
 
   private openProject(files: Files, name: string): void {

@@ -22,6 +22,7 @@ export class Library {
   private failure: unknown;
   private saving?: Promise<void>;
   private changedWhileSaving = false;
+  private hasAskedToPersist = false;
 
   /** Gives the project that was open last. */
   async start(): Promise<Project | undefined> {
@@ -43,7 +44,16 @@ export class Library {
     return this.unsaved.size > 0;
   }
 
+  /** Whether the browser has promised not to clear the store when its disk fills up. */
+  async isPersistent(): Promise<boolean> {
+    return isSecureContext && (await navigator.storage.persisted().catch(() => false));
+  }
+
   save(project: Project): void {
+    // Firefox asks the user, so this waits until there is work to keep.
+    if (!this.hasAskedToPersist && isSecureContext) navigator.storage.persist().catch(() => false);
+    this.hasAskedToPersist = true;
+
     this.unsaved.set(project.id, project);
     this.changedWhileSaving = true;
     this.saving ??= this.flush().finally(() => (this.saving = undefined));

@@ -1,8 +1,10 @@
 // Projects in the browser's IndexedDB. docs/formats.md describes the records.
 import { type DBSchema, type IDBPDatabase, openDB } from "idb";
-import type { Files, Project, ProjectFile } from "./model";
+import { type Files, formatVersion, type Project, type ProjectFile } from "./model";
 
-const VERSION = 1;
+/** Raising this would close the database in the tabs of an earlier release. */
+const DATABASE_VERSION = 1;
+const NEWEST_RECORD = 2;
 
 export interface StoredProject extends Omit<Project, "files"> {
   version: number;
@@ -33,7 +35,7 @@ export class Store {
 
   static async open(): Promise<Store> {
     const database = await new Promise<IDBPDatabase<Schema>>((resolve, reject) => {
-      openDB<Schema>("texdb", VERSION, {
+      openDB<Schema>("texdb", DATABASE_VERSION, {
         upgrade(fresh) {
           fresh.createObjectStore("projects", { keyPath: "id" });
           fresh.createObjectStore("files", { keyPath: ["project", "name"] });
@@ -59,13 +61,19 @@ export class Store {
       transaction.objectStore("files").getAll(filesOf(id)),
     ]);
     if (!stored) return undefined;
-    if (stored.version > VERSION) throw new Error(`"${stored.name}" was saved by a newer texdb`);
+    if (stored.version > NEWEST_RECORD)
+      throw new Error(`"${stored.name}" was saved by a newer texdb`);
     const files: Files = new Map(
-      records.map(({ name, bytes, csv, sample }) => [name, { bytes, csv, sample }]),
+      records.map(({ name, bytes, csv, sample, changes, spare }) => [
+        name,
+        { bytes, csv, sample, changes, spare },
+      ]),
     );
     this.known.set(id, { revision: stored.revision, files: new Map(files) });
     const { name, template, parameters, escape, engine, lesson } = stored;
-    return { id, name, template, parameters, escape, engine, lesson, files };
+    const { ownLesson, form, view, expects, console } = stored;
+    const later = { ownLesson, form, view, expects, console };
+    return { id, name, template, parameters, escape, engine, lesson, ...later, files };
   }
 
   /** Writes the files that have changed, all or none, and makes the project the current one. */
@@ -87,7 +95,12 @@ export class Store {
           if (known?.files.get(name) !== file)
             requests.push(records.put({ ...file, project: settings.id, name }));
         requests.push(
-          projects.put({ ...settings, version: VERSION, revision, updated: Date.now() }),
+          projects.put({
+            ...settings,
+            version: formatVersion({ ...settings, files }),
+            revision,
+            updated: Date.now(),
+          }),
         );
         requests.push(transaction.objectStore("state").put(settings.id, "current"));
       } catch (error) {
