@@ -8,10 +8,10 @@ declare const RELEASE: { id: string; paths: string[] };
 
 declare module "build:assets" {
   /**
-   * Paths from the page. In texdb.html, the gzipped wasm in base64 and the worker's source instead.
+   * Paths from the page. In texdb.html, the gzipped wasm in base64 and the others' text instead.
    */
   const assets: Record<
-    "wasm" | "mergeWasm" | `${"render" | "tex" | "pdf" | "merge"}Worker`,
+    "wasm" | "mergeWasm" | "manual" | `${"render" | "tex" | "pdf" | "merge"}Worker`,
     string
   > & {
     /** The text of each LaTeX file of our own, by its name. */

@@ -1,7 +1,9 @@
 // Where the PDFs of a batch go as they are made. Neither keeps them in the page's own memory.
 import assets from "build:assets";
 import { Zip, ZipPassThrough } from "fflate";
-import { containedPath, freeName, withoutExtension } from "../project/paths";
+import { fetchKept, startWorker } from "../offline/release";
+import { entryName, FROM_UNIX } from "../project/archive";
+import { withoutExtension } from "../project/paths";
 import { Supervised } from "../render/supervised";
 import { messageOf } from "../ui/dom";
 import type { MergeApi } from "./merge-worker";
@@ -36,7 +38,7 @@ export class ZipCollector implements Collector {
   add(name: string, bytes: Uint8Array): void {
     if (this.bytes + bytes.length > MOST_IN_ZIP.bytes || this.names.size === MOST_IN_ZIP.files)
       throw new Error("A zip holds 4 GB and 65,535 files. Take fewer rows, or All in one PDF.");
-    const entry = new ZipPassThrough(freeName(containedPath(name), this.names));
+    const entry = Object.assign(new ZipPassThrough(entryName(name, this.names)), FROM_UNIX);
     this.names.set(entry.filename, true);
     this.zip.add(entry);
     entry.push(bytes, true);
@@ -57,8 +59,9 @@ export class MergeCollector implements Collector {
 
   constructor(isTwoSided: boolean) {
     this.worker = new Supervised<MergeApi>({
-      spawn: () => new Worker(assets.mergeWorker, { type: "module" }),
-      start: (api) => api.start(new URL(assets.mergeWasm, document.baseURI).href, isTwoSided),
+      spawn: () => startWorker(assets.mergeWorker),
+      start: async (api) =>
+        api.start(await (await fetchKept(assets.mergeWasm)).arrayBuffer(), isTwoSided),
       onMessage: () => undefined,
     });
   }

@@ -5,7 +5,7 @@ import init, { Merger } from "../../merge/wasm/texdb_merge.js";
 let merger: Merger;
 
 const api = {
-  async start(wasm: string, isTwoSided: boolean): Promise<void> {
+  async start(wasm: ArrayBuffer, isTwoSided: boolean): Promise<void> {
     await init({ module_or_path: wasm });
     merger = new Merger(isTwoSided);
   },

@@ -1,12 +1,13 @@
 // Installs the service worker, and shows when the page is ready to work offline.
 import { settledTexStatus, texStatus } from "../tex/status";
 import { byId, messageOf } from "../ui/dom";
+import { keepInMemory, ownScript } from "./release";
 
-/** Asks to store an engine's core, or else those of its files that `paths` names. */
-export interface KeepRequest {
-  engine: string;
-  paths?: string[];
-}
+export type KeepRequest =
+  /** To store an engine's core, or else those of its files that `paths` names. */
+  | { engine: string; paths?: string[] }
+  /** To drop what only other releases need, unless a tab may be running one. */
+  | { onlyScript: string; onlyEngine?: string };
 
 /** The files beyond the core that are on their way into the store. */
 let keeping: Promise<unknown> = Promise.resolve();
@@ -37,7 +38,8 @@ export async function prepareOffline(): Promise<void> {
   const show = (textContent: string, kind = "", title = ""): unknown =>
     Object.assign(byId("offline"), { textContent, title, className: `badge ${kind}` });
   // Browsers have service workers only on https and on localhost.
-  if (SINGLE_FILE || !("serviceWorker" in navigator)) return;
+  if (SINGLE_FILE) return;
+  if (!("serviceWorker" in navigator)) return keepInMemory();
   try {
     const worker = await activeWorker();
     const status = await settledTexStatus(() => show("Building TeX…"));
@@ -46,10 +48,15 @@ export async function prepareOffline(): Promise<void> {
       await ask(worker, { engine: status.id });
       await keeping;
     }
+    await ask(worker, {
+      onlyScript: ownScript(),
+      onlyEngine: status.state === "ready" ? status.id : undefined,
+    });
     show(status.state === "ready" ? "Ready offline" : "Ready offline, without PDF", "good");
   } catch (error) {
     show("Online only", "", messageOf(error));
     addEventListener("online", () => void prepareOffline(), { once: true });
+    await keepInMemory();
   }
 }
 

@@ -12,9 +12,25 @@ const FETCHES_AT_ONCE = 4;
 /** On a connection that hangs, the stored page is better than none. */
 const NETWORK_PATIENCE_MS = 3000;
 
-async function dropOthers(prefix: string, kept: string): Promise<void> {
-  for (const name of await caches.keys())
-    if (name.startsWith(prefix) && name !== kept) await caches.delete(name);
+/** So many earlier releases are kept for tabs that are still open. */
+const EARLIER_RELEASES = 3;
+
+/** The oldest first. */
+async function otherCaches(prefix: string, own: string): Promise<string[]> {
+  return (await caches.keys()).filter((name) => name.startsWith(prefix) && name !== own);
+}
+
+/** A tab of an earlier release still loads its own workers, which the site no longer has. */
+async function dropOthers(script: string, engine?: string): Promise<void> {
+  const tabs = await self.clients.matchAll({ type: "window", includeUncontrolled: true });
+  const isAlone = tabs.filter(({ url }) => url.startsWith(scope)).length <= 1;
+  if (!RELEASE.paths.includes(script)) return;
+  const others = [await otherCaches(PAGE_PREFIX, PAGE_CACHE)];
+  if (engine) others.push(await otherCaches(TEX_PREFIX, TEX_PREFIX + engine));
+  for (const name of others.flatMap((names) =>
+    isAlone ? names : names.slice(0, -EARLIER_RELEASES),
+  ))
+    await caches.delete(name);
 }
 
 self.addEventListener("install", (event) => {
@@ -29,9 +45,7 @@ self.addEventListener("install", (event) => {
   );
 });
 
-self.addEventListener("activate", (event) =>
-  event.waitUntil(dropOthers(PAGE_PREFIX, PAGE_CACHE).then(() => self.clients.claim())),
-);
+self.addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
 
 async function keep(id: string, paths: string[]): Promise<void> {
   const cache = await caches.open(TEX_PREFIX + id);
@@ -43,16 +57,19 @@ async function keep(id: string, paths: string[]): Promise<void> {
   await Promise.all(Array.from({ length: FETCHES_AT_ONCE }, keepSome));
 }
 
-async function keepAsked({ engine: id, paths }: KeepRequest): Promise<void> {
+async function keepAsked(request: KeepRequest): Promise<void> {
+  if ("onlyScript" in request) return dropOthers(request.onlyScript, request.onlyEngine);
+  const { engine: id, paths } = request;
   const inEngine = (path: string): string => `tex/${id}/${path}`;
   if (paths) return keep(id, paths.map(inEngine));
 
   await keep(id, [inEngine(CORE)]);
   const core = (await (await stored(inEngine(CORE)))?.json()) as string[];
   await keep(id, [...core.map(inEngine), "tex/NOTICES.txt"]);
-  // The old engine goes only once the new one is whole.
+  // Offline, the old engine is the current one until the new one is whole.
   await keep(id, [STATUS_PATH]);
-  await dropOthers(TEX_PREFIX, TEX_PREFIX + id);
+  for (const name of await otherCaches(TEX_PREFIX, TEX_PREFIX + id))
+    await (await caches.open(name)).delete(STATUS_PATH, { ignoreVary: true });
 }
 
 /** The page is told null once what it has asked for is stored, or else why not. */
@@ -81,7 +98,8 @@ async function texFile(event: FetchEvent, id: string): Promise<Response> {
 async function stored(path: string): Promise<Response | undefined> {
   const response = await caches.match(path, {
     ignoreVary: true,
-    ...(path.startsWith("tex/") ? {} : { cacheName: PAGE_CACHE }),
+    // These have their content's digest in their names, so any release's copy is the right one.
+    ...(/^(tex|assets)\//.test(path) ? {} : { cacheName: PAGE_CACHE }),
   });
   // Some hosts redirect index.html to its folder, and a page cannot be opened from a redirected
   // response.

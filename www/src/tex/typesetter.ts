@@ -2,6 +2,7 @@
 import assets from "build:assets";
 import type { OutputFile, Report } from "../../package/report.js";
 import { keepOffline } from "../offline/offline";
+import { noticeNewRelease, OUTDATED, startWorker } from "../offline/release";
 import type { Project } from "../project/model";
 import { utf8 } from "../project/text";
 import { plainProblem, type Problem } from "../render/problem";
@@ -41,7 +42,7 @@ export class Typesetter {
   /** Counts the cancels, since one can come while an image is being converted. */
   private cancels = 0;
   private readonly worker = new Supervised<TexApi>({
-    spawn: () => new Worker(assets.texWorker, { type: "module" }),
+    spawn: () => startWorker(assets.texWorker),
     async start(api) {
       const status = await texStatus();
       if (status.state !== "ready") throw new Error(NO_ENGINE);
@@ -86,6 +87,7 @@ export class Typesetter {
         keepOffline(result.fetched);
       } while (await files.supply(result.sought));
 
+      if (result.unreachable.length > 0 && (await noticeNewRelease())) throw new Error(OUTDATED);
       if (choice.isOpen) recordEngine(document, result.engine);
       const problems = explain(result, { document, project, files, choice });
       const hasError = problems.some(({ severity }) => severity === "error");
@@ -95,7 +97,8 @@ export class Typesetter {
       return { pdf: hasError ? undefined : result.pdf, engine, log, problems, fingerprint };
     } catch (error) {
       if (error instanceof Cancelled) throw error;
-      return { log: "", problems: [this.failure(error)] };
+      const isOutdated = !(error instanceof TimedOut) && (await noticeNewRelease());
+      return { log: "", problems: [this.failure(isOutdated ? new Error(OUTDATED) : error)] };
     } finally {
       clearTimeout(this.timer);
     }
