@@ -1,30 +1,32 @@
 // Puts the page's parts together.
-import type { Report } from "../package/report.js";
 import type { Location } from "../package/wasm/texdb.js";
+import { Lists } from "./data/lists";
+import { Matching } from "./data/matching";
+import { setUpPasting } from "./data/paste";
 import { Editor } from "./editor/editor";
 import { exampleProject } from "./learn/examples";
 import { setUpLessons } from "./learn/lesson-panel";
 import { prepareOffline } from "./offline/offline";
 import { DataPanel } from "./panels/data";
 import { setUpFiles } from "./panels/files";
-import {
-  downloadProject,
-  setUpExamples,
-  setUpHelp,
-  setUpProjects,
-  setUpSharing,
-} from "./panels/menus";
+import { Findings } from "./panels/findings";
+import { setUpHelp } from "./panels/help";
+import { setUpHistory } from "./panels/history";
+import { setUpExamples, setUpProjects } from "./panels/menus";
 import { setUpOptions } from "./panels/options";
 import { OutputPanel } from "./panels/output";
 import { PdfPanel } from "./panels/pdf";
 import { setUpBatch } from "./panels/pdf-batch";
-import { showProblems } from "./panels/problems";
+import { type Means, showProblems } from "./panels/problems";
+import { downloadProject, setUpSharing } from "./panels/sharing";
+import { setUpSimpleView } from "./panels/simple";
 import { setUpStatus } from "./panels/status";
 import { setUpTrace } from "./panels/trace";
 import { Intake } from "./project/intake";
 import { Library } from "./project/library";
 import { formatOf, kindOf } from "./project/paths";
 import { fromFragment } from "./project/share";
+import { Versions } from "./project/versions";
 import { Workspace } from "./project/workspace";
 import { Renderer } from "./render/renderer";
 import { Session } from "./render/session";
@@ -36,40 +38,40 @@ import { Tabs } from "./ui/tabs";
 
 const workspace = new Workspace();
 const library = new Library();
+const versions = new Versions(workspace);
 const intake = new Intake(workspace);
 const renderer = new Renderer(workspace);
 const session = new Session(workspace, renderer);
+const lists = new Lists(workspace, session);
+const matching = new Matching(workspace, lists, renderer);
+const findings = new Findings(workspace, session, intake, lists, matching);
 const tabs = new Tabs();
 const editor = new Editor(workspace, session);
 
-async function currentReport(): Promise<Report> {
-  await intake.settled();
-  const report = await session.current();
-  if (!report)
-    throw new Error(
-      "The template does not render, so there is nothing to download. The problem is listed under the editor.",
-    );
-  return report;
-}
-
 function setUpPanels(): void {
-  const data = new DataPanel(workspace, session, renderer, tabs);
-  const pdf = new PdfPanel(workspace, session, tabs, currentReport);
-  new OutputPanel(workspace, session, editor, tabs, currentReport);
-  setUpBatch(workspace, pdf, tabs, currentReport);
-  setUpFiles(workspace, (file) => data.show(file));
+  const parts = { workspace, session, renderer, tabs, intake, lists, matching };
+  const data = new DataPanel(parts);
+  const pdf = new PdfPanel(workspace, session, tabs, findings);
+  const showData = (file: string, table?: string): void => data.show(file, table);
+  new OutputPanel(workspace, session, editor, tabs, findings);
+  setUpBatch(workspace, pdf, tabs, findings);
+  setUpFiles(workspace, lists, showData);
+  setUpSimpleView({ ...parts, showData });
   setUpOptions(workspace);
-  setUpStatus(session, renderer);
+  setUpStatus(session, renderer, findings, pdf, tabs);
   setUpTrace(session, editor, tabs);
 
-  const goTo = ({ file, line, column }: Location): void =>
-    formatOf(file) === "workbook" ? data.show(file) : editor.goTo(file, line, column);
+  const means: Means = {
+    goTo: ({ file, line, column }: Location) =>
+      formatOf(file) === "workbook" ? data.show(file) : editor.goTo(file, line, column),
+    mend: (problem) => editor.mend(problem),
+  };
   const showAllProblems = (): void => {
-    showProblems(byId("problems"), session.diagnostics, goTo);
-    showProblems(byId("pdf-problems"), pdf.problems, goTo);
+    showProblems(byId("problems"), findings.problems, means);
+    showProblems(byId("pdf-problems"), pdf.problems, means);
     editor.mark([...session.diagnostics, ...pdf.problems]);
   };
-  session.rendered.listen(showAllProblems);
+  findings.changed.listen(showAllProblems);
   pdf.problemsChanged.listen(showAllProblems);
 
   // Someone who brings only data to an example or an empty project wants to start from it.
@@ -77,10 +79,20 @@ function setUpPanels(): void {
     const table = [...files].find(([name, file]) => kindOf(name, file.bytes) === "data")?.[0];
     const { project } = workspace;
     const isOnlyData = [...files.keys()].every((name) => kindOf(name) !== "template");
-    if (table && isOnlyData && (project.files.get(project.template)?.sample ?? !project.template))
-      data.show(table);
-    else if (!isOnlyData && tabs.current === "data") tabs.show("tex");
+    const hasNoTemplate = project.files.get(project.template)?.sample ?? !project.template;
+    if (table && isOnlyData && hasNoTemplate && !project.view) data.show(table);
+    else if (!isOnlyData && tabs.current === "data") tabs.show(tabs.output);
   });
+}
+
+/** Someone who has no project yet is told what the page is for, until they have begun. */
+function welcome(): void {
+  const show = (isShown: boolean): void =>
+    void document.body.classList.toggle("welcoming", isShown);
+  show(true);
+  byId("welcome-close").onclick = () => show(false);
+  workspace.switched.once(() => show(false));
+  intake.added.once(() => show(false));
 }
 
 function setUpSaving(): void {
@@ -117,8 +129,8 @@ function setUpSaving(): void {
  * A link opens as a new project, and then leaves the address, so that a reload does not open it
  * again.
  */
-function openLink(): void {
-  const project = fromFragment(location.hash);
+async function openLink(): Promise<void> {
+  const project = await fromFragment(location.hash);
   if (!project) return;
   history.replaceState(null, "", location.href.replace(/#.*/, ""));
   workspace.open(project);
@@ -140,7 +152,9 @@ async function start(): Promise<void> {
     document.body.inert = false;
   }
 
-  workspace.open((await stored) ?? exampleProject());
+  const [last, hasLink] = [await stored, location.hash.length > 1];
+  workspace.open(last ?? exampleProject());
+  if (!last && !hasLink) welcome();
   attempt(openLink)();
   onhashchange = attempt(openLink);
 }
@@ -149,11 +163,13 @@ setUpTheme();
 setUpSplitter();
 setUpPanels();
 setUpSaving();
-setUpProjects(workspace, library, intake);
+setUpProjects(workspace, library, versions, intake);
+setUpHistory(workspace, versions);
+setUpPasting(workspace, intake);
 setUpExamples(workspace);
 setUpLessons(workspace, library, renderer);
-setUpSharing(workspace);
-setUpHelp();
+setUpSharing(workspace, session, renderer);
+setUpHelp(() => workspace.project.view === "simple");
 const started = start();
 intake.listen(started);
 void started.then(() => session.current()).then(prepareOffline);

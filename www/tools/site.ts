@@ -16,6 +16,7 @@ import { gzipSync } from "node:zlib";
 import type { OutputFile } from "esbuild";
 import type { TexStatus } from "../src/tex/folder";
 import { bundle, page, textsIn } from "./bundle";
+import { manual } from "./manual";
 import { notices } from "./notices";
 import { MERGE_WASM, ROOT, WASM, WWW } from "./paths";
 
@@ -45,13 +46,15 @@ export async function buildSite(out: string): Promise<void> {
   const harfBuzz = readFileSync(join(WWW, "node_modules/harfbuzzjs/dist/harfbuzz.wasm"));
   const harfBuzzName = `harfbuzz-${digest(harfBuzz)}.wasm`;
   const mergeWasm = readFileSync(join(MERGE_WASM, "texdb_merge_bg.wasm"));
+  const help = manual();
   const texWorker = await bundle(
     "src/tex/tex-worker.ts",
     // HarfBuzz's script asks for this module only in Node.
-    { splitting: true, external: ["module", "fs", "path", "url"] },
+    { external: ["module", "fs", "path", "url"] },
     { harfBuzzName },
   );
   const assets = {
+    manual: `assets/manual-${digest(help)}.json`,
     // A template that loads texdb.sty for the sake of another editor still does so once rendered.
     latex: { ...textsIn(join(WWW, "src/tex/latex")), "texdb.sty": sty },
     wasm: `assets/texdb-${digest(wasm)}.wasm`,
@@ -68,7 +71,7 @@ export async function buildSite(out: string): Promise<void> {
   const style = add(await bundle("src/style/style.css", {}), "style");
   const policy = [
     "script-src 'self' 'wasm-unsafe-eval'",
-    "worker-src 'self'",
+    "worker-src 'self' blob:",
     "connect-src 'self'",
     "img-src 'self' data: blob:",
     "font-src 'self' data:",
@@ -76,6 +79,7 @@ export async function buildSite(out: string): Promise<void> {
   const head = `<link rel="icon" href="icon.svg" /><link rel="stylesheet" href="${style}" />`;
   const licences = notices("page");
   files.set(assets.wasm, wasm);
+  files.set(assets.manual, help);
   files.set(assets.mergeWasm, mergeWasm);
   files.set("index.html", page(policy, head, `<script type="module" src="${script}"></script>`));
   files.set("icon.svg", ICON);
@@ -113,6 +117,7 @@ export async function buildSite(out: string): Promise<void> {
  */
 async function singleFile(wasm: Uint8Array, licences: string): Promise<string> {
   const assets = {
+    manual: manual(),
     wasm: gzipSync(wasm, { level: 9 }).toString("base64"),
     renderWorker: textOf(await bundle("src/render/render-worker.ts", { format: "iife" })),
   };

@@ -1,4 +1,5 @@
 // The editor, which shows the workspace's open file.
+import { isolateHistory } from "@codemirror/commands";
 import { type Diagnostic as Mark, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
@@ -108,7 +109,11 @@ export class Editor {
       );
       this.sheet.encoding = "UTF-8";
     }
-    this.sheet.file = { bytes, csv: this.workspace.project.files.get(this.sheet.name)?.csv };
+    this.sheet.file = {
+      ...this.workspace.project.files.get(this.sheet.name),
+      bytes,
+      sample: undefined,
+    };
     this.workspace.setFile(this.sheet.name, this.sheet.file);
   }
 
@@ -138,6 +143,23 @@ export class Editor {
       ];
     });
     this.view.dispatch(setDiagnostics(this.view.state, marks));
+  }
+
+  /** Applies a problem's certain mend, as an edit that can be undone like any other. */
+  mend({ location, replacement }: Problem): void {
+    if (!location || typeof replacement !== "string") return;
+    this.goTo(location.file, location.line, location.column);
+    const range = this.range(location.line, location.column, location.length);
+    const expected = location.sourceLine.slice(location.column - 1).slice(0, location.length);
+    // The text may have been typed in since it was rendered.
+    if (
+      this.sheet?.name === location.file &&
+      this.view.state.sliceDoc(range.from, range.to) === expected
+    )
+      this.view.dispatch({
+        changes: { ...range, insert: replacement },
+        annotations: isolateHistory.of("full"),
+      });
   }
 
   goTo(name: string, line: number, column = 1): void {

@@ -1,21 +1,21 @@
-// The Data tab: the tables, and a SQL console whose result fills the grid.
-import { EditorView, keymap, placeholder } from "@codemirror/view";
+// The Data tab: the tables, how each was read and is used, and its rows or a query's in the grid.
 import type { FileInfo, TableInfo } from "../../package/wasm/texdb.js";
-import { editing } from "../editor/basics";
-import { completeSql } from "../editor/complete";
-import { highlighting } from "../editor/highlight";
-import { plainName, sqlName } from "../editor/vocabulary";
+import { isSamePlace, type Lists } from "../data/lists";
+import type { Matching } from "../data/matching";
+import { RowEditor } from "../data/rows";
+import { plainName } from "../editor/vocabulary";
 import { letterTemplate, tableTemplate } from "../learn/starters";
+import type { Intake } from "../project/intake";
 import { textFiles } from "../project/model";
 import { baseName, freeName, withoutExtension } from "../project/paths";
 import type { Workspace } from "../project/workspace";
-import { plainProblem } from "../render/problem";
 import type { Renderer } from "../render/renderer";
 import type { Session } from "../render/session";
 import { Cancelled } from "../render/supervised";
-import { button, byId, count, el, fill, messageOf } from "../ui/dom";
+import { button, byId, type Child, count, el, fill } from "../ui/dom";
+import { attempt } from "../ui/notices";
 import type { Tabs } from "../ui/tabs";
-
+import { SqlConsole } from "./console";
 import { Grid } from "./grid";
 import { showProblems } from "./problems";
 import { readSettings } from "./read-settings";
@@ -26,89 +26,72 @@ interface Choice {
   table?: TableInfo;
 }
 
-export class DataPanel {
-  private readonly grid = new Grid(byId("grid"));
-  private readonly console: EditorView;
-  private wanted: { file?: string; table?: string } = {};
-  /** What the console was last given by a click on a table. Other text is the user's, and stays. */
-  private automaticSql = "";
-  private isCurrent = false;
-  private runs = 0;
+export interface DataParts {
+  workspace: Workspace;
+  session: Session;
+  renderer: Renderer;
+  tabs: Tabs;
+  intake: Intake;
+  lists: Lists;
+  matching: Matching;
+}
 
-  constructor(
-    private readonly workspace: Workspace,
-    private readonly session: Session,
-    private readonly renderer: Renderer,
-    private readonly tabs: Tabs,
-  ) {
-    const run = (): boolean => {
-      void this.run();
-      return true;
-    };
-    const extensions = [
-      keymap.of([{ key: "Mod-Enter", run }]),
-      editing("SQL console", (context) =>
-        completeSql(context, context.state.doc.toString(), session),
-      ),
-      highlighting("sql"),
-      placeholder("select …"),
-    ];
-    this.console = new EditorView({ parent: byId("console"), extensions });
-    byId("console-run").onclick = run;
-    session.described.listen(() => this.invalidate());
+export class DataPanel {
+  private readonly console: SqlConsole;
+  private readonly rows: RowEditor;
+  private wanted: { file?: string; table?: string } = {};
+  /** The grid has the console's result, and not the chosen table. */
+  private showsQuery = false;
+  private isCurrent = false;
+
+  constructor(private readonly parts: DataParts) {
+    const { workspace, session, renderer, tabs, lists } = parts;
+    const grid = new Grid(byId("grid"));
+    this.console = new SqlConsole(workspace, session, renderer, grid);
+    this.rows = new RowEditor(workspace, renderer, grid);
+
+    this.console.asked.listen(() => {
+      this.showsQuery = true;
+      this.rows.hide();
+      void this.console.run();
+    });
+    workspace.switched.listen(() => {
+      [this.wanted, this.showsQuery, this.isCurrent] = [
+        {},
+        workspace.project.console !== undefined,
+        false,
+      ];
+      this.rows.hide();
+    });
+    session.described.listen(() => (this.isCurrent = false));
+    lists.changed.listen(() => this.update());
     tabs.changed.listen(() => this.update());
   }
 
   show(file: string, table?: string): void {
-    this.wanted = { file, table };
-    this.automaticSql = this.console.state.doc.toString();
-    this.isCurrent = false;
-    this.tabs.show("data");
-  }
-
-  private invalidate(): void {
-    this.isCurrent = false;
-    this.update();
-  }
-
-  private choices(): Choice[] {
-    return this.session.dataFiles.flatMap((file): Choice[] =>
-      file.tables.length > 0 ? file.tables.map((table) => ({ file, table })) : [{ file }],
-    );
-  }
-
-  /** Whether several tables or files could be meant by `name`. */
-  private isAmbiguous(name: string): boolean {
-    const names = this.session.dataFiles.flatMap((file) => [
-      withoutExtension(baseName(file.name)),
-      ...file.tables.map((table) => table.name),
-    ]);
-    return names.filter((other) => plainName(other) === plainName(name)).length > 1;
-  }
-
-  /** The table as SQL must name it: with its file, if another file has one of that name. */
-  private reference({ file, table }: Required<Choice>): string {
-    const namesakes = this.choices().filter(
-      (other) => other.table?.name.toLowerCase() === table.name.toLowerCase(),
-    );
-    return (
-      (namesakes.length > 1
-        ? `${sqlName(plainName(withoutExtension(baseName(file.name))))}.`
-        : "") + sqlName(table.name)
-    );
+    [this.wanted, this.showsQuery, this.isCurrent] = [{ file, table }, false, false];
+    this.console.suggest("");
+    this.parts.tabs.show("data");
   }
 
   private update(): void {
-    if (this.isCurrent || this.tabs.current !== "data") return;
-    this.isCurrent = true;
-    const choices = this.choices();
+    const { workspace, session, tabs } = this.parts;
+    if (tabs.current !== "data") return;
+    const files = session.dataFiles.filter(({ name }) => workspace.project.files.has(name));
+    const choices = files.flatMap((file): Choice[] =>
+      file.tables.length > 0 ? file.tables.map((table) => ({ file, table })) : [{ file }],
+    );
     const inFile = choices.filter(({ file }) => file.name === this.wanted.file);
     // Another file's table must not stand in for one that is still being read.
     const { file = "" } = this.wanted;
-    const isAwaited = inFile.length === 0 && this.workspace.project.files.has(file);
+    const isAwaited = inFile.length === 0 && workspace.project.files.has(file);
+    const inUse = choices.find((choice) => !this.parts.lists.idle.has(choice.file.name));
     const chosen = isAwaited
       ? undefined
-      : (inFile.find(({ table }) => table?.name === this.wanted.table) ?? inFile[0] ?? choices[0]);
+      : (inFile.find(({ table }) => table?.name === this.wanted.table) ??
+        inFile[0] ??
+        inUse ??
+        choices[0]);
     const nothing = isAwaited
       ? `Reading ${file}…`
       : "No data yet. Add a spreadsheet, or a CSV, JSON or SQLite file.";
@@ -123,15 +106,28 @@ export class DataPanel {
       ...(chosen ? this.details(chosen) : [el("p", { className: "empty" }, nothing)]),
     );
     if (focused) document.getElementById(focused)?.focus();
-    if (this.console.state.doc.toString() === this.automaticSql) {
-      this.automaticSql = chosen?.table?.columns.length
-        ? `select * from ${this.reference({ ...chosen, table: chosen.table })}`
-        : "";
-      this.console.dispatch({
-        changes: { from: 0, to: this.console.state.doc.length, insert: this.automaticSql },
-      });
+
+    if (!this.isCurrent) attempt(() => this.fillGrid(chosen))();
+    this.isCurrent = true;
+  }
+
+  private async fillGrid({ file, table }: Partial<Choice> = {}): Promise<void> {
+    if (this.showsQuery && this.parts.workspace.project.view !== "simple")
+      return this.console.run();
+    const isShowable = file && table && table.columns.length > 0;
+    if (!this.console.isOwn)
+      this.console.suggest(isShowable ? `select * from ${table.references[0] ?? ""}` : "");
+    this.console.forget();
+
+    try {
+      if (isShowable && (await this.rows.show({ file: file.name, table }))) return;
+    } catch (error) {
+      // An edit has stopped the worker, and the next render's end brings the rows.
+      if (error instanceof Cancelled) return void (this.isCurrent = false);
+      throw error;
     }
-    void this.run(chosen?.table);
+    this.rows.hide();
+    await this.console.run(table);
   }
 
   private chip({ file, table }: Choice, index: number, isChosen: boolean): HTMLElement {
@@ -146,104 +142,105 @@ export class DataPanel {
           : "no tables";
     const properties = {
       id: `table-${index}`,
-      className: "chip",
+      className: `chip ${this.parts.lists.idle.has(file.name) ? "idle" : ""}`,
       ariaPressed: String(isChosen),
       onclick: () => this.show(file.name, table?.name),
     };
     return el("button", properties, table?.name ?? file.name, " ", el("small", {}, size));
   }
 
-  private details({ file, table }: Choice): (HTMLElement | false)[] {
+  private details({ file, table }: Choice): Child[] {
     const problems = el("ul", { className: "problems" });
-    // The selects below say what was detected.
+    // The selects say what was detected, and the grid what is changed.
+    const isNews = ({ kind, severity }: TableInfo["diagnostics"][number]): boolean =>
+      kind !== "detected" && (kind !== "changes" || severity !== "note");
     showProblems(problems, [
       ...(file.error ? [file.error] : []),
-      ...(table?.diagnostics ?? []).filter(({ kind }) => kind !== "detected"),
+      ...(table?.diagnostics ?? []).filter(isNews),
     ]);
-    // Nobody calls their list Sheet1.
-    const stem = withoutExtension(baseName(file.name));
-    const isNamedByFile = file.kind === "workbook" && file.tables.length === 1;
-    const starter = (
-      label: string,
-      suffix: string,
-      write: typeof tableTemplate,
-    ): HTMLElement | false =>
-      table !== undefined &&
-      table.columns.length > 0 &&
-      button(
-        label,
-        () =>
-          this.start(
-            `${plainName(isNamedByFile ? stem : table.name)}-${suffix}.tex`,
-            isNamedByFile && !this.isAmbiguous(stem)
-              ? write({ ...table, name: stem }, sqlName(stem))
-              : write(table, this.reference({ file, table })),
-          ),
-        { className: "small" },
-      );
-    const origin = el(
-      "span",
-      { className: "muted spring" },
-      table ? `${count(table.columns.length, "column")}, from ${file.name}` : file.name,
-    );
+
+    const origin = table
+      ? `${count(table.columns.length, "column")}, from ${file.name}`
+      : file.name;
+    const hasColumns = table !== undefined && table.columns.length > 0;
     return [
       el(
         "div",
         { className: "actions" },
-        origin,
-        starter("Start a table", "table", tableTemplate),
-        starter("Start a letter per row", "letters", letterTemplate),
+        el("span", { className: "muted spring" }, origin),
+        ...(hasColumns ? this.starters(file, table) : []),
       ),
-      readSettings(file, table, this.workspace),
+      hasColumns && this.use(file.name, table),
+      readSettings(file, table, this.parts.workspace),
       problems,
     ];
   }
 
-  private start(name: string, template: string): void {
-    this.workspace.add(textFiles({ [freeName(name, this.workspace.project.files)]: template }));
-    this.tabs.show("tex");
+  /** Whether the template gets this table's rows, and the buttons to change that. */
+  private use(file: string, table: TableInfo): Child {
+    const { workspace, lists, matching } = this.parts;
+    const line = (text: string, ...actions: [string, () => void][]): HTMLElement =>
+      el(
+        "div",
+        { className: "actions use" },
+        el("span", { className: "spring" }, text),
+        ...actions.map(([label, act]) => button(label, act, { className: "small" })),
+      );
+
+    const target = workspace.project.files
+      .get(file)
+      ?.changes?.find((own) => own.table === table.name)?.standsFor;
+    if (target) {
+      const shape = lists.shapes.find((known) => isSamePlace(known, target));
+      const stop = (): void =>
+        workspace.changeTable(`no longer using ${file}`, file, table.name, (own) => ({
+          ...own,
+          standsFor: undefined,
+        }));
+      const rematch = attempt(() => shape && matching.ask(lists.offer({ file, table }, shape)));
+      const text =
+        target.file === file
+          ? "Its columns are matched to the template's."
+          : `Used instead of ${lists.label(target)}.`;
+      return line(
+        text,
+        ...(shape?.columns.length ? [["Match columns", rematch] as [string, () => void]] : []),
+        ["Stop that", stop],
+      );
+    }
+
+    const standIn = lists.standIn({ file, table: table.name });
+    if (standIn) return line(`Not used: ${standIn.file} takes its place.`);
+    const [best] = table.isView ? [] : lists.offers([{ file, table }]);
+    if (lists.idle.has(file))
+      return line("The template does not use this file.", ...(best ? [matching.action(best)] : []));
+    // Another sheet of a workbook that is in use, such as the next class.
+    return (
+      best?.open.length === 0 &&
+      best.shape.columns.length > 0 &&
+      line("The template does not use this table.", matching.action(best))
+    );
   }
 
-  /** `table` supplies the types of its columns, if the console shows just that table. */
-  private async run(table?: TableInfo): Promise<void> {
-    const [sql, run] = [this.console.state.doc.toString(), ++this.runs];
-    try {
-      const started = performance.now();
-      const answer = await this.renderer.call((api) => api.query(sql));
-      if (run !== this.runs) return;
-      const isAutomatic = sql === this.automaticSql;
-      const goTo = ({ line, column }: { line: number; column: number }): void => {
-        this.console.dispatch({
-          selection: { anchor: this.console.state.doc.line(line).from + column - 1 },
-        });
-        this.console.focus();
+  private starters(file: FileInfo, table: TableInfo): HTMLElement[] {
+    const { workspace, intake } = this.parts;
+    // Nobody calls their list Sheet1.
+    const isNamedByFile = file.kind === "workbook" && file.tables.length === 1;
+    const name = isNamedByFile ? withoutExtension(baseName(file.name)) : table.name;
+    const reference = table.references.at(isNamedByFile ? -1 : 0) ?? "";
+    const starter = (label: string, suffix: string, write: typeof tableTemplate): HTMLElement => {
+      const start = (): void => {
+        const path = freeName(
+          `${plainName(name.normalize())}-${suffix}.tex`,
+          workspace.project.files,
+        );
+        intake.add(textFiles({ [path]: write({ ...table, name }, reference) }));
       };
-      showProblems(
-        byId("console-problems"),
-        answer.diagnostics.filter(({ severity }) => !isAutomatic || severity === "error"),
-        sql === "" ? undefined : (location) => location.file === "SQL" && goTo(location),
-      );
-      const summary = `${count(answer.rowCount, "row")} in ${Math.round(performance.now() - started)} ms`;
-      byId("grid-note").textContent =
-        answer.columns.length > 0
-          ? summary
-          : "Ctrl+Enter runs the SQL. What it writes lasts for that run only.";
-      const columns = answer.columns.map((name, at) => ({
-        name,
-        type: isAutomatic ? table?.columns[at]?.type : undefined,
-      }));
-      await this.grid.show({
-        columns,
-        rowCount: answer.rowCount,
-        fetch: (start, rows) => this.renderer.call((api) => api.rows(sql, start, rows)),
-      });
-    } catch (error) {
-      showProblems(byId("console-problems"), [
-        error instanceof Cancelled
-          ? plainProblem("note", "The query was cancelled.")
-          : plainProblem("error", messageOf(error)),
-      ]);
-      await this.grid.show();
-    }
+      return button(label, start, { className: "small for-authors" });
+    };
+    return [
+      starter("Start a table", "table", tableTemplate),
+      starter("Start a letter per row", "letters", letterTemplate),
+    ];
   }
 }

@@ -1,12 +1,14 @@
 // The list of the project's files.
+import type { Lists } from "../data/lists";
 import { isEditable } from "../editor/editor";
-import { MANIFEST } from "../project/archive";
-import type { ProjectFile } from "../project/model";
+import { MANIFEST } from "../project/manifest";
+import { knownName, type ProjectFile } from "../project/model";
 import { containedPath, freeName, kindOf } from "../project/paths";
 import type { Workspace } from "../project/workspace";
-import { askText, askToConfirm, showDialog } from "../ui/dialog";
+import { askText, showDialog } from "../ui/dialog";
 import { button, byId, el, fill } from "../ui/dom";
 import { download } from "../ui/download";
+import { toastWithUndo } from "../ui/notices";
 
 const LABELS = {
   template: "tex",
@@ -17,7 +19,7 @@ const LABELS = {
   other: "file",
 };
 
-function size(bytes: number): string {
+export function size(bytes: number): string {
   return bytes < 1e3
     ? `${bytes} bytes`
     : bytes < 1e6
@@ -25,10 +27,14 @@ function size(bytes: number): string {
       : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
-export function setUpFiles(workspace: Workspace, showData: (file: string) => void): void {
+export function setUpFiles(
+  workspace: Workspace,
+  lists: Lists,
+  showData: (file: string) => void,
+): void {
   const askName = (title: string, name: string, use: (path: string) => void): void =>
     askText(title, "Name, with a folder if it needs one (img/logo.png)", name, (typed) => {
-      const path = containedPath(typed);
+      const path = knownName(containedPath(typed), workspace.project.files);
       if (!path || path === MANIFEST) return "That cannot be a file's name.";
       if (workspace.project.files.has(path)) return `There is a file ${path} already.`;
       use(path);
@@ -41,13 +47,10 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
     showDialog(name, (close) => {
       const action = (label: string, act: () => void, className = ""): HTMLElement =>
         button(label, () => (close(), act()), { className });
-      const remove = (): void =>
-        askToConfirm(
-          "Remove a file",
-          `Remove ${name} from this project? That cannot be undone.`,
-          "Remove",
-          () => workspace.remove(name),
-        );
+      const remove = (): void => {
+        workspace.remove(name);
+        toastWithUndo(`Removed ${name}.`, workspace);
+      };
       return [
         el("p", { className: "muted" }, size(file.bytes.length)),
         el(
@@ -87,6 +90,7 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
         label,
         el("span", {}, name),
       ),
+      lists.idle.has(name) && el("span", { className: "idle" }, lists.idle.get(name)),
       button("⋯", () => showActions(name), {
         className: "quiet small more",
         ariaLabel: `Actions for ${name}`,
@@ -95,7 +99,7 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
   };
 
   let shown = "";
-  workspace.changed.listen(() => {
+  const update = (): void => {
     const order = Object.keys(LABELS);
     const files = [...workspace.project.files].sort(
       ([a], [b]) => order.indexOf(kindOf(a)) - order.indexOf(kindOf(b)) || a.localeCompare(b),
@@ -103,7 +107,7 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
     const key = JSON.stringify([
       workspace.project.id,
       workspace.openFile,
-      files.map(([name]) => name),
+      files.map(([name]) => [name, lists.idle.get(name)]),
     ]);
     if (key === shown) return;
     shown = key;
@@ -111,7 +115,9 @@ export function setUpFiles(workspace: Workspace, showData: (file: string) => voi
     const hadFocus = list.contains(document.activeElement);
     fill(list, ...files.map(row));
     if (hadFocus) list.querySelector<HTMLElement>("[aria-current=true]")?.focus();
-  });
+  };
+  workspace.changed.listen(update);
+  lists.changed.listen(update);
 
   byId("new-file").onclick = () =>
     askName("New file", freeName("template.tex", workspace.project.files), (path) => {

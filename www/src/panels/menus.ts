@@ -1,25 +1,24 @@
-// The dialogs behind the top bar: projects, examples, sharing and help.
-import { commandForms } from "../editor/vocabulary";
+// The dialogs that list the projects and the examples.
 import { EXAMPLES, exampleProject } from "../learn/examples";
-import { exportProject } from "../project/archive";
 import type { Intake } from "../project/intake";
 import type { Library, Listed } from "../project/library";
-import { newProject, type Project, textFiles } from "../project/model";
-import { toFragment } from "../project/share";
+import { newProject, textFiles } from "../project/model";
+import type { Versions } from "../project/versions";
 import type { Workspace } from "../project/workspace";
 import { askText, askToConfirm, showDialog } from "../ui/dialog";
-import { button, byId, type Child, el, messageOf, prose } from "../ui/dom";
-import { download } from "../ui/download";
-import { attempt, toast } from "../ui/notices";
+import { button, byId, type Child, el, when } from "../ui/dom";
+import { attempt } from "../ui/notices";
+import { downloadProject } from "./sharing";
 
 const EMPTY_TEMPLATE =
   "\\documentclass{article}\n\\usepackage[T1]{fontenc}\n\\usepackage{lmodern}\n\n\\begin{document}\nAdd your data, then pick a table under Data.\n\\end{document}\n";
 
-export function downloadProject(project: Project): void {
-  download(`${project.name.replace(/[\\/]/g, "-")}.zip`, exportProject(project));
-}
-
-export function setUpProjects(workspace: Workspace, library: Library, intake: Intake): void {
+export function setUpProjects(
+  workspace: Workspace,
+  library: Library,
+  versions: Versions,
+  intake: Intake,
+): void {
   workspace.changed.listen(() => {
     byId("project-name").textContent = workspace.project.name;
     document.title = `${workspace.project.name} – texdb`;
@@ -30,6 +29,7 @@ export function setUpProjects(workspace: Workspace, library: Library, intake: In
     const act = async (): Promise<void> => {
       await library.delete(id);
       if (id === workspace.project.id) await open((await library.list())[0]?.id);
+      await versions.delete(id);
     };
     askToConfirm(
       "Delete a project",
@@ -46,7 +46,7 @@ export function setUpProjects(workspace: Workspace, library: Library, intake: In
       (name) => void workspace.update({ name }),
     );
 
-  const content = (projects: Listed[], close: () => void): Child[] => {
+  const content = (projects: Listed[], isPersistent: boolean, close: () => void): Child[] => {
     const closing = (act: () => unknown): (() => void) => attempt(() => (close(), act()));
     const picker = el("input", {
       type: "file",
@@ -58,12 +58,7 @@ export function setUpProjects(workspace: Workspace, library: Library, intake: In
       intake.take([...(picker.files ?? [])].map((file) => [file.name, file])),
     );
     const item = (project: Listed): HTMLElement => {
-      const saved = project.updated
-        ? new Date(project.updated).toLocaleString(undefined, {
-            dateStyle: "medium",
-            timeStyle: "short",
-          })
-        : "not saved";
+      const saved = project.updated ? when(project.updated) : "not saved";
       const properties = {
         className: "choice line",
         ariaCurrent: String(project.id === workspace.project.id),
@@ -108,13 +103,16 @@ export function setUpProjects(workspace: Workspace, library: Library, intake: In
       el(
         "p",
         { className: "muted" },
-        "A project is saved in this browser as soon as you change it. Export what you want to keep for good.",
+        "A project is saved in this browser as soon as you change it. ",
+        isPersistent
+          ? "The browser has agreed to keep it until you clear this site's data."
+          : "The browser may clear it when space runs short or after long disuse, so export what you want to keep.",
       ),
     ];
   };
   byId("projects-button").onclick = attempt(async () => {
-    const projects = await library.list();
-    showDialog("Projects", (close) => content(projects, close));
+    const [projects, isPersistent] = await Promise.all([library.list(), library.isPersistent()]);
+    showDialog("Projects", (close) => content(projects, isPersistent, close));
   });
 }
 
@@ -140,111 +138,4 @@ export function setUpExamples(workspace: Workspace): void {
         el("ul", { className: "choices" }, ...items),
       ];
     });
-}
-
-export function setUpSharing(workspace: Workspace): void {
-  const linkPart = (): Child[] => {
-    let fragment: string;
-    try {
-      fragment = toFragment(workspace.project);
-    } catch (error) {
-      return [el("p", {}, messageOf(error))];
-    }
-    const link = el("input", {
-      readOnly: true,
-      value: location.href.replace(/#.*/, "") + fragment,
-      onfocus: () => link.select(),
-    });
-    const copy = attempt(async () => {
-      link.select();
-      await navigator.clipboard.writeText(link.value);
-      toast("The link is copied.");
-    });
-    return [
-      el(
-        "p",
-        {},
-        "The link itself holds the whole project, with its data, so anyone who has it can read that. Passwords in connection commands are left out.",
-      ),
-      el(
-        "div",
-        { className: "actions link-row" },
-        el("label", { className: "stack spring" }, "Link", link),
-        button("Copy", copy, { className: "primary" }),
-      ),
-    ];
-  };
-  byId("share-button").onclick = attempt(() => {
-    const link = linkPart();
-    const asZip = button(
-      "Export zip",
-      attempt(() => downloadProject(workspace.project)),
-    );
-    showDialog("Share", () => [
-      ...link,
-      el(
-        "div",
-        { className: "actions" },
-        asZip,
-        el("span", { className: "muted" }, "A zip holds a project of any size, unchanged."),
-      ),
-    ]);
-  });
-}
-
-export function setUpHelp(): void {
-  const link = (href: string, text: string, isDownload = false): HTMLElement =>
-    el("a", isDownload ? { href, download: href } : { href, target: "_blank" }, text);
-  const downloads = (): HTMLElement =>
-    el(
-      "ul",
-      {},
-      el(
-        "li",
-        {},
-        link("texdb.html", "texdb.html", true),
-        " is this page without PDF, in one file that works from a disk or a mail.",
-      ),
-      el(
-        "li",
-        {},
-        link("texdb.sty", "texdb.sty", true),
-        " lets another LaTeX editor compile a template that is not rendered.",
-      ),
-      el(
-        "li",
-        {},
-        "Licences: ",
-        link("NOTICES.txt", "the page"),
-        ", ",
-        link("tex/NOTICES.txt", "the TeX programs and their files"),
-        ".",
-      ),
-    );
-  const content = (): Child[] => [
-    el(
-      "p",
-      {},
-      ...prose(
-        "A template is LaTeX with these commands. Each sheet, CSV file and JSON file is a table under its name, and the SQL is SQLite's. `##1` to `##9` are the parameters.",
-      ),
-    ),
-    el(
-      "dl",
-      { className: "reference", tabIndex: 0 },
-      ...commandForms().flatMap(([usage, effect]) => [
-        el("dt", {}, el("code", {}, usage)),
-        el("dd", {}, effect),
-      ]),
-    ),
-    el(
-      "p",
-      {},
-      ...prose(
-        "Keys: `Ctrl+Space` completes, `Ctrl+F` searches, `F8` goes to the next problem, and `Enter` in the output goes to the template's line.",
-      ),
-    ),
-    !SINGLE_FILE && downloads(),
-  ];
-  byId("help-button").onclick = () => showDialog("Help", content, "wide");
 }

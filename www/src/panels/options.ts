@@ -1,7 +1,6 @@
 // The parameters ##1 to ##9, the way of escaping, and the TeX engine.
 import type { Escape } from "../../package/wasm/texdb.js";
-import { givenParameters } from "../project/model";
-import { decode } from "../project/text";
+import { givenParameters, usedParameters } from "../project/model";
 import type { Workspace } from "../project/workspace";
 import { ENGINES } from "../tex/programs";
 import { byId, el } from "../ui/dom";
@@ -34,12 +33,13 @@ export function setUpOptions(workspace: Workspace): void {
   workspace.switched.listen(() => (shown = 1));
   workspace.changed.listen(() => {
     const { project } = workspace;
-    const template = decode(project.template, project.files.get(project.template)).text;
-    const used =
-      [1, 2, 3, 4, 5, 6, 7, 8, 9].findLast((number) => template.includes(`##${number}`)) ?? 0;
+    const used = usedParameters(project).at(-1) ?? 0;
     show(Math.max(used, givenParameters(project).length));
-    for (const [index, { input }] of fields.entries())
+    for (const [index, { input, label }] of fields.entries()) {
       if (input !== document.activeElement) input.value = project.parameters[index] ?? "";
+      const name = project.form?.fields[index];
+      label.textContent = `Parameter ##${index + 1}${name ? `: ${name}` : ""}`;
+    }
     escape.value = project.escape;
     engine.value = project.engine ?? "";
     if (used > 0 && options.dataset.opened !== project.id)

@@ -3,7 +3,7 @@ import { defaultKeymap } from "@codemirror/commands";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
-import type { OutputFile, Report } from "../../package/report.js";
+import type { OutputFile } from "../../package/report.js";
 import { labelled } from "../editor/basics";
 import type { Editor } from "../editor/editor";
 import { highlighting } from "../editor/highlight";
@@ -16,13 +16,11 @@ import { byId, count } from "../ui/dom";
 import { download } from "../ui/download";
 import { attempt, toast } from "../ui/notices";
 import type { Tabs } from "../ui/tabs";
+import { acceptsWarnings, type Findings } from "./findings";
 
 /** More would make each keystroke slow. Downloads are always whole. */
 const MOST_SHOWN_BYTES = 1e6;
 const HINT = "Click a line to see where in the template it comes from.";
-
-/** The output of the project as it is now. A stale one is never downloaded. */
-export type CurrentReport = () => Promise<Report>;
 
 export class OutputPanel {
   private readonly view: EditorView;
@@ -35,7 +33,7 @@ export class OutputPanel {
     private readonly session: Session,
     private readonly editor: Editor,
     private readonly tabs: Tabs,
-    current: CurrentReport,
+    findings: Findings,
   ) {
     const extensions = [
       labelled("Output"),
@@ -58,14 +56,15 @@ export class OutputPanel {
     tabs.changed.listen(() => this.update());
     this.choice.onchange = () => session.select(session.report?.files[this.choice.selectedIndex]);
     byId("download-tex").onclick = attempt(async () => {
-      await current();
+      await findings.report();
       const file = session.selected;
-      if (!file) return;
+      if (!file || !(await acceptsWarnings(findings.problems))) return;
       download(file.name, withEngineComment(file, workspace.project));
       this.advise([file]);
     });
     byId("download-tex-zip").onclick = attempt(async () => {
-      const { files } = await current();
+      const { files } = await findings.report();
+      if (!(await acceptsWarnings(findings.problems))) return;
       download(
         `${withoutExtension(baseName(workspace.project.template))}.zip`,
         zip(files.map((file) => [file.name, withEngineComment(file, workspace.project)])),
@@ -98,13 +97,16 @@ export class OutputPanel {
     ];
     byId("stale").hidden = !isStale || !showsOutput;
     for (const id of ["panel-tex", "panel-pdf"]) byId(id).classList.toggle("is-stale", isStale);
-    byId("outputs").hidden = files.length < 2 || !showsOutput;
+    byId("outputs").hidden =
+      files.length < 2 || !(showsOutput || this.workspace.project.view === "simple");
     byId("output-count").textContent = count(files.length, "file");
-    const listed = files.map((file) => file.name).join("\n");
+    const isSimple = this.workspace.project.view === "simple";
+    const listed = [isSimple, ...files.map((file) => file.name)].join("\n");
     if (listed !== this.listed) {
       this.listed = listed;
       this.choice.length = 0;
-      for (const file of files) this.choice.add(new Option(file.name));
+      for (const file of files)
+        this.choice.add(new Option(isSimple ? withoutExtension(file.name) : file.name));
     }
     this.choice.selectedIndex = selected ? files.indexOf(selected) : -1;
     if (selected !== this.shown) this.show(selected);

@@ -4,16 +4,15 @@ import { type Collector, MergeCollector, ZipCollector } from "../merge/collector
 import { baseName, withoutExtension } from "../project/paths";
 import { utf8 } from "../project/text";
 import type { Workspace } from "../project/workspace";
-import type { Problem } from "../render/problem";
+import { isWarning, type Problem } from "../render/problem";
 import { Cancelled } from "../render/supervised";
 import { Batch } from "../tex/batch";
 import { texStatus } from "../tex/status";
-import { showDialog } from "../ui/dialog";
-import { button, byId, count, el } from "../ui/dom";
+import { byId, count } from "../ui/dom";
 import { download } from "../ui/download";
-import { attempt, toast } from "../ui/notices";
+import { attempt } from "../ui/notices";
 import type { Tabs } from "../ui/tabs";
-import type { CurrentReport } from "./output";
+import { acceptsWarnings, askToDownload, type Findings } from "./findings";
 import type { PdfPanel } from "./pdf";
 
 const LISTED_PROBLEMS = 30;
@@ -67,57 +66,47 @@ async function collect(batch: Batch, collector: Collector, keepsLogs: boolean): 
   return tally;
 }
 
-function summary({ total, failures, problems }: Tally): string {
-  const warnings = problems.filter(({ severity }) => severity === "warning").length;
-  return `${failures.length} of ${count(total, "file")} failed, with ${count(warnings, "warning")}.`;
-}
-
-/** One PDF does not show what it lacks, so that is said first. */
-function askToGoWithout({ total, failures }: Tally, save?: () => void): void {
-  const left = count(total - failures.length, "file");
-  showDialog(`${count(failures.length, "file")} failed`, (close) => [
-    el(
-      "ul",
-      { className: "failures", tabIndex: 0 },
-      ...failures.map((one) => el("li", {}, describe(one))),
-    ),
-    el(
-      "div",
-      { className: "actions" },
-      button("Go back", close, { autofocus: true }),
-      save && button(`Download the other ${left}`, () => (close(), save())),
-    ),
-  ]);
+/** Failures and TeX's warnings are known only now, and are said before the download. */
+function accepts({ total, failures, problems }: Tally, isZip: boolean): Promise<boolean> {
+  if (failures.length === 0) return acceptsWarnings(problems);
+  const others =
+    total > failures.length
+      ? `Download the other ${count(total - failures.length, "file")}`
+      : undefined;
+  const title = `${failures.length} of ${count(total, "file")} failed`;
+  return askToDownload(
+    title,
+    [...failures, ...problems.filter(isWarning)],
+    isZip ? "Download anyway" : others,
+  );
 }
 
 export function setUpBatch(
   workspace: Workspace,
   panel: PdfPanel,
   tabs: Tabs,
-  current: CurrentReport,
+  findings: Findings,
 ): void {
   const asZip = byId<HTMLButtonElement>("download-pdf-zip");
   const asOne = byId<HTMLButtonElement>("download-pdf-merged");
 
-  const deliverZip = async (collector: Collector, tally: Tally, stem: string): Promise<void> => {
-    if (tally.problems.length > 0) {
+  const deliver = async (
+    collector: Collector,
+    tally: Tally,
+    isZip: boolean,
+    stem: string,
+  ): Promise<void> => {
+    if (!(await accepts(tally, isZip))) return;
+    if (!isZip) return download(`${stem}-all.pdf`, await collector.finish(), "application/pdf");
+    if (tally.problems.length > 0)
       await collector.add("problems.txt", utf8(`${tally.problems.map(describe).join("\n")}\n`));
-      toast(`${summary(tally)} They are listed in problems.txt in the zip.`, "failure");
-    }
     download(`${stem}-pdf.zip`, await collector.finish());
-  };
-
-  const deliverOne = async (collector: Collector, tally: Tally, stem: string): Promise<void> => {
-    const pdf = tally.failures.length < tally.total ? await collector.finish() : undefined;
-    const save = pdf && (() => download(`${stem}-all.pdf`, pdf, "application/pdf"));
-    if (tally.failures.length > 0) return askToGoWithout(tally, save);
-    if (tally.problems.length > 0) toast(`${summary(tally)} They are listed under PDF.`, "failure");
-    save?.();
   };
 
   const run = async (isZip: boolean): Promise<void> => {
     if ((await texStatus()).state !== "ready") return tabs.show("pdf");
-    const report = await current();
+    const report = await findings.report();
+    if (!(await acceptsWarnings(findings.problems))) return;
     const project = { ...workspace.project, files: new Map(workspace.project.files) };
     // It has workers of its own, so that the preview can go on following edits.
     const batch = new Batch(
@@ -138,7 +127,7 @@ export function setUpBatch(
       const sorted = tally.problems.toSorted((a, b) => a.severity.localeCompare(b.severity));
       if (sorted.length > 0) panel.report(sorted.slice(0, LISTED_PROBLEMS));
       const stem = withoutExtension(baseName(project.template));
-      await (isZip ? deliverZip : deliverOne)(collector, tally, stem);
+      await deliver(collector, tally, isZip, stem);
     } catch (error) {
       if (!(error instanceof Cancelled)) throw error;
     } finally {

@@ -1,21 +1,18 @@
 // Draws a PDF with pdf.js. Only pages near the view have a canvas. This module is loaded on first
 // need.
-import assets from "build:assets";
+
 import {
   getDocument,
-  GlobalWorkerOptions,
   type PDFDocumentProxy,
   PDFWorker,
   TextLayer,
 } from "pdfjs-dist/legacy/build/pdf.mjs";
 import { el, fill } from "../ui/dom";
 
-GlobalWorkerOptions.workerSrc = assets.pdfWorker;
-
 const WIDEST_CANVAS = 4000;
 
 export class PdfPages {
-  private readonly worker = new PDFWorker();
+  private readonly worker: PDFWorker;
   private document?: PDFDocumentProxy;
   private sheets: HTMLElement[] = [];
   private readonly inView = new Set<Element>();
@@ -24,7 +21,11 @@ export class PdfPages {
   private readonly watcher: IntersectionObserver;
   private zoom = 1;
 
-  constructor(private readonly container: HTMLElement) {
+  constructor(
+    private readonly container: HTMLElement,
+    port: Worker,
+  ) {
+    this.worker = PDFWorker.create({ port });
     const onChange = (entries: IntersectionObserverEntry[]): void => {
       for (const { target, isIntersecting } of entries) {
         this.inView[isIntersecting ? "add" : "delete"](target);

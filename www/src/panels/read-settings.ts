@@ -86,6 +86,8 @@ function choice(choices: Record<string, string>, found: string[], chosen = ""): 
   return select;
 }
 
+let isUnfolded = false;
+
 export function readSettings(
   info: FileInfo,
   table: TableInfo | undefined,
@@ -95,7 +97,9 @@ export function readSettings(
     parse(workspace.project.files.get(info.name)?.csv ?? "");
   const store = (csv: string): void => {
     const file = workspace.project.files.get(info.name);
-    if (file) workspace.setFile(info.name, { bytes: file.bytes, csv: csv || undefined });
+    const changed = file && { ...file, csv: csv || undefined, sample: undefined };
+    if (changed)
+      workspace.change(`a setting of ${info.name}`, (files) => files.set(info.name, changed));
   };
   const isOneSheetOfSeveral = info.kind === "workbook" && info.tables.length > 1;
   const prefix = isOneSheetOfSeveral && table ? `${plainName(table.name)}.` : "";
@@ -133,5 +137,15 @@ export function readSettings(
   const reset =
     stored().size > 0 &&
     button("Reset this file's settings", () => store(""), { className: "small" });
-  return fields.length > 0 && el("div", { className: "read-settings" }, ...fields, reset);
+  const all = el("div", { className: "read-settings" }, ...fields, reset);
+  if (fields.length === 0 || workspace.project.view !== "simple") return fields.length > 0 && all;
+  // Whoever only fills a template in needs the room for the rows.
+  const ontoggle = (): unknown => (isUnfolded = folded.open);
+  const folded: HTMLDetailsElement = el(
+    "details",
+    { open: isUnfolded, ontoggle },
+    el("summary", {}, "How the file is read"),
+    all,
+  );
+  return folded;
 }

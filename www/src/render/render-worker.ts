@@ -9,9 +9,10 @@ import init, {
   type RenderOptions,
 } from "../../package/wasm/texdb.js";
 import type { ProjectFile } from "../project/model";
+import { type RowsView, Sheets, withoutRow } from "./sheets";
 
-/** A file, or nothing to remove it. */
-export type Change = [name: string, file: ProjectFile | undefined];
+/** A file; without bytes, only its changes are new; or nothing to remove it. */
+export type Change = [name: string, file: Partial<ProjectFile> | undefined];
 
 const PROGRESS_EVERY_MS = 100;
 
@@ -19,10 +20,23 @@ let engine: Engine;
 /** The grid fetches the rows of one query a screenful at a time. */
 let lastQuery: { sql: string; result: QueryResult } | undefined;
 
+const sheets = new Sheets(() => engine);
+/** Why a file is not among the engine's. An imported project can have settings that are wrong. */
+const refusals = new Map<string, string>();
+
 function apply(target: Engine, changes: Change[]): void {
   for (const [name, file] of changes) {
-    if (file) target.addFile(name, file.bytes, file.csv);
-    else target.removeFile(name);
+    try {
+      if (!file) target.removeFile(name);
+      if (file?.bytes) target.addFile(name, file.bytes, file.csv);
+      if (file?.changes) target.changeData(name, JSON.stringify(file.changes));
+      refusals.delete(name);
+    } catch (error) {
+      if (error instanceof WebAssembly.RuntimeError) throw error;
+      target.removeFile(name);
+      if (target === engine)
+        refusals.set(name, error instanceof Error ? error.message : String(error));
+    }
   }
 }
 
@@ -45,8 +59,12 @@ const api = {
 
   update(changes: Change[], touchesData: boolean): void {
     if (touchesData) forgetQuery();
+    if (changes.some(([name, file]) => name === sheets.file && (!file || file.bytes)))
+      sheets.forget();
     apply(engine, changes);
   },
+
+  refusals: (): [name: string, reason: string][] => [...refusals],
 
   render(template: string, options: RenderOptions): RawReport {
     let told = performance.now();
@@ -65,11 +83,20 @@ const api = {
     );
   },
 
-  /** Renders other files than the project's. */
-  renderApart(files: Change[], template: string, options: RenderOptions): RawReport {
+  /** Renders other files than the project's; `without` leaves that row of each table out. */
+  renderApart(
+    files: Change[],
+    template: string,
+    options: RenderOptions,
+    without?: "first" | "last",
+  ): RawReport {
     const apart = new Engine();
     try {
       apply(apart, files);
+      for (const [name, file] of without ? files : [])
+        apply(apart, [
+          [name, { changes: withoutRow(apart, name, file?.changes, without === "first") }],
+        ]);
       return apart.render(template, options, undefined);
     } finally {
       apart.free();
@@ -77,6 +104,10 @@ const api = {
   },
 
   describe: (): FileInfo[] => engine.describe(),
+
+  openRows: (view: RowsView, changedRows: string[]) => sheets.open(view, changedRows),
+  someRows: (view: RowsView, start: number, count: number) => sheets.rows(view, start, count),
+  rowKeys: (view: RowsView) => sheets.keys(view),
 
   query(sql: string): AnswerInfo {
     forgetQuery();

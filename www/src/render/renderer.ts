@@ -1,19 +1,19 @@
 // The page's way to the renderer's worker.
 import assets from "build:assets";
 import type { Remote } from "comlink";
+import { startWorker } from "../offline/release";
 import { affectsTables } from "../project/paths";
 import type { Workspace } from "../project/workspace";
 import { Signal } from "../ui/signal";
-import type { RenderApi } from "./render-worker";
+import type { Change, RenderApi } from "./render-worker";
 import { Supervised } from "./supervised";
 import { wasm } from "./wasm";
 
-function spawn(): Worker {
-  if (SINGLE_FILE)
-    return new Worker(
-      URL.createObjectURL(new Blob([assets.renderWorker], { type: "text/javascript" })),
-    );
-  return new Worker(assets.renderWorker, { type: "module" });
+async function spawn(): Promise<Worker> {
+  if (!SINGLE_FILE) return startWorker(assets.renderWorker);
+  return new Worker(
+    URL.createObjectURL(new Blob([assets.renderWorker], { type: "text/javascript" })),
+  );
 }
 
 export class Renderer {
@@ -43,16 +43,25 @@ export class Renderer {
   async call<Result>(use: (api: Remote<RenderApi>) => Promise<Result>): Promise<Result> {
     this.count(1);
     try {
-      return await this.worker.call(this.workspace.project.files, async (api, changes) => {
-        const touchesData = changes.some(
-          ([name, file]) => !file || affectsTables(name, file.bytes),
-        );
-        const [, result] = await Promise.all([
-          changes.length > 0 && api.update(changes, touchesData),
-          use(api),
-        ]);
-        return result;
-      });
+      return await this.worker.call(
+        this.workspace.project.files,
+        async (api, differences, sent) => {
+          const touchesData = differences.some(
+            ([name, file]) => !file || affectsTables(name, file.bytes),
+          );
+          // A tick or a correction must not have the whole file sent and read again.
+          const changes = differences.map(([name, file]): Change => {
+            const old = sent.get(name);
+            const isSame = file && file.bytes === old?.bytes && file.csv === old.csv;
+            return [name, isSame ? { changes: file.changes ?? (old.changes && []) } : file];
+          });
+          const [, result] = await Promise.all([
+            changes.length > 0 && api.update(changes, touchesData),
+            use(api),
+          ]);
+          return result;
+        },
+      );
     } finally {
       this.count(-1);
     }

@@ -1,7 +1,8 @@
 // Keeps the output up to date with the project, and keeps the last good one when a render fails.
 import { type OutputFile, type Report, toReport } from "../../package/report.js";
 import type { FileInfo, QueryTrace } from "../../package/wasm/texdb.js";
-import { givenParameters } from "../project/model";
+import { Unavailable } from "../offline/release";
+import { givenParameters, type ProjectFile } from "../project/model";
 import { affectsTables } from "../project/paths";
 import type { Workspace } from "../project/workspace";
 import { messageOf } from "../ui/dom";
@@ -10,11 +11,11 @@ import { plainProblem, type Problem } from "./problem";
 import type { Renderer } from "./renderer";
 import { Cancelled } from "./supervised";
 
-/**
- * An edit stops a render that has run this long. A shorter one may finish, which keeps the data
- * loaded.
- */
-const PATIENCE_MS = 4000;
+/** An edit lets a render finish that ends within this time; stopping it would cost more. */
+const PATIENCE_MS = 250;
+/** After a stop the data is read again, so more of it earns more patience. */
+const BYTES_PER_MS = 10_000;
+const MOST_PATIENCE_MS = 4000;
 
 function sameItems(a: unknown[], b: unknown[]): boolean {
   return a.length === b.length && a.every((item, index) => item === b[index]);
@@ -23,6 +24,8 @@ function sameItems(a: unknown[], b: unknown[]): boolean {
 export class Session {
   readonly rendered = new Signal();
   readonly described = new Signal();
+  /** The render and the description of the data are both of the project as it is. */
+  readonly settled = new Signal();
   /** The last good render, and its file that is shown. */
   report?: Report;
   selected?: OutputFile;
@@ -32,12 +35,17 @@ export class Session {
   trace: QueryTrace[] = [];
   milliseconds = 0;
   dataFiles: FileInfo[] = [];
+  /** The file and the name of each table that the latest render has used. */
+  usedTables: [file: string, table: string][] = [];
   /** Each query's columns when it last ran. They outlast the errors of half-typed text. */
   readonly queryColumns = new Map<string, string[]>();
   private renderedInputs: unknown[] = [];
   private describedInputs: unknown[] = [];
   private running?: Promise<void>;
   private startedAt = 0;
+  /** How many renders in a row an edit has stopped. */
+  private stops = 0;
+  private impatience?: ReturnType<typeof setTimeout>;
 
   constructor(
     private readonly workspace: Workspace,
@@ -50,6 +58,7 @@ export class Session {
         state: "starting",
         diagnostics: [],
         trace: [],
+        usedTables: [],
       });
       this.renderedInputs = [];
       this.rendered.emit();
@@ -68,6 +77,8 @@ export class Session {
       project.template,
       project.escape,
       project.engine,
+      project.view,
+      JSON.stringify(project.form?.fields),
       JSON.stringify(this.parameters),
       ...[...project.files].flat(),
     ];
@@ -75,8 +86,27 @@ export class Session {
 
   private refresh(): void {
     if (sameItems(this.inputs(), this.renderedInputs)) return;
-    if (this.running && performance.now() - this.startedAt > PATIENCE_MS) this.renderer.cancel();
+    if (this.running) this.stopIfSlow();
     this.running ??= this.catchUp().finally(() => (this.running = undefined));
+  }
+
+  private stopIfSlow(): void {
+    const bytes = this.dataInputs().reduce((sum, [, file]) => sum + file.bytes.length, 0);
+    const patience = Math.min(MOST_PATIENCE_MS, PATIENCE_MS + bytes / BYTES_PER_MS);
+    // A worker that has only just been stopped needs its time to start.
+    const wait = Math.max(PATIENCE_MS * this.stops, this.startedAt + patience - performance.now());
+    this.impatience ??= setTimeout(() => (this.stops++, this.renderer.cancel()), wait);
+  }
+
+  /** Whether `dataFiles` is of the data as it is now. */
+  get isDescribed(): boolean {
+    return sameItems(this.dataInputs().flat(), this.describedInputs);
+  }
+
+  private dataInputs(): [string, ProjectFile][] {
+    return [...this.workspace.project.files].filter(([name, file]) =>
+      affectsTables(name, file.bytes),
+    );
   }
 
   retry(): void {
@@ -102,19 +132,37 @@ export class Session {
       try {
         await this.render();
         await this.describe();
+        this.stops = 0;
       } catch (error) {
-        const crash = plainProblem(
-          "error",
-          `The renderer crashed: ${messageOf(error)}`,
-          "your work is intact; the data may need more memory than the browser allows",
-        );
-        Object.assign(this, {
-          state: "stopped",
-          diagnostics: error instanceof Cancelled ? [] : [crash],
-        });
-        this.rendered.emit();
+        const isOvertaken =
+          error instanceof Cancelled && !sameItems(this.inputs(), this.renderedInputs);
+        if (!isOvertaken) this.stop(error);
+      } finally {
+        clearTimeout(this.impatience);
+        this.impatience = undefined;
       }
     }
+    this.settled.emit();
+  }
+
+  private stop(error: unknown): void {
+    const failure =
+      error instanceof Unavailable
+        ? plainProblem(
+            "error",
+            `The renderer cannot start: ${error.message}`,
+            "your work is intact",
+          )
+        : plainProblem(
+            "error",
+            `The renderer crashed: ${messageOf(error)}`,
+            "your work is intact; the data may need more memory than the browser allows",
+          );
+    Object.assign(this, {
+      state: "stopped",
+      diagnostics: error instanceof Cancelled ? [] : [failure],
+    });
+    this.rendered.emit();
   }
 
   private async render(): Promise<void> {
@@ -126,9 +174,12 @@ export class Session {
       sourceMap: true,
       widenEncoding: true,
     };
-    const report = project.template
-      ? toReport(await this.renderer.call((api) => api.render(project.template, options)))
-      : undefined;
+    const [raw, refusals] = project.template
+      ? await this.renderer.call((api) =>
+          Promise.all([api.render(project.template, options), api.refusals()]),
+        )
+      : [];
+    const report = raw && toReport(raw);
     if (project !== this.workspace.project) return;
     this.milliseconds = performance.now() - this.startedAt;
     this.diagnostics = report?.diagnostics ?? [
@@ -138,6 +189,11 @@ export class Session {
         "add a .tex file, or start one from a table under Data",
       ),
     ];
+    for (const [name, reason] of refusals ?? [])
+      this.diagnostics.push(
+        plainProblem("warning", `${name} is not loaded: ${reason}`, "remove it, and add it again"),
+      );
+    this.usedTables = raw?.tables ?? [];
     this.trace = report?.trace ?? [];
     for (const run of this.trace.flatMap(({ runs }) => runs.slice(0, 1)))
       this.queryColumns.set(run.name, run.columns);
@@ -157,10 +213,8 @@ export class Session {
   }
 
   private async describe(): Promise<void> {
-    const inputs = [...this.workspace.project.files]
-      .filter(([name, file]) => affectsTables(name, file.bytes))
-      .flat();
-    if (sameItems(inputs, this.describedInputs)) return;
+    if (this.isDescribed) return;
+    const inputs = this.dataInputs().flat();
     this.dataFiles = await this.renderer.call((api) => api.describe());
     this.describedInputs = inputs;
     this.described.emit();

@@ -7,17 +7,16 @@ import type { Files, ProjectFile } from "../project/model";
 export class Cancelled extends Error {}
 
 interface Running<Api> {
-  worker: Worker;
-  api: Remote<Api>;
+  worker: Promise<Worker>;
   /** The files that this worker has been given. */
   sent: Files;
-  ready: Promise<void>;
+  ready: Promise<{ api: Remote<Api> }>;
   /** One for each call that is under way. */
   rejecters: Set<(reason: Error) => void>;
 }
 
 export interface Recipe<Api> {
-  spawn(): Worker;
+  spawn(): Promise<Worker>;
   start(api: Remote<Api>): Promise<void>;
   /** Takes what the worker posts by itself while it works. */
   onMessage(message: object): void;
@@ -29,22 +28,25 @@ export class Supervised<Api> {
   constructor(private readonly recipe: Recipe<Api>) {}
 
   private launch(): Running<Api> {
-    const worker = this.recipe.spawn();
-    const api = wrap<Api>(worker);
-    const running = {
-      worker,
-      api,
-      sent: new Map(),
-      ready: this.recipe.start(api),
-      rejecters: new Set<(reason: Error) => void>(),
+    const connect = async (worker: Worker): Promise<{ api: Remote<Api> }> => {
+      worker.addEventListener("message", (event: MessageEvent<object>) =>
+        this.recipe.onMessage(event.data),
+      );
+      worker.addEventListener("error", (event) => {
+        if (this.running === running)
+          this.stop(new Error(event.message || "its script could not be loaded"));
+      });
+      const api = wrap<Api>(worker);
+      await this.recipe.start(api);
+      return { api };
     };
-    worker.addEventListener("message", (event: MessageEvent<object>) =>
-      this.recipe.onMessage(event.data),
-    );
-    worker.addEventListener("error", (event) => {
-      if (this.running === running)
-        this.stop(new Error(event.message || "its script could not be loaded"));
-    });
+    const worker = this.recipe.spawn();
+    const running: Running<Api> = {
+      worker,
+      sent: new Map(),
+      ready: worker.then(connect),
+      rejecters: new Set(),
+    };
     return running;
   }
 
@@ -54,18 +56,24 @@ export class Supervised<Api> {
    */
   call<Result>(
     files: Files,
-    use: (api: Remote<Api>, changes: [string, ProjectFile | undefined][]) => Promise<Result>,
+    use: (
+      api: Remote<Api>,
+      changes: [string, ProjectFile | undefined][],
+      sent: Files,
+    ) => Promise<Result>,
   ): Promise<Result> {
     const running = (this.running ??= this.launch());
     return new Promise((resolve, reject) => {
       running.rejecters.add(reject);
-      const work = running.ready.then(() => {
+      const work = running.ready.then(({ api }) => {
         const names = new Set([...running.sent.keys(), ...files.keys()]);
         const changes = [...names].filter((name) => running.sent.get(name) !== files.get(name));
+        const { sent } = running;
         running.sent = new Map(files);
         return use(
-          running.api,
+          api,
           changes.map((name) => [name, files.get(name)]),
+          sent,
         );
       });
       // Wasm that has trapped cannot be trusted again.
@@ -78,7 +86,7 @@ export class Supervised<Api> {
   stop(reason: Error = new Cancelled()): void {
     const running = this.running;
     this.running = undefined;
-    running?.worker.terminate();
+    running?.worker.then((worker) => worker.terminate()).catch(() => undefined);
     for (const reject of running?.rejecters ?? []) reject(reason);
   }
 }

@@ -1,12 +1,18 @@
 import { button, type Child, el } from "./dom";
 
 /** Shows a modal dialog. The browser keeps the focus inside it, and gives it back afterwards. */
-export function showDialog(
+export function showDialog(...dialog: Parameters<typeof modal>): void {
+  void modal(...dialog);
+}
+
+/** Resolves when it is closed. */
+export function modal(
   title: string,
   content: (close: () => void) => Child[],
   className = "",
-): void {
-  const dialog = el("dialog", { className, ariaLabel: title, onclose: () => dialog.remove() });
+): Promise<void> {
+  const dialog = el("dialog", { className, ariaLabel: title });
+  const closed = new Promise<void>((resolve) => (dialog.onclose = () => resolve(dialog.remove())));
   const close = (): void => dialog.close();
   dialog.append(
     el(
@@ -21,6 +27,22 @@ export function showDialog(
   document.body.append(dialog);
   dialog.showModal();
   dialog.querySelector<HTMLElement>("[autofocus]")?.focus();
+  return closed;
+}
+
+/** Shows `content` above two buttons, and says whether the one that goes on was pressed. */
+export async function askToGoOn(title: string, content: Child[], verb?: string): Promise<boolean> {
+  let goesOn = false;
+  await modal(title, (close) => [
+    ...content,
+    el(
+      "div",
+      { className: "actions" },
+      button("Go back", close, { autofocus: true }),
+      verb && button(verb, () => ((goesOn = true), close()), { className: "primary" }),
+    ),
+  ]);
+  return goesOn;
 }
 
 /** Asks for one line of text. `accept` gives an objection, or nothing to close the dialog. */

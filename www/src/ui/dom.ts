@@ -44,6 +44,39 @@ export function count(number: number, noun: string): string {
   return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }
 
+/** "a, b and c", and of a long list only its start. */
+export function listed(names: string[]): string {
+  const shown = names.length > 6 ? [...names.slice(0, 5), `${names.length - 5} more`] : names;
+  return new Intl.ListFormat("en-GB").format(shown);
+}
+
+export function when(time: number): string {
+  return new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+}
+
+/** A labelled field for text, which reports each change. With `rows`, it takes several lines. */
+export function textField(
+  label: string,
+  value: string,
+  use: (text: string) => void,
+  rows?: number,
+): HTMLElement {
+  const field = rows
+    ? el("textarea", { value, rows })
+    : el("input", { value, autocomplete: "off" });
+  field.oninput = () => use(field.value);
+  return el("label", { className: "stack" }, label, field);
+}
+
+export function checkbox(
+  label: string,
+  checked: boolean,
+  use: (isChecked: boolean) => void,
+): HTMLElement {
+  const box = el("input", { type: "checkbox", checked, onchange: () => use(box.checked) });
+  return el("label", { className: "check" }, box, label);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message || error.name : String(error);
 }

@@ -1,5 +1,6 @@
 // The theme, and the line between the editor and the result.
 import { byId } from "./dom";
+import { remember, remembered } from "./preferences";
 
 const THEME_KEY = "texdb-theme";
 
@@ -7,26 +8,18 @@ export const NARROW: MediaQueryList = matchMedia("(max-width: 860px)");
 
 export function setUpTheme(): void {
   const [toggle, system] = [byId("theme-button"), matchMedia("(prefers-color-scheme: dark)")];
-  let chosen: string | null = null;
+  let chosen = remembered(THEME_KEY);
   const isDark = (): boolean => (chosen ? chosen === "dark" : system.matches);
   const apply = (): void => {
     document.documentElement.style.colorScheme = chosen ?? "";
     toggle.ariaPressed = String(isDark());
   };
-  // With storage blocked, the choice just does not outlast the page.
-  const tryStorage = (use: (storage: Storage) => unknown): void => {
-    try {
-      use(localStorage);
-    } catch {
-      return;
-    }
-  };
+
   toggle.onclick = () => {
-    const theme = (chosen = isDark() ? "light" : "dark");
-    tryStorage((storage) => storage.setItem(THEME_KEY, theme));
+    remember(THEME_KEY, (chosen = isDark() ? "light" : "dark"));
     apply();
   };
-  tryStorage((storage) => (chosen = storage.getItem(THEME_KEY)));
+
   system.onchange = apply;
   apply();
 }
