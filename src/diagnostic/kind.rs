@@ -70,5 +70,4 @@ pub enum Kind {
     Changes,
     /// A key misses rows only because of spaces or letter case.
     NearKey,
-    
 }

@@ -174,7 +174,11 @@ impl Catalog {
         if let Some(closed) = self.entries.iter().find(|entry| entry.hides_tables)
             && let (Object::Unreadable(fault), Some(file)) = (&closed.object, &closed.file)
         {
-            let named = if fault.message.contains(&**file) { fault.clone() } else { fault.clone().within(file) };
+            let named = if fault.message.contains(&**file) {
+                fault.clone()
+            } else {
+                fault.clone().within(file)
+            };
             return named.within(format_args!("no table {name}")).near(name);
         }
 

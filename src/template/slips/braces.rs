@@ -83,7 +83,10 @@ fn extra(marks: &Marks, groups: &[Group], stray: usize) -> Spanned {
             let message = format!(
                 "this }} ends the body of \\{owner} too early, and the one in line {line} then closes nothing"
             );
-            (close, Fault::new(Kind::Template, message).hint("remove it, or add the { that it lacks"))
+            (
+                close,
+                Fault::new(Kind::Template, message).hint("remove it, or add the { that it lacks"),
+            )
         }
         None => {
             let fault = Fault::new(Kind::Template, "this } closes nothing");

@@ -83,7 +83,8 @@ struct Scanner<'a> {
 impl<'a> Marks<'a> {
     pub fn of(text: &'a str) -> Self {
         let is_in_prose = !text.contains("\\begin{document}");
-        let mut scanner = Scanner { text, at: 0, is_in_prose, owner: "", all: Vec::new(), has_unclosed: false };
+        let mut scanner =
+            Scanner { text, at: 0, is_in_prose, owner: "", all: Vec::new(), has_unclosed: false };
         while let Some(byte) = text.as_bytes().get(scanner.at) {
             scanner.step(*byte);
         }
@@ -160,7 +161,8 @@ impl<'a> Scanner<'a> {
         self.owner = name;
 
         let rest = self.rest();
-        let environment = rest.strip_prefix('{').and_then(|rest| first_line(rest).split('}').next());
+        let environment =
+            rest.strip_prefix('{').and_then(|rest| first_line(rest).split('}').next());
         match (name, environment) {
             ("begin" | "end", Some("document")) => self.is_in_prose = name == "begin",
             ("begin", Some(known)) if VERBATIM.contains(&known.trim_end_matches('*')) => {
@@ -196,7 +198,10 @@ impl<'a> Scanner<'a> {
             let mut rest = self.rest();
             if index == 0 {
                 rest = rest.strip_prefix('*').unwrap_or(rest);
-                let options = rest.strip_prefix('[').filter(|_| !self.has_unclosed).and_then(|rest| length_until(rest, b"]"));
+                let options = rest
+                    .strip_prefix('[')
+                    .filter(|_| !self.has_unclosed)
+                    .and_then(|rest| length_until(rest, b"]"));
                 self.has_unclosed |= options.is_none() && rest.starts_with('[');
                 rest = &rest[options.map_or(0, |length| length + 2)..];
             }

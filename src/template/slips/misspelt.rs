@@ -58,7 +58,8 @@ pub(super) fn commands(marks: &Marks) -> Vec<Spanned> {
         let own = name.strip_prefix("texdb");
         let looks_like_ours = name.len() < 30
             && name.starts_with(['t', 'T', 'e'])
-            && name.contains(['d', 'b', 'D', 'B']) && !name.eq_ignore_ascii_case("texdb");
+            && name.contains(['d', 'b', 'D', 'B'])
+            && !name.eq_ignore_ascii_case("texdb");
         if !looks_like_ours
             || COMMANDS.iter().any(|known| Some(known.name) == own)
             || defined.contains(&name)

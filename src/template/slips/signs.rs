@@ -84,7 +84,10 @@ pub(super) fn percents(marks: &Marks) -> Vec<Spanned> {
             ),
         };
         let hint = "write \\% for a percent sign; put a comment on a line of its own";
-        Some((mark.at..mark.at + 1, Fault::new(Kind::Template, message).hint(hint).mended_by("\\%")))
+        Some((
+            mark.at..mark.at + 1,
+            Fault::new(Kind::Template, message).hint(hint).mended_by("\\%"),
+        ))
     };
     let all = marks.all.iter().filter(|mark| mark.sign == Sign::Percent && !marks.has_own_rules);
     all.filter_map(slip).collect()
@@ -156,8 +159,14 @@ pub(super) fn dollars(marks: &Marks) -> Vec<Spanned> {
                     let is_unit = before.ends_with(['(', '['])
                         && text[only + 1..].starts_with([')', ']'])
                         || before.ends_with("US");
-                    let is_certain =
-                        (is_price(only) && !marks.comment(only).split('$').next().unwrap_or_default().contains(['^', '='])) || is_unit;
+                    let is_certain = (is_price(only)
+                        && !marks
+                            .comment(only)
+                            .split('$')
+                            .next()
+                            .unwrap_or_default()
+                            .contains(['^', '=']))
+                        || is_unit;
                     slips.push(slip(only, "this $ starts a formula that never ends", is_certain));
                     rest = &rest[1..];
                 }
