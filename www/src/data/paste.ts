@@ -56,7 +56,7 @@ export function setUpPasting(workspace: Workspace, intake: Intake): void {
 
   for (const button of document.querySelectorAll<HTMLElement>("[data-paste]"))
     button.onclick = () => ask("");
-  addEventListener("paste", (event) => {
+  document.addEventListener("paste", (event) => {
     const isTyping =
       event.target instanceof Element &&
       event.target.closest("input, textarea, dialog, .cm-editor");

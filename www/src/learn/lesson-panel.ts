@@ -3,7 +3,7 @@ import type { Library } from "../project/library";
 import { newProject, type Project, textFiles } from "../project/model";
 import type { Workspace } from "../project/workspace";
 import type { Renderer } from "../render/renderer";
-import { showDialog } from "../ui/dialog";
+import { askToConfirm, showDialog } from "../ui/dialog";
 import { button, byId, type Child, el, fill, prose } from "../ui/dom";
 import { attempt, toastWithUndo } from "../ui/notices";
 import { check, type Task } from "./check";
@@ -123,10 +123,16 @@ export function setUpLessons(workspace: Workspace, library: Library, renderer: R
         () => [el("pre", { tabIndex: 0 }, card.toSolve().solution)],
         "wide",
       );
-    const restart = (): void => {
-      workspace.add(textFiles({ [LESSON_TEMPLATE]: card.toSolve().start }));
-      toastWithUndo("The template is the lesson's first one again.", workspace);
-    };
+    const restart = (): void =>
+      askToConfirm(
+        "Start again",
+        "Replace your template with the lesson's first one?",
+        "Replace",
+        () => {
+          workspace.add(textFiles({ [LESSON_TEMPLATE]: card.toSolve().start }));
+          toastWithUndo("The template is the lesson's first one again.", workspace);
+        },
+      );
 
     return [
       el("h2", {}, el("span", { className: "muted" }, card.label), card.title),

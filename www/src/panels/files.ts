@@ -5,7 +5,7 @@ import { MANIFEST } from "../project/manifest";
 import { knownName, type ProjectFile } from "../project/model";
 import { containedPath, freeName, kindOf } from "../project/paths";
 import type { Workspace } from "../project/workspace";
-import { askText, showDialog } from "../ui/dialog";
+import { askText, askToConfirm, showDialog } from "../ui/dialog";
 import { button, byId, el, fill } from "../ui/dom";
 import { download } from "../ui/download";
 import { toastWithUndo } from "../ui/notices";
@@ -47,10 +47,11 @@ export function setUpFiles(
     showDialog(name, (close) => {
       const action = (label: string, act: () => void, className = ""): HTMLElement =>
         button(label, () => (close(), act()), { className });
-      const remove = (): void => {
-        workspace.remove(name);
-        toastWithUndo(`Removed ${name}.`, workspace);
-      };
+      const remove = (): void =>
+        askToConfirm("Remove a file", `Remove ${name} from this project?`, "Remove", () => {
+          workspace.remove(name);
+          toastWithUndo(`Removed ${name}.`, workspace);
+        });
       return [
         el("p", { className: "muted" }, size(file.bytes.length)),
         el(

@@ -27,7 +27,7 @@ function setUpUndo(workspace: Workspace): void {
   }
 
   // In a field or an editor, these keys are for the typing.
-  addEventListener("keydown", (event) => {
+  document.addEventListener("keydown", (event) => {
     const isTyping =
       event.target instanceof Element &&
       event.target.closest("input:not([type=checkbox]), textarea, dialog, .cm-editor");

@@ -97,8 +97,8 @@ export class OutputPanel {
     ];
     byId("stale").hidden = !isStale || !showsOutput;
     for (const id of ["panel-tex", "panel-pdf"]) byId(id).classList.toggle("is-stale", isStale);
-    byId("outputs").hidden =
-      files.length < 2 || !(showsOutput || this.workspace.project.view === "simple");
+    // Under Data, the number of files follows the ticks.
+    byId("outputs").hidden = files.length < 2 || this.tabs.current === "trace";
     byId("output-count").textContent = count(files.length, "file");
     const isSimple = this.workspace.project.view === "simple";
     const listed = [isSimple, ...files.map((file) => file.name)].join("\n");
