@@ -26,6 +26,7 @@ export async function withPage(
     page.setDefaultTimeout(120_000);
     await page.goto(site.url);
     await page.getByText("Up to date").waitFor();
+    await page.getByRole("tab", { name: ".tex" }).click();
     await use(page, site);
   } finally {
     await browser.close();

@@ -53,6 +53,55 @@ for (const colorScheme of ["light", "dark"] as const) {
         await bench.press("Check");
         await expectNoViolation(page);
       });
+
+      test(`so too for lists, sharing and the simple view: ${colorScheme}, ${width} pixels`, async ({
+        bench,
+        page,
+      }, info) => {
+        const look = async (name: string, awaited: string) => {
+          await page.getByText(awaited).filter({ visible: true }).first().waitFor();
+          await expectNoViolation(page);
+          await page.screenshot({ path: info.outputPath(`${name}.png`), fullPage: true });
+        };
+        const visit = async (button: string, awaited: string, leave = "Close") => {
+          await bench.press(button);
+          await look(button, awaited);
+          await bench.press(leave);
+        };
+        await bench.press("Examples");
+        await bench.press(/^Certificates/);
+        await bench.add({
+          "class.csv": "Pupil,Class,Points,Day\nJo,Clay,95,2026-02-14\nAl,Clay,70,2026-02-14\n",
+        });
+        await look("unused", "still comes from");
+        await visit("Download .tex", "before you download", "Go back");
+        await visit("Paste cells", "Name of the table");
+        await bench.problems.getByRole("button", { name: /^Use instead/ }).click();
+        for (const [column, at] of Object.entries({ Name: "0", Course: "1", Finished: "3" }))
+          await page.getByRole("dialog").getByLabel(column).selectOption(at);
+        await look("match", "On the left");
+        await bench.press("Use this list");
+
+        await bench.press("class.csv");
+        await page.getByLabel("Use row 2").uncheck();
+        await bench.correct("Jo", "Joanna");
+        await look("grid", "1 cell corrected");
+        await bench.add({ "class.csv": "Pupil,Class,Points,Day\nEd,Clay,95,2026-02-14\n" });
+        await visit("Earlier versions", "before it was replaced");
+        await bench.press("Share");
+        await page.getByLabel("A simple view").check();
+        await look("share", "Data that goes along");
+        await bench.press("Close");
+
+        await bench.press("Simple view");
+        if (builtTexFolder()) await page.locator(".sheet canvas").first().waitFor();
+        await look("simple", "Up to date");
+        await visit("Help", "From a file to letters");
+        await bench.press("Edit template");
+        await bench.press("Lessons");
+        await bench.press("Write a lesson");
+        await look("draft", "Writing a lesson");
+      });
     });
   }
 }

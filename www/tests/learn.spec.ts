@@ -40,6 +40,19 @@ test("typing a lesson's answer out does not pass, and another way to it does", a
   await expect(page.locator(".verdict")).toContainText("Right!");
 });
 
+test("any way to end a line is right", async ({ bench, page }) => {
+  const { solution = "", title = "" } = LESSONS[1] ?? {};
+  await bench.press("Lessons");
+  await bench.press(title);
+  const verdicts = { "\\\\": "Right!", "\\newline": "Right!", "\n\n": "Right!", " ": "Not yet" };
+  for (const [end, verdict] of Object.entries(verdicts)) {
+    await bench.write(solution.replace("\\par", end));
+    await page.locator(".verdict").evaluate((element) => element.replaceChildren());
+    await bench.press("Check");
+    await expect(page.locator(".verdict")).toContainText(verdict);
+  }
+});
+
 const EXAMPLE_TEXTS: Record<string, RegExp> = {
   Invoices: /Fennel & Finch Café .* Total 642\.00/,
   "Serial letters": /Henrik Åkesson .* 112\.50 is still open/,

@@ -1,7 +1,7 @@
-import { cpSync, readFileSync, writeFileSync } from "node:fs";
-import { serve } from "../tools/serve";
+import { readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { BIBLIOGRAPHY } from "./documents";
-import { article, Bench, expect, needsTex, SITE, test, tex } from "./support";
+import { article, Bench, copySite, expect, LONG_RENDER, needsTex, test, tex } from "./support";
 
 test.use({ serviceWorkers: "allow" });
 
@@ -58,11 +58,7 @@ test.describe(() => {
 });
 
 test("a new release replaces the stored one", async ({ page }, info) => {
-  cpSync(SITE, info.outputPath("site"), {
-    recursive: true,
-    filter: (path) => !path.endsWith("/tex"),
-  });
-  const site = await serve(info.outputPath("site"));
+  const site = await copySite(info.outputPath("site"));
   const edit = (name: string, from: RegExp, to: string) =>
     writeFileSync(
       info.outputPath("site", name),
@@ -73,7 +69,7 @@ test("a new release replaces the stored one", async ({ page }, info) => {
   await expect(page.getByText("Ready offline")).toBeVisible();
   const before = await cacheNames();
 
-  edit("index.html", />Examples</, ">Samples<");
+  edit("index.html", />\s*Examples\s*</, ">Samples<");
   edit("service-worker.js", /id:"\w+"/, 'id:"next"');
   await page.reload();
   await expect(page.getByText("Ready offline")).toBeVisible();
@@ -82,4 +78,69 @@ test("a new release replaces the stored one", async ({ page }, info) => {
   await page.reload();
   await expect(page.getByRole("button", { name: "Samples" })).toBeVisible();
   await expect(page.getByText("Up to date")).toBeVisible();
+});
+
+/** Gives each script another name, as a release does. */
+function release(folder: string) {
+  const scripts = readdirSync(join(folder, "assets")).filter((name) => name.endsWith(".js"));
+  const renamed = (text: string) =>
+    scripts.reduce((whole, name) => whole.replaceAll(name, `next-${name}`), text);
+  for (const path of [
+    "index.html",
+    "service-worker.js",
+    ...scripts.map((own) => `assets/${own}`),
+  ]) {
+    const text = renamed(readFileSync(join(folder, path), "utf8"));
+    writeFileSync(
+      join(folder, path),
+      path === "service-worker.js" ? text.replace(/id:"\w+"/, 'id:"next"') : text,
+    );
+    renameSync(join(folder, path), join(folder, renamed(path)));
+  }
+}
+
+for (const serviceWorkers of ["allow", "block"] as const) {
+  test.describe(() => {
+    test.use({ serviceWorkers });
+
+    test(`an open tab outlasts a new release; service workers: ${serviceWorkers}`, async ({
+      page,
+      context,
+    }, info) => {
+      const site = await copySite(info.outputPath("site"));
+      const bench = new Bench(page);
+      await bench.open(site.url);
+      if (serviceWorkers === "allow") await expect(page.getByText("Ready offline")).toBeVisible();
+
+      release(info.outputPath("site"));
+      const later = new Bench(await context.newPage());
+      await later.open(site.url);
+      await expect(later.page.locator("script[src*=next-]")).toHaveCount(1);
+      if (serviceWorkers === "allow")
+        await expect(later.page.getByText("Ready offline")).toBeVisible();
+
+      // After a cancel, the renderer needs its worker's script again.
+      await page.bringToFront();
+      await bench.write(LONG_RENDER);
+      await bench.press("Cancel");
+      await bench.write("still at work");
+      await expect(bench.output).toHaveText("still at work");
+      await site.stop();
+    });
+  });
+}
+
+test("Help has the manual, with the server gone", async ({ page }, info) => {
+  const site = await copySite(info.outputPath("site"));
+  const bench = new Bench(page);
+  await bench.open(site.url);
+  await expect(page.getByText("Ready offline")).toBeVisible();
+  await site.stop();
+  await page.reload();
+
+  await bench.press("Help");
+  const manual = page.getByRole("article", { name: "Manual" });
+  await page.getByRole("link", { name: "Language", exact: true }).click();
+  await manual.getByRole("link", { name: "the rules" }).click();
+  await expect(manual.getByRole("heading", { name: "Two sets of rules" })).toBeInViewport();
 });

@@ -165,6 +165,7 @@ test("with texdb.sty, LaTeX compiles a template that is not rendered", async ({ 
 
 test("a site without the engine says how to add it", async ({ bench, page }) => {
   await page.route("**/tex/engine.json", (route) => route.fulfill({ json: { state: "absent" } }));
+  await page.reload();
   await bench.press("Download PDF");
   await expect(page.getByText("TEXDB_TEX")).toBeVisible();
 });

@@ -1,8 +1,10 @@
 // What is stored: the browser's workspace, the zip and the link.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import type { Page } from "@playwright/test";
 import { unzipSync, zipSync } from "fflate";
 import { WWW } from "../tools/paths";
+import type { Site } from "../tools/serve";
 import {
   Bench,
   command,
@@ -126,14 +128,14 @@ test("a zip of version 1 opens; a newer or damaged one says why not", async ({
   expect(command(info.outputPath(), "-o", "-", "sum.tex").stdout).toBe(`${FIXTURE_OUTPUT}\n`);
 
   await bench.add({
-    "new.zip": zipSync({ "texdb.json": Buffer.from('{"version":2}'), "a.tex": zip }),
+    "new.zip": zipSync({ "texdb.json": Buffer.from('{"version":3}'), "a.tex": zip }),
     "cut.zip": zip.subarray(0, 200),
   });
   await expect(page.getByText("needs a newer texdb")).toBeVisible();
   await expect(page.getByText("damaged or cut short")).toBeVisible();
 });
 
-test("a workspace of version 1 opens", async ({ page, site }) => {
+async function openWorkspace(page: Page, site: Site, name: string) {
   await page.goto(`${site.url}NOTICES.txt`);
   await page.evaluate(async (json) => {
     type Dump = {
@@ -158,12 +160,61 @@ test("a workspace of version 1 opens", async ({ page, site }) => {
       }
     };
     await new Promise((resolve) => (request.onsuccess = resolve));
-  }, fixture("workspace-v1.json"));
+  }, fixture(name));
   await page.goto(site.url);
-  const bench = new Bench(page);
+  return new Bench(page);
+}
+
+test("a workspace of version 1 opens", async ({ page, site }) => {
+  const bench = await openWorkspace(page, site, "workspace-v1.json");
+  await bench.tab(".tex");
   await expect(bench.output).toHaveText(FIXTURE_OUTPUT);
   await bench.press("Lessons");
   await expect(page.getByRole("button", { name: "A first loop solved" })).toBeVisible();
+});
+
+test("a link of version 1 opens", async ({ bench, page, site }) => {
+  const zip = Buffer.from(fixture("project-v1.zip.base64"), "base64");
+  await page.goto(`${site.url}#project=${zip.toString("base64url")}`);
+  await expect(bench.output).toHaveText(FIXTURE_OUTPUT);
+});
+
+/** Both fixtures have a list in another's place, with a row left out and a cell corrected. */
+const SECOND_OUTPUT = "Autumn: Ann 10, Cy 35";
+
+async function expectSecondVersion(bench: Bench) {
+  const { page } = bench;
+  await expect(page.getByRole("heading", { name: "Fees of the term" })).toBeVisible();
+  await expect(page.getByRole("textbox", { name: "Term" })).toHaveValue("Autumn");
+  await bench.press("Edit template");
+  await bench.tab(".tex");
+  await expect(bench.output).toHaveText(SECOND_OUTPUT);
+  await bench.tab("Data");
+  await expect(page.getByRole("textbox", { name: "SQL console" })).toHaveText("select 6 * 7");
+}
+
+test("a zip of version 2 opens, and renders the same in the command", async ({ bench }, info) => {
+  const zip = Buffer.from(fixture("project-v2.zip.base64"), "base64");
+  await bench.add({ "fees.zip": zip });
+  await expectSecondVersion(bench);
+  writeFiles(info.outputPath(), unzipSync(zip));
+  expect(command(info.outputPath(), "-o", "-", "fees.tex").stdout).toBe(`${SECOND_OUTPUT}\n`);
+});
+
+test("a workspace of version 2 opens", async ({ page, site }) => {
+  await expectSecondVersion(await openWorkspace(page, site, "workspace-v2.json"));
+});
+
+test("a project that needs nothing of version 2 is written as version 1", async ({ bench }) => {
+  const version = async () => {
+    await bench.press(/^Projects/);
+    const { "texdb.json": json = [] } = await bench.downloadZip("Export zip");
+    return (JSON.parse(Buffer.from(json).toString()) as { version: number }).version;
+  };
+  expect(await version()).toBe(1);
+  await bench.press("lines.csv");
+  await bench.page.getByLabel("Use row 2").uncheck();
+  expect(await version()).toBe(2);
 });
 
 test("a link holds the project without its passwords, and opens beside other work", async ({
@@ -174,7 +225,7 @@ test("a link holds the project without its passwords, and opens beside other wor
   await bench.add({ "people.csv": PEOPLE, "shop.sql": ORDERS, "list.tex": connect + NESTED });
   await page.getByLabel("Parameter ##1").fill("hunter3");
   await bench.press("Share");
-  const link = await page.getByLabel("Link").inputValue();
+  const link = await bench.link();
   const contents = Object.values(unzipSync(Buffer.from(link.split("=")[1] ?? "", "base64url")));
   expect(Buffer.concat(contents).toString()).toContain("Password=*******");
   expect(Buffer.concat(contents).toString()).not.toContain("hunter");

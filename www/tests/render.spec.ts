@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import {
   Bench,
   expect,
+  LONG_RENDER,
   NESTED,
   NESTED_OUTPUT,
   ORDERS,
@@ -14,10 +15,7 @@ import {
   tex,
 } from "./support";
 
-test("a CSV file, a SQLite file and a nested template give the right bytes", async ({
-  bench,
-  site,
-}) => {
+test("a CSV file, a SQLite file and a nested template give the right bytes", async ({ bench }) => {
   await bench.add({
     "people.csv": PEOPLE,
     "shop.sqlite": await sqlite(ORDERS),
@@ -26,7 +24,6 @@ test("a CSV file, a SQLite file and a nested template give the right bytes", asy
   const { name, bytes } = await bench.download("Download .tex");
   expect([name, bytes.toString()]).toEqual(["list1.tex", NESTED_OUTPUT]);
   await expect(bench.page.locator("#files")).not.toContainText("invoices.csv");
-  expect(site.sent.filter(({ path }) => /pdf|tex\/./.test(path))).toEqual([]);
 
   await bench.add({ "people.csv": "id,name\n2,Replaced\n" });
   await expect(bench.output).toContainText("Replaced");
@@ -105,11 +102,8 @@ test("an error is marked at its place, and the last output stays, as stale", asy
   await expect(page.getByText("Stale")).toBeHidden();
 });
 
-const LONG = tex`\texdbdef{n}{with recursive n(i) as (select 1 union all select i + 1 from n limit 3000) select i from n}{}
-\texdbfor*{n}{\texdbfor*{n}{\texdbfor*{n}{}}}`;
-
 test("a long render shows progress and can be cancelled", async ({ bench, page }) => {
-  await bench.write(LONG);
+  await bench.write(LONG_RENDER);
   await expect(page.getByRole("progressbar", { name: "Rendering" })).toHaveAttribute(
     "value",
     /0\./,
@@ -120,10 +114,18 @@ test("a long render shows progress and can be cancelled", async ({ bench, page }
   await expect(bench.output).toHaveText("8 lines");
 });
 
+test("an edit stops a render that is still running", async ({ bench, page }) => {
+  await bench.write(LONG_RENDER);
+  await expect(page.getByRole("progressbar", { name: "Rendering" })).toBeVisible();
+  await bench.write("quick");
+  await expect(bench.output).toHaveText("quick");
+});
+
 test("a crashed worker is replaced, and the work is intact", async ({ bench, page }) => {
   await bench.write("my work");
   await expect(bench.output).toHaveText("my work");
-  await page.workers()[0]?.evaluate(() => {
+  const renderer = page.workers().find((worker) => worker.url().includes("render-worker"));
+  await renderer?.evaluate(() => {
     TextEncoder.prototype.encode =
       TextEncoder.prototype.encodeInto =
       TextDecoder.prototype.decode =

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { crc32, deflateSync } from "node:zlib";
 import { test as base, expect, type Locator, type Page } from "@playwright/test";
@@ -22,28 +22,31 @@ export class Bench {
   readonly output: Locator;
   readonly problems: Locator;
   readonly texProblems: Locator;
+  readonly status: Locator;
 
   constructor(readonly page: Page) {
     this.template = page.getByRole("textbox", { name: "Template" });
     this.output = page.getByRole("textbox", { name: "Output" });
     this.problems = page.getByRole("list", { name: "Problems", exact: true });
     this.texProblems = page.getByRole("list", { name: "Problems in typesetting" });
+    this.status = page.locator("#status");
   }
 
   async open(url: string) {
     await this.page.goto(url);
+    await this.tab(".tex");
     await expect(this.output).toContainText("\\documentclass");
   }
 
-  async add(files: Files) {
+  async add(files: Files, input = "Add files") {
     const payloads = Object.entries(files).map(([name, content]) => ({
       name,
       mimeType: "application/octet-stream",
       buffer: Buffer.from(content),
     }));
-    await this.page.getByLabel("Add files").setInputFiles(payloads);
+    await this.page.getByLabel(input).setInputFiles(payloads);
     for (const { name } of payloads.filter(({ name }) => !name.endsWith(".zip")))
-      await expect(this.page.locator("#files")).toContainText(name);
+      await expect(this.page.locator("#files")).toContainText(name.normalize());
   }
 
   async write(text: string) {
@@ -60,14 +63,34 @@ export class Bench {
     return this.page.getByRole("tab", { name }).click();
   }
 
+  /** Corrects the grid's cell that has this text. */
+  async correct(cell: string, text: string) {
+    await this.page.getByRole("cell", { name: cell, exact: true }).dblclick();
+    await this.page.getByRole("textbox", { name: "Cell" }).fill(text);
+    await this.page.keyboard.press("Enter");
+  }
+
+  link() {
+    return this.page.getByRole("textbox", { name: "Link" }).inputValue();
+  }
+
   /** Listing the projects waits for the save. */
   async saved() {
     await this.press(/^Projects/);
     await this.press("Close");
   }
 
+  /** It goes on past warnings. */
   async download(button: string) {
-    const [download] = await Promise.all([this.page.waitForEvent("download"), this.press(button)]);
+    const started = this.page.waitForEvent("download");
+    await this.press(button);
+    const anyway = this.page.getByRole("button", { name: "Download anyway" });
+    const isAsked = anyway.waitFor({ timeout: 0 }).then(
+      () => true,
+      () => false,
+    );
+    if (await Promise.race([isAsked, started.then(() => false)])) await anyway.click();
+    const download = await started;
     return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
   }
 
@@ -119,6 +142,22 @@ export const test = base.extend<{ site: Site; bench: Bench }>({
     expect(faults).toEqual([]);
   },
 });
+
+/** Someone else, whose browser has never seen the page, follows a link. */
+export async function visitor({ page }: Bench, link: string) {
+  const context = await page.context().browser()?.newContext({ serviceWorkers: "block" });
+  if (!context) throw new Error("there is no browser");
+  page.on("close", () => void context.close());
+  const bench = new Bench(await context.newPage());
+  await bench.page.goto(link);
+  return bench;
+}
+
+/** A copy of the site that a test can change, without TeX. */
+export function copySite(folder: string) {
+  cpSync(SITE, folder, { recursive: true, filter: (path) => !path.endsWith("/tex") });
+  return serve(folder);
+}
 
 /** Call it in a file or a group of tests that typeset. */
 export function needsTex() {
@@ -214,3 +253,7 @@ export const ORDERS =
   "create table orders (person, item, qty, price); insert into orders values (1, 'Nut_1', 3, 1.5), (2, '5% gear', 2, 10), (1, 'Bolt', 1, 0.25)";
 export const NESTED_OUTPUT =
   "\\section{Zoë \\& Co}\nNut\\_1 & 4.5 \\\\\nBolt & 0.25 \\\\\n\\section{Bo}\n5\\% gear & 20 \\\\\n";
+
+/** Takes hours. */
+export const LONG_RENDER = tex`\texdbdef{n}{with recursive n(i) as (select 1 union all select i + 1 from n limit 3000) select i from n}{}
+\texdbfor*{n}{\texdbfor*{n}{\texdbfor*{n}{}}}`;

@@ -74,11 +74,23 @@ function rustTests(all: boolean): Promise<void> {
   return run("cargo", ["test", "--locked", ...chosen], { env: { TEXDB_RECORD: SQL_CASES } });
 }
 
+/** For a program that is missing, the tests that need it are skipped, and say so. */
+async function installPeers(): Promise<void> {
+  const peers: [program: string, packages: string[], purpose: string][] = [
+    ["soffice", ["libreoffice-calc"], "workbooks"],
+    ["unzip", ["unzip"], "zips"],
+    ["firefox-esr", ["firefox-esr"], "other browsers"],
+    ["WebKitWebDriver", ["webkit2gtk-driver"], "other browsers"],
+    ["xvfb-run", ["xvfb", "xauth"], "other browsers"],
+  ];
+  for (const [program, packages, purpose] of peers)
+    if (!which(program) && which("apt-get"))
+      await succeeds(aptInstall(packages, `the tests of ${purpose}`));
+}
+
 async function test(args: string[]): Promise<void> {
   await needCompiler();
-  // Without it, the comparison with its export is skipped, and says so.
-  if (args.length === 0 && !which("soffice") && which("apt-get"))
-    await succeeds(aptInstall(["libreoffice-calc"], "the tests of workbooks"));
+  if (args.length === 0) await installPeers();
   await rustTests(args.length === 0);
   await buildQuickSite();
   const tex = await texFolder("small");
