@@ -108,7 +108,8 @@ fn has_only_letters(text: &str) -> bool {
     text.chars().all(|c| c.is_ascii() || c.is_alphabetic() || "€§°\u{a0}".contains(c))
 }
 
-fn detect(bytes: &[u8], declared: Option<&'static Encoding>) -> &'static Encoding {
+/// What [`decode`] takes bytes without a byte-order mark for.
+pub(crate) fn detect(bytes: &[u8], declared: Option<&'static Encoding>) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(400)];
     let zeros =
         |offset: usize| head.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();

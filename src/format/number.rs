@@ -93,6 +93,10 @@ fn decimal_value(value: &Value, decimals: Option<usize>) -> Result<Digits> {
     }
 
     let text = value.as_text();
+    // A server's decimal can be longer than any cell's number.
+    if text.len() > 40 && parse_number(&text).1 {
+        return Ok(Digits::parse(text.trim().trim_start_matches('+')));
+    }
     let mut spellings =
         [Mark::Point, Mark::Comma].into_iter().filter_map(|mark| canonical_number(&text, mark));
     Ok(match (spellings.find(|typed| parse_number(typed).0.real() == number.real()), number) {

@@ -7,11 +7,14 @@ use super::Table;
 use crate::diagnostic::{Fault, Kind, Remark, Result, closest};
 use crate::files::names::{base_name, composed, plain_name, same_name, sql_name, stem};
 use crate::locale::Locale;
+use crate::server_sql::Dialect;
 
 #[derive(Debug)]
 pub(crate) struct View {
     /// The whole `CREATE VIEW` statement.
     pub sql: String,
+    /// The server that it was written for.
+    pub dialect: Option<Dialect>,
 }
 
 #[derive(Clone)]
@@ -31,6 +34,10 @@ pub(crate) struct Entry {
     pub hides_tables: bool,
     /// The file it came from.
     pub file: Option<Rc<str>>,
+    /// In a server's dump, its schema, or for MySQL its database.
+    pub namespace: Option<String>,
+    /// It is in a SQLite file, whose user may expect writes to last.
+    pub is_in_database: bool,
     /// A temporary table hides another of its name.
     pub temporary: bool,
     pub object: Object,
@@ -49,6 +56,8 @@ impl Entry {
         Self {
             name,
             file,
+            namespace: None,
+            is_in_database: false,
             temporary: false,
             second_name: None,
             hides_tables: false,
@@ -62,6 +71,11 @@ impl Entry {
 
     pub fn is_internal(&self) -> bool {
         self.name.starts_with("sqlite_")
+    }
+
+    /// Whether it is a table that has never had a row.
+    pub fn is_empty(&self) -> bool {
+        matches!(&self.object, Object::Table(table) if table.size() == 0)
     }
 
     pub fn is_over_a_limit(&self) -> bool {
@@ -83,7 +97,8 @@ impl Entry {
     /// What can go before its name, from the shortest on: `shop`, `shop_db`, `old_shop_db`.
     fn databases(&self) -> impl Iterator<Item = String> {
         let names = self.file.iter().flat_map(|file| [stem(file), base_name(file), file]);
-        names.map(|name| plain_name(&composed(name)))
+        let own = self.namespace.iter().map(String::as_str).filter(|name| !name.is_empty());
+        own.chain(names).map(|name| plain_name(&composed(name)))
     }
 }
 
@@ -103,12 +118,17 @@ impl Catalog {
                 let [one, other] = [first, second]
                     .map(|at| self.entries[at].file.as_deref().unwrap_or("the template"));
                 let ways = [first, second].map(|at| self.reference(at, name)).join(" or ");
-                Err(Fault::new(
-                    Kind::UnknownTable,
-                    format!("both {one} and {other} have a table {name}"),
-                )
-                .hint(format!("remove one, or name the file: {ways}"))
-                .near(name))
+                let (message, hint) = if one == other {
+                    (format!("{one} has several tables {name}"), "name the schema")
+                } else {
+                    (
+                        format!("both {one} and {other} have a table {name}"),
+                        "remove one, or name the file",
+                    )
+                };
+                Err(Fault::new(Kind::UnknownTable, message)
+                    .hint(format!("{hint}: {ways}"))
+                    .near(name))
             }
         }
     }
@@ -132,6 +152,8 @@ impl Catalog {
             found = all(&|entry| entry.has_plain_name(name));
         }
 
+        let file_of = |at: &usize| &self.entries[*at].file;
+        let is_one_dump = found.iter().all(|at| file_of(at) == file_of(&found[0]));
         let mut prefer = |better: &dyn Fn(&Entry) -> bool| {
             if found.iter().any(|at| better(&self.entries[*at])) {
                 found.retain(|at| better(&self.entries[*at]));
@@ -143,9 +165,16 @@ impl Catalog {
                 prefer(&|entry| !entry.temporary)
             }
             Some(database) => {
+                let is_in = |entry: &Entry| entry.namespace.as_deref() == Some(database);
+                // A dump's statements mean its own tables, which have no file until it has run.
+                prefer(&|entry| is_in(entry) && entry.file.is_none());
+                prefer(&is_in);
                 let database = plain_name(&composed(database));
                 prefer(&|entry| entry.databases().any(|own| own == database));
                 prefer(&|entry| entry.databases().last() == Some(database.clone()));
+            }
+            None if is_one_dump => {
+                prefer(&|entry| matches!(entry.namespace.as_deref(), Some("public" | "dbo")))
             }
             None => {}
         }

@@ -1,8 +1,9 @@
 //! What `CREATE TABLE` says about a table. Expressions are kept as SQL text.
 
-use crate::diagnostic::Remark;
+use crate::diagnostic::{Remark, Result};
 use crate::files::names::same_name;
-use crate::value::{Affinity, Collation, Lineage};
+use crate::server_sql::Dialect;
+use crate::value::{Affinity, Collation, Lineage, ServerType, Value};
 
 #[derive(Clone, Debug)]
 pub(crate) struct ColumnSchema {
@@ -19,6 +20,10 @@ pub(crate) struct ColumnSchema {
     pub lineage: Option<Lineage>,
     /// What to tell the user when a query uses it.
     pub remarks: Vec<Remark>,
+    /// For a column from a server's dump.
+    pub server_type: Option<ServerType>,
+    /// What a row gets in the place of a default or a formula that cannot be worked out here.
+    pub fallback: Option<Value>,
 }
 
 impl ColumnSchema {
@@ -35,6 +40,17 @@ impl ColumnSchema {
             generated: None,
             lineage: None,
             remarks: Vec::new(),
+            server_type: None,
+            fallback: None,
+        }
+    }
+
+    /// What the column keeps of `value`.
+    pub fn stored(&self, value: Value) -> Result<Value> {
+        let origin = self.lineage.as_ref().map(|lineage| &lineage.origin);
+        match &self.server_type {
+            Some(own) => own.stored(value, origin).map_err(|fault| fault.within(&self.name)),
+            None => self.affinity.stored(value),
         }
     }
 
@@ -82,6 +98,17 @@ pub(crate) struct Schema {
     /// The tables that foreign keys point to.
     pub references: Vec<String>,
     pub lines: Lines,
+    /// For a table from a server's dump.
+    pub dialect: Option<Dialect>,
+    pub counter: Option<Counter>,
+}
+
+/// A server's automatic key: SERIAL, AUTO_INCREMENT or IDENTITY.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Counter {
+    pub column: usize,
+    pub start: i64,
+    pub step: i64,
 }
 
 /// Where the rows of a grid are in their file.

@@ -37,6 +37,8 @@ pub(crate) struct Table {
     top_rowid: Cell<Option<i64>>,
     /// The largest rowid that was ever used, for AUTOINCREMENT.
     pub sequence: i64,
+    /// The next number of the schema's counter, once that is no longer its start.
+    pub next_count: Option<i64>,
     indexes: RefCell<Vec<Index>>,
 
     spellings: RefCell<Vec<Spellings>>,

@@ -37,6 +37,15 @@ pub(crate) enum Sense {
 }
 
 impl Cell {
+    /// Stands between the reason of a broken cell and a hint of its own.
+    const HINT_MARK: char = '\x1f';
+
+    /// A value that is not known, and so is an error where it is used.
+    pub fn unknown(reason: &str, hint: &str) -> Self {
+        let meaning = Value::text(format!("{reason}{}{hint}", Self::HINT_MARK));
+        Self::new(Some(Text::new("#N/A".to_owned())), meaning, Sense::Broken)
+    }
+
     pub fn new(typed: Option<Text>, meaning: Value, sense: Sense) -> Self {
         Self { typed, meaning, exact: None, sense, doubtful: false }
     }
@@ -70,7 +79,9 @@ impl Cell {
             Sense::Broken => {
                 let hint = "mend the cell, and save the workbook from a spreadsheet program; or \
                             leave the row out with WHERE typeof(column) <> 'error'";
-                return Fault::new(Kind::BrokenCell, self.meaning.as_text()).hint(hint);
+                let reason = self.meaning.as_text();
+                let (reason, hint) = reason.split_once(Self::HINT_MARK).unwrap_or((&reason, hint));
+                return Fault::new(Kind::BrokenCell, reason).hint(hint);
             }
             Sense::Date => ("day first or month first", "Dates=dmy or Dates=mdy"),
             _ => ("with a decimal mark or a thousands separator", "Decimal=comma or Decimal=point"),

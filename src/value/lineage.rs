@@ -29,6 +29,8 @@ pub(crate) enum Role {
     Derived,
     /// As in SQLite; but beside a number, a parameter that is one compares as one.
     Parameter,
+    /// As a cell, in a server's column. It has a driver's own number for the column's type, or 0.
+    Served(u32),
 }
 
 /// What is known of an expression that reads cells, before it runs.
@@ -52,6 +54,8 @@ pub(crate) enum Shape {
     /// Text made from cells, with the decimal mark that numbers have in it.
     Text(Option<Mark>),
     Parameter,
+    /// A value from a server that is no cell, and has its lineage only to go back with its type.
+    Served,
 }
 
 impl Lineage {
@@ -69,7 +73,7 @@ impl Lineage {
     }
 
     pub fn is_of_cells(&self) -> bool {
-        self.origin.role != Role::Parameter
+        self.origin.role != Role::Parameter && self.shape != Shape::Served
     }
 
     /// The decimal mark that the value has as text.
@@ -77,7 +81,7 @@ impl Lineage {
         match self.shape {
             Shape::Cell { .. } | Shape::Parameter => self.origin.mark,
             Shape::Text(mark) => mark,
-            Shape::Number | Shape::Span => Some(Mark::Point),
+            Shape::Number | Shape::Span | Shape::Served => Some(Mark::Point),
         }
     }
 }

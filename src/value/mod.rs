@@ -10,6 +10,7 @@ mod lineage;
 pub(crate) mod moment;
 mod number;
 mod reading;
+mod server_type;
 pub(crate) mod spelling;
 mod text;
 
@@ -23,6 +24,7 @@ pub(crate) use exact::Exact;
 pub(crate) use lineage::{Lineage, Origin, Role, Shape};
 pub(crate) use number::{Number, parse_number};
 pub(crate) use reading::Reading;
+pub(crate) use server_type::{ServerType, is_iso_day};
 pub(crate) use text::{Buffer, Text};
 
 use crate::diagnostic::{Fault, Kind, Result, excerpt};

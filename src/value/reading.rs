@@ -52,6 +52,10 @@ impl Reading {
 
     /// Text that a column is compared with may be spelt as in the file, or as in SQL.
     pub(super) fn read_operand(self, typed: Text) -> Value {
+        // PostgreSQL's spelling.
+        if self == Self::Truths && ["t", "f"].contains(&&*typed) {
+            return (&*typed == "t").into();
+        }
         let Self::Numbers { mark, real } = self else { return self.read(typed) };
         let is_in_sql = mark == Some(Mark::Comma) && typed.contains('.') && !typed.contains(',');
         match typed.origin().filter(|origin| origin.role == Role::Derived).map(|origin| origin.mark)
