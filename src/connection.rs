@@ -1,10 +1,12 @@
 //! All that the renderer knows of a database.
 
 use std::any::Any;
+use std::cell::OnceCell;
 use std::ops::Range;
 
-use crate::diagnostic::{Fault, Remark, Result};
+use crate::diagnostic::{Fault, Kind, Remark, Result};
 use crate::locale::Locale;
+use crate::server_sql::is_word_char;
 use crate::storage::Rows;
 use crate::value::{Lineage, Value};
 
@@ -38,19 +40,56 @@ impl Setup {
     }
 }
 
+impl Use {
+    /// A name that is a plain word, such as `ID`, must not be found inside a longer word.
+    pub fn stands_alone(&self, sql: &str) -> bool {
+        let (before, after) = (&sql[..self.span.start], &sql[self.span.end..]);
+        !sql[self.span.clone()].starts_with(is_word_char)
+            || !(before.ends_with(is_word_char) || after.starts_with(is_word_char))
+    }
+}
+
+/// The renderer words this anew, since only it knows why the variable is missing.
+pub(crate) fn no_variable(name: &str) -> Fault {
+    Fault::new(Kind::UnknownVariable, format!("no variable {name}")).near(name)
+}
+
 /// A statement that is ready to run on the connection that prepared it.
 pub(crate) struct Prepared {
     /// The variables whose values it takes, in order.
     pub variables: Vec<usize>,
-    /// The names of a query's result columns.
-    pub columns: Vec<String>,
-    /// For each of them, the cells that it comes from.
-    pub lineages: Vec<Option<Lineage>>,
+    /// A server may tell it only with the first result, as it does for a stored procedure.
+    pub heading: OnceCell<Heading>,
     pub remarks: Vec<Remark>,
     /// The tables and views that it uses: their file and their name.
     pub tables: Vec<(String, String)>,
     /// The connection's own form of the statement.
     pub handle: Box<dyn Any>,
+}
+
+/// A query's result columns.
+#[derive(Clone, Default)]
+pub(crate) struct Heading {
+    pub names: Vec<String>,
+    /// For each, the cells that it comes from.
+    pub lineages: Vec<Option<Lineage>>,
+}
+
+impl Prepared {
+    pub fn columns(&self) -> &[String] {
+        self.heading.get().map_or(&[], |heading| &heading.names)
+    }
+
+    pub fn lineages(&self) -> &[Option<Lineage>] {
+        self.heading.get().map_or(&[], |heading| &heading.lineages)
+    }
+
+    /// Its handle, for the connection that has prepared it.
+    pub fn own<Handle: 'static>(&self) -> Result<&Handle> {
+        let foreign =
+            || Fault::new(Kind::Connection, "the statement belongs to another connection");
+        self.handle.downcast_ref().ok_or_else(foreign)
+    }
 }
 
 /// How much of a result the caller will look at.
@@ -66,6 +105,11 @@ pub(crate) enum Wanted {
 pub(crate) trait Connection {
     /// Holds for the statements that are prepared after it.
     fn set_up(&mut self, setup: Setup);
+
+    /// Whether a SELECT must have a FROM, for which there is the table `dual`.
+    fn needs_dual(&self) -> bool {
+        false
+    }
 
     /// The bytes of each statement of `script`.
     fn split(&self, script: &str) -> Vec<Range<usize>>;

@@ -1,6 +1,7 @@
 //! The built-in database as a [`Connection`]: from a template's SQL to SQLite's, and back to the
 //! places in it.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::bind::Context;
@@ -8,9 +9,9 @@ use super::database::{Database, Statement};
 use super::dialect::{self, Rewritten};
 use super::run::ALL;
 use super::trial::{Outcome, Trials};
-use super::{apostrophes, tokens};
-use crate::connection::{Connection, Prepared, Setup, Use, Wanted};
-use crate::diagnostic::{Fault, Kind, Place, Result, Severity};
+use super::{apostrophes, server_forms, tokens};
+use crate::connection::{Connection, Heading, Prepared, Setup, Use, Wanted};
+use crate::diagnostic::{Fault, Kind, Place, Remark, Result, Severity};
 use crate::storage::Rows;
 use crate::value::Value;
 
@@ -34,14 +35,22 @@ fn placed(fault: Fault, original: &str, rewritten: Option<&Rewritten>) -> Fault 
 }
 
 impl Handle {
-    fn of(prepared: &Prepared) -> Result<&Self> {
-        let foreign =
-            || Fault::new(Kind::Connection, "the statement belongs to another connection");
-        prepared.handle.downcast_ref().ok_or_else(foreign)
-    }
-
     fn place(&self, fault: Fault) -> Fault {
         placed(fault, &self.original, Some(&self.rewritten))
+    }
+}
+
+impl Database {
+    /// nlatexdb's writes changed the file.
+    fn passing_writes(&self, sql: &str) -> Option<Remark> {
+        let first = tokens::tokens(sql).next().filter(|first| !first.is("select"));
+        first.into_iter().flat_map(|_| tokens::written_tables(sql)).find_map(|name| {
+            let entry = &self.catalog.entries[self.catalog.find(None, &name).ok()?];
+            let file = entry.file.as_ref().filter(|_| entry.is_in_database)?;
+            let note = format!("a write to {name} does not last: {file} is left as it is");
+            let hint = "the command writes to the file if it is given --live";
+            Some((Severity::Note, Fault::new(Kind::Connection, note).hint(hint)))
+        })
     }
 }
 
@@ -63,13 +72,20 @@ impl Connection for Database {
 
     fn prepare(&mut self, sql: &str, uses: &[Use]) -> Result<Prepared> {
         let explained = |fault: Fault, rewritten: Option<&Rewritten>| {
-            apostrophes::explain(sql, uses).unwrap_or_else(|| placed(fault, sql, rewritten))
+            let is_about_form = matches!(
+                fault.kind,
+                Kind::Sql | Kind::Unsupported | Kind::UnknownVariable
+            ) || matches!(&fault.place, Place::Name(name) if name.eq_ignore_ascii_case("interval"));
+            let foreign = || server_forms::explain(sql).filter(|_| is_about_form);
+            apostrophes::explain(sql, uses)
+                .or_else(|| Some(placed(foreign()?, sql, None)))
+                .unwrap_or_else(|| placed(fault, sql, rewritten))
         };
         let rewritten = dialect::rewrite(sql, uses).map_err(|fault| explained(fault, None))?;
         let lineage =
             |variable: &usize| uses.iter().find(|used| used.variable == *variable)?.lineage.clone();
         let parameters = rewritten.variables.iter().map(lineage).collect();
-        let context = Context { setup: self.setup, parameters, tried: None };
+        let context = Context { setup: self.setup, parameters, tried: None, dialect: self.dialect };
         let mut statement = self
             .compile(&rewritten.sql, context)
             .map_err(|fault| explained(fault, Some(&rewritten)))?;
@@ -77,16 +93,18 @@ impl Connection for Database {
         // A `'##name'` that was not bound would match nothing, in silence.
         let unbound = dialect::names_in_strings(&rewritten.sql)
             .into_iter()
-            .map(|name| (Severity::Warning, dialect::no_variable(name)));
-        let remarks = statement.remarks.drain(..).chain(unbound);
+            .map(|name| (Severity::Warning, crate::connection::no_variable(name)));
+        let remarks = statement.remarks.drain(..).chain(unbound).chain(self.passing_writes(sql));
         Ok(Prepared {
             remarks: remarks
                 .map(|(severity, fault)| (severity, placed(fault, sql, None)))
                 .collect(),
             variables: rewritten.variables.clone(),
             tables: std::mem::take(&mut statement.tables),
-            columns: statement.columns.clone(),
-            lineages: statement.lineages.clone(),
+            heading: OnceCell::from(Heading {
+                names: statement.columns.clone(),
+                lineages: statement.lineages.clone(),
+            }),
             handle: Box::new(Handle {
                 original: sql.to_owned(),
                 rewritten,
@@ -97,14 +115,14 @@ impl Connection for Database {
     }
 
     fn is_current(&self, prepared: &Prepared) -> bool {
-        Handle::of(prepared).is_ok_and(|handle| {
+        prepared.own::<Handle>().is_ok_and(|handle| {
             let statement = &handle.statement;
             statement.schema_version == self.schema_version && statement.context.setup == self.setup
         })
     }
 
     fn query(&mut self, prepared: &Prepared, values: &[Value], wanted: Wanted) -> Result<Rows> {
-        let handle = Handle::of(prepared)?;
+        let handle = prepared.own::<Handle>()?;
         let (statement, wanted) =
             (&handle.statement, if wanted == Wanted::AnyRow { 1 } else { ALL });
         let random = self.host.random.borrow().clone();
@@ -117,14 +135,14 @@ impl Connection for Database {
     }
 
     fn execute(&mut self, prepared: &Prepared, values: &[Value]) -> Result<()> {
-        let handle = Handle::of(prepared)?;
+        let handle = prepared.own::<Handle>()?;
         self.perform(&handle.statement, values).map_err(|fault| handle.place(fault))?;
         self.warn_without_trial(&handle.statement.watches, &handle.statement.context)
     }
 
     fn take_warnings(&mut self, prepared: &Prepared) -> Vec<Fault> {
         let warnings = self.host.warnings.take();
-        let Ok(handle) = Handle::of(prepared) else { return warnings };
+        let Ok(handle) = prepared.own::<Handle>() else { return warnings };
         warnings.into_iter().map(|fault| handle.place(fault)).collect()
     }
 }

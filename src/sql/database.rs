@@ -8,16 +8,17 @@ use super::bind::write::{Change, Target};
 use super::bind::{Binder, Context};
 use super::run::{Run, Stamps};
 use super::tree::{Query, Watch};
-use super::{Host, dialect, parse, tokens};
-use crate::connection::{RuleSet, Setup};
-use crate::diagnostic::{Fault, Kind, Place, Remark, Result};
+use super::{Host, parse, tokens};
+use crate::connection::Setup;
+use crate::diagnostic::{Fault, Kind, Remark, Result};
+use crate::server_sql::Dialect;
 use crate::storage::{Catalog, Rows};
 use crate::value::{Lineage, Value};
 
 /// A statement that is parsed, bound and planned.
 pub(super) struct Statement {
-    action: Action,
-    slots: usize,
+    pub action: Action,
+    pub slots: usize,
     pub schema_version: u64,
     /// The names of a query's result columns.
     pub columns: Vec<String>,
@@ -28,7 +29,7 @@ pub(super) struct Statement {
     pub(super) watches: Vec<Rc<Watch>>,
 }
 
-enum Action {
+pub(super) enum Action {
     Query(Rc<Query>),
     Write(Box<(Target, Change)>),
     /// Anything else, which is read again when it runs.
@@ -45,6 +46,8 @@ pub(crate) struct Database {
     pub(super) savepoints: Vec<(Option<String>, Catalog)>,
     pub(super) foreign_keys: bool,
     pub(super) setup: Setup,
+    /// The server that the SQL was written for, if it was.
+    pub dialect: Option<Dialect>,
 }
 
 impl Database {
@@ -57,6 +60,7 @@ impl Database {
             savepoints: Vec::new(),
             foreign_keys: false,
             setup: Setup::default(),
+            dialect: None,
         }
     }
 
@@ -131,25 +135,6 @@ impl Database {
         };
         self.stamps.data += 1;
         outcome
-    }
-
-    /// Runs SQL without parameters. A fault's place is an offset in `script`.
-    pub fn run_script(&mut self, script: &str) -> Result<()> {
-        // What a script makes is kept between renders, whatever their templates choose.
-        let setup = Setup { rules: Some(RuleSet::Sqlite), locale: None };
-        for (start, sql) in tokens::statements(script) {
-            self.compile(sql, Context { setup, ..Context::default() })
-                .and_then(|statement| self.perform(&statement, &[]))
-                .map_err(|fault| match fault.place {
-                    Place::Line { .. } => fault,
-                    _ => {
-                        let offset =
-                            start + dialect::locate(sql, &fault.place).map_or(0, |span| span.start);
-                        fault.at(Place::Offset(offset))
-                    }
-                })?;
-        }
-        Ok(())
     }
 
     /// The value of a column's `DEFAULT`.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::tokens::{Token, TokenKind, is_word_char, token_at, tokens, top_level, unquote};
-use crate::connection::Use;
-use crate::diagnostic::{Fault, Kind, Place, Result};
+use crate::connection::{Use, no_variable};
+use crate::diagnostic::{Place, Result};
 use crate::files::names::same_name;
 
 /// SQL that the parser can take.
@@ -65,10 +65,6 @@ pub(super) fn names_in_strings(sql: &str) -> Vec<&str> {
         .collect()
 }
 
-pub(super) fn no_variable(name: &str) -> Fault {
-    Fault::new(Kind::UnknownVariable, format!("no variable {name}")).near(name)
-}
-
 struct Rewriter<'a> {
     sql: &'a str,
     variables: Vec<usize>,
@@ -104,16 +100,8 @@ impl Rewriter<'_> {
         format!("?{} ", number + 1)
     }
 
-    /// A name that is a plain word, such as `ID`, must not be found inside a longer word.
-    fn stands_alone(&self, range: &Range<usize>) -> bool {
-        let (before, name, after) =
-            (&self.sql[..range.start], &self.sql[range.clone()], &self.sql[range.end..]);
-        !name.starts_with(is_word_char)
-            || !(before.ends_with(is_word_char) || after.starts_with(is_word_char))
-    }
-
     fn bind_variables(&mut self, uses: &[Use]) -> Result<()> {
-        let uses: Vec<&Use> = uses.iter().filter(|used| self.stands_alone(&used.span)).collect();
+        let uses: Vec<&Use> = uses.iter().filter(|used| used.stands_alone(self.sql)).collect();
         let mut at = 0;
         while let Some(token) = token_at(self.sql, at) {
             let ahead = &uses[uses.partition_point(|used| used.span.start < at)..];
@@ -153,7 +141,7 @@ impl Rewriter<'_> {
         Ok(())
     }
 
-    /// `'%##name%'` becomes `concat('%', ?1, '%')`.
+    /// `'%##name%'` becomes `concat_ws('', '%', ?1, '%')`, in which NULL is empty in any dialect.
     fn bind_in_string(&mut self, token: Token, uses: &[&Use]) {
         let quote = &token.text[..1];
         let is_name = |range: &Range<usize>| {
@@ -164,7 +152,7 @@ impl Rewriter<'_> {
         }
         let literal =
             |text: &str| format!("'{}'", text.replace(&quote.repeat(2), quote).replace('\'', "''"));
-        let mut call = " concat(".to_owned();
+        let mut call = " concat_ws('', ".to_owned();
         let mut copied = token.start + 1;
         for Use { span: range, variable, .. } in uses {
             call += &format!(
@@ -242,7 +230,7 @@ mod tests {
     #[test]
     fn binds_variables_in_and_out_of_strings() {
         assert_eq!(rewritten("a = ##x -- ##x", "##x"), "a = ?1 -- ##x");
-        assert_eq!(rewritten("like 'o''%##x%'", "##x"), "like concat('o''%', ?1 , '%')");
+        assert_eq!(rewritten("like 'o''%##x%'", "##x"), "like concat_ws('', 'o''%', ?1 , '%')");
         assert_eq!(rewritten("WHOLE = WHO", "WHO"), "WHOLE = ?1");
     }
 

@@ -20,11 +20,16 @@ mod host;
 mod parse;
 mod plan;
 mod run;
+mod scripts;
+mod server_forms;
 mod tokens;
 mod tree;
 mod trial;
 mod write;
 
 pub(crate) use database::Database;
+#[cfg(feature = "cli")]
+pub(crate) use functions::{call_alone, function_names};
 pub(crate) use host::Host;
+pub(crate) use scripts::Inserter;
 pub(crate) use tokens::written_tables;

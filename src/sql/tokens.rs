@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+pub(super) use crate::server_sql::is_word_char;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum TokenKind {
     Word,
@@ -29,10 +31,6 @@ impl Token<'_> {
     pub fn span(&self) -> Range<usize> {
         self.start..self.start + self.text.len()
     }
-}
-
-pub(super) fn is_word_char(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }
 
 /// The token that starts at byte `start`.

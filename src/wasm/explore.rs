@@ -142,7 +142,7 @@ fn describe_table(entry: &Entry, database: Option<&mut Database>) -> TableInfo {
                 (
                     prepared
                         .into_iter()
-                        .flat_map(|prepared| prepared.columns)
+                        .flat_map(|prepared| prepared.columns().to_vec())
                         .map(column)
                         .collect(),
                     None,
@@ -210,11 +210,11 @@ fn run(database: &mut Database, sql: &str, answer: &mut Answer) -> Result<()> {
     answer
         .diagnostics
         .extend(warnings.map(|(severity, fault)| Diagnostic::new(*severity, fault, None)));
-    if prepared.columns.is_empty() {
+    if prepared.columns().is_empty() {
         database.execute(&prepared, &[])?;
     } else {
         answer.rows = database.query(&prepared, &[], Wanted::AllRows)?;
-        answer.columns.clone_from(&prepared.columns);
+        answer.columns = prepared.columns().to_vec();
     }
     let warnings = database.take_warnings(&prepared);
     answer

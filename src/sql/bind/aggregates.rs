@@ -2,11 +2,12 @@
 
 use sqlite3_parser::ast;
 
-use super::call::{cell_affinity, wrong_arity};
+use super::call::cell_affinity;
 use super::expr::Bound;
 use super::{Binder, Env, lineage};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::functions::AggregateKind;
+use crate::sql::functions::wrong_arity;
 use crate::sql::parse;
 use crate::sql::tree::{
     Aggregate, Expr, Frame, FrameEdge, FrameUnit, Positional, SortKey, Sorting, VARYING, Window,

@@ -5,18 +5,15 @@ use sqlite3_parser::ast;
 use super::aggregates::{self, Arguments};
 use super::expr::Bound;
 use super::{Binder, Env, lineage};
-use crate::diagnostic::{Fault, Kind, Result, closest, count};
-use crate::sql::functions::Function;
+use crate::diagnostic::{Fault, Kind, Result, closest};
+use crate::server_sql::Dialect;
+use crate::sql::functions::{Function, servers, wrong_arity};
 use crate::sql::tokens::unquote;
 use crate::sql::tree::{Expr, Operator};
 use crate::value::{Affinity, Collation};
 
 /// These evaluate only the arguments that they need, so they are operators.
 const LAZY: [&str; 4] = ["coalesce", "ifnull", "iif", "if"];
-
-pub(super) fn wrong_arity(name: &str, given: usize) -> Fault {
-    Fault::new(Kind::Sql, format!("{name}() cannot take {}", count(given, "argument"))).near(name)
-}
 
 /// A function that hands on one of its arguments hands on the way that dates and numbers are
 /// read, too.
@@ -81,6 +78,9 @@ impl<'a> Binder<'a> {
         let operator = match (name, arguments.len()) {
             ("coalesce", 2..) | ("ifnull", 2) => Operator::Coalesce,
             ("iif" | "if", 2..) => Operator::Case,
+            ("concat", 1..) if self.dialect == Some(Dialect::MySql) => {
+                Operator::Call(&servers::CONCAT, collation)
+            }
             (_, given) => match Function::all().find(|function| function.name == name) {
                 Some(function) if function.arity.contains(&given) => {
                     Operator::Call(function, collation)
@@ -132,8 +132,8 @@ fn unknown_function(name: &str) -> Fault {
     let fault = Fault::unsupported(format!("the function {name}()")).near(name);
     let known = Function::all().map(|function| function.name).chain(LAZY).chain(aggregates::NAMES);
     let instead = match name {
-        "date_format" | "to_char" | "datepart" | "extract" => {
-            "strftime('%d.%m.%Y', x), or \\texdbdate"
+        "datepart" | "date_part" | "date_trunc" => {
+            "strftime('%Y', x), or date(x, 'start of month')"
         }
         "datediff" | "timediff" => "julianday(a) - julianday(b)",
         "dateadd" | "date_add" | "adddate" => "date(x, '+14 days')",

@@ -157,9 +157,7 @@ impl<'a> Binder<'a> {
             E::Case { base, when_then_pairs, else_expr } => {
                 self.case(*base, when_then_pairs, *else_expr, env)
             }
-            E::Cast { expr, type_name } => {
-                self.cast(expr, type_name.as_ref().map(|name| name.name), env)
-            }
+            E::Cast { expr, type_name } => self.cast(expr, type_name.as_ref(), env),
             E::Collate(operand, name) => self.collate(operand, name, env),
             E::Like { lhs, not, op, rhs, escape } => {
                 self.like(*op, *not, [Some(*rhs), Some(*lhs), *escape], env)
@@ -358,11 +356,14 @@ impl<'a> Binder<'a> {
     fn cast(
         &mut self,
         operand: &'a ast::Expr<'a>,
-        type_name: Option<&str>,
+        to: Option<&ast::Type>,
         env: &Env<'a>,
     ) -> Result<Bound> {
-        let affinity = type_name.map_or(Affinity::Numeric, Affinity::of_type);
+        let affinity = to.map_or(Affinity::Numeric, |to| Affinity::of_type(to.name));
         let operand = self.expr(operand, env)?;
+        if let Some(cast) = to.map(|to| self.server_cast(&operand, to)).transpose()?.flatten() {
+            return Ok(cast);
+        }
         let collation = operand.collation;
         let lineage = match affinity {
             Affinity::Text => lineage::of_text("cast", std::slice::from_ref(&operand)),

@@ -287,7 +287,10 @@ impl<'a> Binder<'a> {
                 })
             }
             Object::View(view) => {
-                let query = self.view(entry, &view.sql).map_err(|fault| match self.depth {
+                let outer = std::mem::replace(&mut self.dialect, view.dialect);
+                let query = self.view(entry, &view.sql);
+                self.dialect = outer;
+                let query = query.map_err(|fault| match self.depth {
                     ..=6 => {
                         fault.within(format_args!("in the view {}", entry.name)).near(&entry.name)
                     }
@@ -307,8 +310,8 @@ impl<'a> Binder<'a> {
         else {
             return Err(Fault::new(Kind::Sql, "its definition is not CREATE VIEW"));
         };
-        let env =
-            Env { database: entry.file.as_deref().map(|file| stem(file).into()), ..Env::default() };
+        let database = entry.namespace.as_deref().or(entry.file.as_deref().map(stem));
+        let env = Env { database: database.map(Into::into), ..Env::default() };
         let mut query = match entry.file {
             Some(_) => self.in_schema(|binder| binder.query(select, &env))?,
             None => self.query(select, &env)?,

@@ -12,6 +12,7 @@ mod quoted;
 mod rules;
 mod scope;
 mod select;
+mod servers;
 mod with;
 pub(super) mod write;
 
@@ -26,6 +27,7 @@ use with::Ctes;
 use super::parse;
 use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Watch, Window};
 use crate::diagnostic::{Fault, Kind, Remark, Result};
+use crate::server_sql::Dialect;
 use crate::storage::{Catalog, Object};
 use crate::value::{Affinity, Collation, Lineage};
 
@@ -88,6 +90,8 @@ pub(super) struct Binder<'a> {
     watches: Vec<Rc<Watch>>,
     /// Set inside a definition that a file has brought along.
     is_in_schema: bool,
+    /// The server that the SQL at hand was written for.
+    dialect: Option<Dialect>,
 }
 
 /// What running a bound statement needs.
@@ -113,6 +117,7 @@ impl<'a> Binder<'a> {
             watches: Vec::new(),
             tables: Vec::new(),
             is_in_schema: false,
+            dialect: context.dialect,
         }
     }
 

@@ -7,9 +7,10 @@ use super::expr::Bound;
 use super::{Binder, Output, lineage};
 use crate::connection::{RuleSet, Setup};
 use crate::diagnostic::Result;
-use crate::sql::functions::Arithmetic;
+use crate::server_sql::Dialect;
+use crate::sql::functions::{Arithmetic, servers};
 use crate::sql::tree::{Expr, Operator, Rule, Watch};
-use crate::value::{Collation, Lineage, Shape, Value};
+use crate::value::{Collation, Lineage, Role, Shape, Value};
 
 /// What a statement is bound for, beside the catalog.
 #[derive(Clone, Default)]
@@ -19,6 +20,8 @@ pub(in crate::sql) struct Context {
     pub parameters: Vec<Option<Lineage>>,
     /// For a trial: where a spreadsheet's rules are tried. Nothing is watched then.
     pub tried: Option<Vec<Rc<Watch>>>,
+    /// The server that the SQL was written for.
+    pub dialect: Option<Dialect>,
 }
 
 enum Ruling {
@@ -72,7 +75,12 @@ impl Binder<'_> {
             (Some(RuleSet::Spreadsheet), _) if origin.is_some() || !self.is_in_schema => {
                 return Ruling::Spreadsheet;
             }
-            (None, Some(origin)) => origin,
+            // Nobody expects a server's NULL to be a spreadsheet's empty cell.
+            (None, Some(origin))
+                if rule == Rule::DayBound || !matches!(origin.role, Role::Served(_)) =>
+            {
+                origin
+            }
             _ => return Ruling::Sqlite,
         };
 
@@ -167,7 +175,17 @@ impl Binder<'_> {
         let mut watch = None;
         match kind {
             Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply => {
-                operands = operands.map(|operand| self.zero_if_empty(operand))
+                operands = operands.map(|operand| self.zero_if_empty(operand));
+                if kind != Arithmetic::Multiply {
+                    operands = self.guarded_terms(operands, kind == Arithmetic::Add);
+                }
+            }
+            Arithmetic::Divide if self.dialect == Some(Dialect::MySql) && !is_spreadsheet => {
+                let quotient = super::servers::call(&servers::QUOTIENT);
+                return Ok(Bound { lineage, ..Bound::apply(quotient, operands.into())? });
+            }
+            Arithmetic::Divide if self.dialect == Some(Dialect::Oracle) => {
+                kind = Arithmetic::Fraction
             }
             Arithmetic::Divide => match self.ruling(Rule::Division, lineage.as_ref()) {
                 Ruling::Sqlite => {}

@@ -9,6 +9,7 @@ mod general;
 mod math;
 mod pattern;
 mod printf;
+pub(super) mod servers;
 mod strings;
 pub(super) mod times;
 
@@ -21,7 +22,7 @@ pub(super) use exact_sum::ExactSum;
 pub(super) use general::unhex;
 
 use super::Host;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Fault, Kind, Result, count};
 use crate::limits::Limit;
 use crate::locale::Locale;
 use crate::value::{Collation, Value};
@@ -77,6 +78,24 @@ impl Function {
             (self.body)(call)
         }
     }
+}
+
+#[cfg(feature = "cli")]
+pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
+    Function::all().map(|function| function.name)
+}
+
+/// Calls a function for another database than the built-in one.
+#[cfg(feature = "cli")]
+pub(crate) fn call_alone(name: &str, values: &[Value], host: &Host) -> Result<Value> {
+    let fits =
+        |function: &&Function| function.name == name && function.arity.contains(&values.len());
+    let function = Function::all().find(fits).ok_or_else(|| wrong_arity(name, values.len()))?;
+    function.call(&Call { values, collation: Collation::Binary, host })
+}
+
+pub(super) fn wrong_arity(name: &str, given: usize) -> Fault {
+    Fault::new(Kind::Sql, format!("{name}() cannot take {}", count(given, "argument"))).near(name)
 }
 
 /// The arguments of one call. The binder has checked their number.

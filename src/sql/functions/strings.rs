@@ -5,6 +5,10 @@ use crate::diagnostic::{Fault, Kind, Result};
 use crate::value::Value;
 
 pub(super) static FUNCTIONS: &[Function] = &[
+    Function::strict("unistr", 1..=1, |call| {
+        let invalid = || Fault::new(Kind::Sql, "unistr() has an escape that is not valid");
+        unescaped(&call.text(0)).map(Value::text).ok_or_else(invalid)
+    }),
     Function::strict("length", 1..=1, length),
     Function::strict("char_length", 1..=1, length),
     Function::strict("octet_length", 1..=1, |call| {
@@ -137,4 +141,27 @@ fn join(call: &Call, values: &[Value], separator: &str) -> Result<Value> {
         parts.iter().fold(0, |size: usize, part| size.saturating_add(part.len() + separator.len())),
     )?;
     Ok(Value::text(parts.join(separator)))
+}
+
+/// `\XXXX`, `\uXXXX`, `\+XXXXXX` and `\UXXXXXXXX` stand for characters, as `.dump` writes them.
+fn unescaped(text: &str) -> Option<String> {
+    let (mut out, mut rest) = (String::new(), text);
+    while let Some((before, after)) = rest.split_once('\\') {
+        out += before;
+        let (digits, length) = match after.chars().next()? {
+            '\\' => {
+                (out, rest) = (out + "\\", &after[1..]);
+                continue;
+            }
+            'u' => (&after[1..], 4),
+            '+' => (&after[1..], 6),
+            'U' => (&after[1..], 8),
+            _ => (after, 4),
+        };
+        let (code, after) =
+            digits.split_at_checked(length).filter(|(code, _)| !code.starts_with('+'))?;
+        out.push(char::from_u32(u32::from_str_radix(code, 16).ok()?)?);
+        rest = after;
+    }
+    Some(out + rest)
 }

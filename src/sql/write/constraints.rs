@@ -63,7 +63,7 @@ impl Writer<'_> {
     pub(super) fn prepare_row(&self, values: &mut [Value]) -> Result<bool> {
         let (target, schema) = (self.target, &self.target.schema);
         for (value, column) in values.iter_mut().zip(&schema.columns) {
-            *value = column.affinity.stored(std::mem::take(value))?;
+            *value = column.stored(std::mem::take(value))?;
         }
         let rowid = &mut values[schema.rowid_column()];
         *rowid = Affinity::Integer.stored(std::mem::take(rowid))?;
@@ -87,7 +87,7 @@ impl Writer<'_> {
 
         // One generated column may use another that comes after it.
         for (at, expr) in target.generated.iter().flat_map(|_| &target.generated) {
-            values[*at] = schema.columns[*at].affinity.stored(with_row(values).evaluate(expr)?)?;
+            values[*at] = schema.columns[*at].stored(with_row(values).evaluate(expr)?)?;
         }
         for (at, column) in schema.columns.iter().enumerate() {
             let name = || format!("{}.{}", schema.name, column.name);
@@ -108,7 +108,7 @@ impl Writer<'_> {
                 (None, _) => {}
                 (Some(Conflict::Ignore), _) => return Ok(false),
                 (Some(Conflict::Replace), Some(default)) => {
-                    values[at] = column.affinity.stored(self.run().evaluate(default)?)?
+                    values[at] = column.stored(self.run().evaluate(default)?)?
                 }
                 _ => {
                     return Err(Fault::new(

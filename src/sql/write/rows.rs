@@ -5,11 +5,12 @@ use std::rc::Rc;
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
 use crate::limits::Limit;
+use crate::server_sql::Dialect;
 use crate::sql::Database;
 use crate::sql::bind::write::{Assignments, Change, Target, Upsert};
 use crate::sql::run::{ALL, Run};
 use crate::sql::tree::{Query, Slot};
-use crate::storage::{Conflict, Object, RowId, Table};
+use crate::storage::{Conflict, Counter, Object, RowId, Table};
 use crate::value::{Affinity, Value};
 
 enum Undo {
@@ -73,6 +74,23 @@ impl Database {
         self.host.changes.set(changes);
         self.host.total_changes.update(|total| total + changes);
         outcome
+    }
+}
+
+impl Database {
+    /// Adds one row. The caller gives up on a failure, so nothing is undone.
+    pub(in crate::sql) fn add_row(
+        &mut self,
+        target: &Target,
+        slots: usize,
+        columns: &[usize],
+        values: &[Value],
+    ) -> Result<()> {
+        let mut writer =
+            Writer { database: self, target, parameters: &[], slots, undo: Vec::new(), changes: 0 };
+        writer.table()?.load_all()?;
+        writer.database.host.limits.check(Limit::Rows, writer.table()?.size() + 1)?;
+        writer.insert(columns, values, None)
     }
 }
 
@@ -153,6 +171,9 @@ impl Writer<'_> {
         }
 
         columns.iter().zip(given).for_each(|(at, value)| values[*at] = value.clone());
+        if schema.dialect.is_some() {
+            self.fill_as_a_server(columns, &mut values)?;
+        }
         let names_rowid = !values[schema.rowid_column()].is_null();
         if !names_rowid {
             values[schema.rowid_column()] = Value::Int(self.next_rowid()?);
@@ -183,15 +204,42 @@ impl Writer<'_> {
         }
 
         if self.make_room(&clashes)? {
-            if let (Value::Int(rowid), None) =
-                (&values[schema.rowid_column()], &schema.clustered_key)
-            {
+            if let (Value::Int(rowid), None) = (
+                &values[schema.counter.map_or(schema.rowid_column(), |own| own.column)],
+                &schema.clustered_key,
+            ) {
                 self.database.host.last_rowid.set(*rowid);
             }
             let row = self.table_mut()?.insert(values);
             self.undo.push(Undo::Inserted(row));
             self.changes += 1;
         }
+        Ok(())
+    }
+
+    /// Gives a new row its automatic key, and marks what only its server could work out.
+    fn fill_as_a_server(&mut self, given: &[usize], values: &mut [Value]) -> Result<()> {
+        let schema = &self.target.schema;
+        for (at, column) in schema.columns.iter().enumerate() {
+            if let Some(fallback) = column.fallback.as_ref().filter(|_| !given.contains(&at)) {
+                values[at] = fallback.clone();
+            }
+        }
+
+        let Some(Counter { column, start, step }) = schema.counter else { return Ok(()) };
+        let next = self.table()?.next_count.unwrap_or(start);
+        let used = match values[column].as_integer()? {
+            None => {
+                values[column] = Value::Int(next);
+                next
+            }
+            // A sequence of PostgreSQL's does not look at the rows.
+            Some(own) if own >= next && step > 0 && schema.dialect != Some(Dialect::Postgres) => {
+                own
+            }
+            Some(_) => return Ok(()),
+        };
+        self.table_mut()?.next_count = Some(used.saturating_add(step));
         Ok(())
     }
 

@@ -80,7 +80,10 @@ impl Database {
             }
             S::CreateView { temporary, if_not_exists, view_name, .. } => {
                 self.create(view_name, *temporary, *if_not_exists, |_, _| {
-                    Ok(Object::View(Rc::new(View { sql: sql.to_owned() })))
+                    Ok(Object::View(Rc::new(View {
+                        sql: sql.to_owned(),
+                        dialect: context.dialect,
+                    })))
                 })
             }
             S::CreateIndex { if_not_exists, idx_name, tbl_name, .. } => {
@@ -114,7 +117,7 @@ impl Database {
     }
 
     /// Copies the table first if a transaction or the loaded file still has it.
-    pub(super) fn table_mut(&mut self, at: usize) -> Result<&mut Table> {
+    pub(crate) fn table_mut(&mut self, at: usize) -> Result<&mut Table> {
         let entry = &mut self.catalog.entries[at];
         match &mut entry.object {
             Object::Table(table) => table.load_all().map(|()| Rc::make_mut(table)),
@@ -149,14 +152,8 @@ impl Database {
             |object: &Object| matches!(object, Object::Table(table) if table.schema.autoincrement);
         let object = make(self, name.clone())?;
         // A dump of such a table goes on to fill this one.
-        if has_sequence(&object) && !self.catalog.contains("sqlite_sequence") {
-            let table =
-                Table::empty(define::table_from_sql("create table sqlite_sequence (name, seq)")?);
-            self.catalog.entries.push(Entry::new(
-                "sqlite_sequence".to_owned(),
-                None,
-                Object::Table(Rc::new(table)),
-            ));
+        if has_sequence(&object) {
+            self.need_sequences()?;
         }
         self.catalog.entries.push(Entry { temporary, ..Entry::new(name, None, object) });
         Ok(())
