@@ -1,6 +1,7 @@
 //! Bytes to tables, with one folder for each format.
 
 mod csv;
+mod dump;
 mod json;
 pub(crate) mod script;
 mod sheet;
@@ -36,7 +37,9 @@ pub(crate) fn read(
                 files.find(&[name, suffix].concat(), limits).map(|file| Some(file?.bytes))
             };
             let (wal, journal) = (beside("-wal")?, beside("-journal")?);
-            sqlite::open(name, sqlite::Files { main: Rc::clone(bytes), wal, journal })
+            let tables =
+                sqlite::open(name, sqlite::Files { main: Rc::clone(bytes), wal, journal })?;
+            Ok(tables.into_iter().map(|entry| Entry { is_in_database: true, ..entry }).collect())
         }
         // A script can use the other files' tables, so it has none until `script::run`.
         DataKind::Script => Ok(Vec::new()),

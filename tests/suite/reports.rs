@@ -2,7 +2,7 @@
 //!
 //! A case starts with `=== name`. Its sections start with `--- name`: data files, a `doc.tex`, a
 //! `query` whose cells are joined by bars, `args`, the `output`, and patterns for the `warning`
-//! that must come and the `error` that may.
+//! that must come and the `error` that may, and text that may `never` appear.
 
 use std::collections::HashMap;
 use std::fs;
@@ -45,22 +45,39 @@ fn check(name: &str, case: &HashMap<&str, &str>) {
 
     let run = texdb(work.path(), &arguments);
     let said = String::from_utf8_lossy(&run.stderr).replace('\n', " ");
-    assert_eq!(
-        String::from_utf8_lossy(&run.stdout).trim_matches('\n'),
-        case["output"],
-        "{name}: {said}"
+    let printed = String::from_utf8_lossy(&run.stdout);
+    let says = |section: &str| {
+        let pattern =
+            RegexBuilder::new(case.get(section).unwrap_or(&"")).case_insensitive(true).build();
+        pattern.unwrap().is_match(&said)
+    };
+    assert!(
+        case.get("never").is_none_or(|text| !said.contains(text) && !printed.contains(text)),
+        "{name}"
     );
+    if run.status.code() == Some(1) && case.contains_key("error") {
+        return assert!(says("error"), "{name}: {said}");
+    }
+
+    assert_eq!(printed.trim_matches('\n'), case["output"], "{name}: {said}");
     assert_eq!(said.contains("warning:"), case.contains_key("warning"), "{name}: {said}");
-    let pattern =
-        RegexBuilder::new(case.get("warning").unwrap_or(&"")).case_insensitive(true).build();
-    assert!(pattern.unwrap().is_match(&said), "{name}: {said}");
+    assert!(says("warning"), "{name}: {said}");
+}
+
+fn check_all(text: &str, count: usize) {
+    let cases = sections(text, "===");
+    assert_eq!(cases.len(), count);
+    for (name, case) in cases {
+        check(name, &sections(case, "---").into_iter().collect());
+    }
+}
+
+#[test]
+fn files_stand_in_for_servers() {
+    check_all(include_str!("../cases/reports/servers.txt"), 9);
 }
 
 #[test]
 fn cells_mean_what_their_owner_means() {
-    let cases = sections(include_str!("../cases/reports/cells.txt"), "===");
-    assert_eq!(cases.len(), 41);
-    for (name, case) in cases {
-        check(name, &sections(case, "---").into_iter().collect());
-    }
+    check_all(include_str!("../cases/reports/cells.txt"), 41);
 }

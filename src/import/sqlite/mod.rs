@@ -71,7 +71,7 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
     for row in of_kind("table").chain(of_kind("view")) {
         let (name, sql) = (row[1].as_text().into_owned(), row[4].as_text());
         let object = match (&*row[0].as_text(), &row[3]) {
-            ("view", _) => Object::View(Rc::new(View { sql: sql.into_owned() })),
+            ("view", _) => Object::View(Rc::new(View { sql: sql.into_owned(), dialect: None })),
             (_, Value::Int(root @ 1..)) => match define::table_from_sql(&sql) {
                 Ok(schema) => Object::Table(Rc::new(stored_table(
                     &pages,
