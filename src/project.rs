@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, Fault, Kind, Severity};
 use crate::files::names::normal_path;
 use crate::files::{DataKind, File, FileSource, Files, TableChanges, database_of};
 use crate::options::Options;
-use crate::provider::{self, DataCache};
+use crate::provider::{self, DataCache, Servers};
 use crate::render;
 use crate::report::{Observer, Report};
 
@@ -14,6 +14,7 @@ use crate::report::{Observer, Report};
 pub struct Project {
     pub(crate) files: Files,
     pub(crate) cache: DataCache,
+    pub(crate) servers: Option<Box<dyn Servers>>,
 }
 
 impl Project {
@@ -24,7 +25,7 @@ impl Project {
 
     /// An empty project that asks `source` for the files that it lacks.
     pub fn with_source(source: impl FileSource + 'static) -> Self {
-        Self { files: Files::with_source(Box::new(source)), cache: DataCache::default() }
+        Self { files: Files::with_source(Box::new(source)), ..Self::default() }
     }
 
     /// Adds a file, or replaces the one of that name. Workbooks, and CSV, JSON, SQLite and `.sql`
@@ -95,7 +96,8 @@ impl Project {
         options: &Options,
         observer: &mut dyn Observer,
     ) -> Report {
-        let report = render::render(&self.files, &self.cache, template, options, observer);
+        let servers = self.servers.as_deref();
+        let report = render::render(&self.files, &self.cache, servers, template, options, observer);
         self.files.forget_fetched().for_each(|name| self.cache.forget(&name));
         report
     }

@@ -126,7 +126,7 @@ pub(super) fn apply(patch: &Patch, entry: &mut Entry) -> Result<()> {
     for (row, column, text) in &patch.cells {
         let typed = if text.is_empty() { Value::Null } else { Value::text(text) };
         let mut values = table.row(*row as RowId);
-        values[*column] = table.schema.columns[*column].affinity.stored(typed)?;
+        values[*column] = table.schema.columns[*column].stored(typed)?;
         table.update(*row as RowId, values);
     }
     patch.left_out.iter().for_each(|row| table.set_live(*row as RowId, false));

@@ -4,17 +4,18 @@ use std::ops::Range;
 
 use crate::diagnostic::{Fault, Kind, Place, Result};
 use crate::files::ReadOptions;
+use crate::server_sql::hex_bytes;
 
 /// Pairs with their keys in lower case and without spaces.
 #[derive(Debug, Default)]
 pub(crate) struct ConnectionString(pub Vec<(String, String)>);
 
 /// The bytes of the value that starts at `start`, quotes included; `None` if a quote is not closed.
-pub(super) fn value_span(text: &str, start: usize) -> Option<Range<usize>> {
+fn value_span(text: &str, start: usize, quotes: &str) -> Option<Range<usize>> {
     let rest = &text[start..];
     let start = start + rest.len() - rest.trim_start().len();
     let rest = &text[start..];
-    let closer = match rest.chars().next() {
+    let closer = match rest.chars().next().filter(|first| quotes.contains(*first)) {
         Some(quote @ ('"' | '\'')) => quote,
         Some('{') => '}',
         _ => {
@@ -30,8 +31,8 @@ pub(super) fn value_span(text: &str, start: usize) -> Option<Range<usize>> {
     Some(start..start + end)
 }
 
-fn unquoted(value: &str) -> String {
-    match value.get(..1) {
+fn unquoted(value: &str, quotes: &str) -> String {
+    match value.get(..1).filter(|first| quotes.contains(first)) {
         Some("\"" | "'" | "{") => {
             let (inner, closer) = value[1..].split_at(value.len() - 2);
             inner.replace(&closer.repeat(2), closer)
@@ -40,9 +41,32 @@ fn unquoted(value: &str) -> String {
     }
 }
 
+/// A `%` without two digits after it stays as it is.
+pub(crate) fn percent_decoded(text: &str) -> String {
+    let mut parts = text.split('%');
+    let mut bytes = parts.next().unwrap_or_default().as_bytes().to_vec();
+    for part in parts {
+        match part.get(..2).and_then(hex_bytes) {
+            Some(byte) => bytes.extend(byte.into_iter().chain(part.bytes().skip(2))),
+            None => bytes.extend([b'%'].into_iter().chain(part.bytes())),
+        }
+    }
+    String::from_utf8(bytes).unwrap_or_else(|_| text.to_owned())
+}
+
 impl ConnectionString {
     /// A fault's place is an offset in `text`.
     pub fn parse(text: &str) -> Result<Self> {
+        let pairs = Self::pairs(text, "\"'{")?.into_iter();
+        Ok(Self(
+            pairs
+                .map(|(key, value)| (key.to_lowercase().split_whitespace().collect(), value))
+                .collect(),
+        ))
+    }
+
+    /// With the keys as they are written. A value can start with one of `quotes`.
+    pub fn pairs(text: &str, quotes: &str) -> Result<Vec<(String, String)>> {
         let mut pairs = Vec::new();
         let mut at = 0;
         loop {
@@ -51,26 +75,29 @@ impl ConnectionString {
             let rest = &text[at..];
             let fault = |message: &str| Fault::new(Kind::Connection, message).at(Place::Offset(at));
             let key = match rest.split(';').next().unwrap_or_default().split_once('=') {
-                _ if rest.is_empty() => return Ok(Self(pairs)),
+                _ if rest.is_empty() => return Ok(pairs),
                 Some((key, _)) => key,
                 None => {
                     return Err(fault("this part of the connection string has no =")
-                        .hint("write key=value; for a file, Data Source=shop.sqlite"));
+                        .hint("write key=value, as in Data Source=shop.sqlite; a value with a ; needs quotes"));
                 }
             };
-            let span = value_span(text, at + key.len() + 1)
+            let span = value_span(text, at + key.len() + 1, quotes)
                 .ok_or_else(|| fault("a quote in the connection string is not closed"))?;
-            let key: String = key.to_lowercase().split_whitespace().collect();
+            let key = key.trim().to_owned();
             let after = &text[span.end..];
             if !after.trim_start().is_empty() && !after.trim_start().starts_with(';') {
                 return Err(fault("a quoted value in the connection string must be followed by ;"));
             }
 
             // In `Delimiter=;` the semicolon can only be the value.
-            let value = if span.is_empty() && key == "delimiter" && after.starts_with(';') {
+            let value = if span.is_empty()
+                && key.eq_ignore_ascii_case("delimiter")
+                && after.starts_with(';')
+            {
                 ";".to_owned()
             } else {
-                unquoted(&text[span.clone()])
+                unquoted(&text[span.clone()], quotes)
             };
             pairs.push((key, value));
             at = span.end;
@@ -100,7 +127,8 @@ impl ConnectionString {
         };
         // Mono also takes its other keys after a comma.
         let path = uri.split(['?', ',']).next().unwrap_or_default();
-        Some(path.strip_prefix("//").unwrap_or(path).replace("%20", " "))
+        let path = path.strip_prefix("//localhost/").map_or(path, |_| &path["//localhost".len()..]);
+        Some(percent_decoded(path.strip_prefix("//").unwrap_or(path)))
     }
 
     pub fn read_options(&self) -> Result<ReadOptions> {

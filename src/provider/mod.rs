@@ -4,15 +4,18 @@ mod changes;
 mod connection_string;
 mod load;
 mod passwords;
+mod servers;
 mod stand_ins;
 
 #[cfg(target_arch = "wasm32")]
 pub(crate) use changes::RowKeys;
 pub(crate) use connection_string::ConnectionString;
+#[cfg(feature = "cli")]
+pub(crate) use connection_string::percent_decoded;
 pub(crate) use load::DataCache;
-pub(crate) use passwords::hide_passwords;
+pub(crate) use passwords::{hide_passwords, revealed};
+pub(crate) use servers::{Answer, Request, Server, Servers};
 
-use crate::connection::Connection;
 use crate::diagnostic::{Fault, Kind, Remark, Result, Severity};
 use crate::files::names::{base_name, folder, normal_path, same_name};
 use crate::files::{DataKind, File, Files, ReadOptions};
@@ -24,7 +27,7 @@ pub(crate) enum Provider {
     Sqlite,
     Csv,
     AllFiles,
-    Server,
+    Server(Server),
 }
 
 const PROVIDERS: &[(&str, Provider)] = &[
@@ -37,20 +40,23 @@ const PROVIDERS: &[(&str, Provider)] = &[
     ("Spreadsheet", Provider::Csv),
     ("JSON", Provider::Csv),
     ("GlueSQL", Provider::AllFiles),
-    ("System.Data.SqlClient", Provider::Server),
-    ("Microsoft.Data.SqlClient", Provider::Server),
-    ("MySql.Data.MySqlClient", Provider::Server),
-    ("MySqlConnector", Provider::Server),
-    ("Npgsql", Provider::Server),
-    ("System.Data.OracleClient", Provider::Server),
-    ("Oracle.DataAccess.Client", Provider::Server),
-    ("Oracle.ManagedDataAccess.Client", Provider::Server),
-    ("FirebirdSql.Data.FirebirdClient", Provider::Server),
-    ("System.Data.Odbc", Provider::Server),
-    ("System.Data.OleDb", Provider::Server),
-    ("ODBC", Provider::Server),
-    ("OLE DB", Provider::Server),
-    ("OleDb", Provider::Server),
+    ("Npgsql", Provider::Server(Server::Postgres)),
+    ("PostgreSQL", Provider::Server(Server::Postgres)),
+    ("MySql.Data.MySqlClient", Provider::Server(Server::MySql)),
+    ("MySqlConnector", Provider::Server(Server::MySql)),
+    ("MySQL", Provider::Server(Server::MySql)),
+    ("MariaDB", Provider::Server(Server::MySql)),
+    ("System.Data.Odbc", Provider::Server(Server::Odbc)),
+    ("ODBC", Provider::Server(Server::Odbc)),
+    ("System.Data.SqlClient", Provider::Server(Server::Microsoft)),
+    ("Microsoft.Data.SqlClient", Provider::Server(Server::Microsoft)),
+    ("System.Data.OracleClient", Provider::Server(Server::Oracle)),
+    ("Oracle.DataAccess.Client", Provider::Server(Server::Oracle)),
+    ("Oracle.ManagedDataAccess.Client", Provider::Server(Server::Oracle)),
+    ("FirebirdSql.Data.FirebirdClient", Provider::Server(Server::Firebird)),
+    ("System.Data.OleDb", Provider::Server(Server::OleDb)),
+    ("OLE DB", Provider::Server(Server::OleDb)),
+    ("OleDb", Provider::Server(Server::OleDb)),
 ];
 
 /// Each name that `\texdbconnectionnet` takes, with what it opens.
@@ -62,7 +68,10 @@ pub fn provider_names() -> impl Iterator<Item = (&'static str, &'static str)> {
                 Provider::Sqlite => "the SQLite file in Data Source=",
                 Provider::Csv => "the CSV file, workbook, JSON file or folder in Data Source=",
                 Provider::AllFiles => "all loaded files",
-                Provider::Server => "all loaded files, standing in for the server",
+                Provider::Server(Server::Postgres) => "PostgreSQL, or loaded files in its place",
+                Provider::Server(Server::MySql) => "MySQL or MariaDB, or loaded files in its place",
+                Provider::Server(Server::Odbc) => "an ODBC driver, or loaded files in its place",
+                Provider::Server(_) => "loaded files in the server's place; connect through ODBC",
             },
         )
     })
@@ -95,14 +104,6 @@ pub(crate) struct Connector<'a> {
 }
 
 impl Connector<'_> {
-    pub fn connect(
-        &mut self,
-        provider: Provider,
-        settings: &ConnectionString,
-    ) -> Result<Box<dyn Connection>> {
-        Ok(Box::new(self.open(provider, settings)?))
-    }
-
     /// The built-in database, on the files that the provider chooses.
     pub fn open(&mut self, provider: Provider, settings: &ConnectionString) -> Result<Database> {
         let loaded = || self.files.data().cloned().collect::<Vec<File>>();
@@ -129,25 +130,27 @@ impl Connector<'_> {
             }
             (Provider::Csv, path) => self.csv_files(path.as_deref())?,
             (Provider::AllFiles, _) => loaded(),
-            (Provider::Server, _) => {
+            (Provider::Server(_), _) => {
                 let files = loaded();
                 if files.is_empty() {
                     return Err(Fault::new(
                         Kind::Connection,
-                        "texdb cannot connect to a database server",
+                        "only texdb's command can connect to a database server",
                     )
-                    .hint(
-                        "export the tables as CSV or SQLite, and add those files (-d FILE on the \
-                         command line)",
-                    ));
+                    .hint("add a dump of the database, or export the tables as CSV files and add those"));
                 }
                 let names: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
                 let standing_in = Fault::new(
                     Kind::Connection,
                     format!(
-                        "no server is contacted: the loaded files stand in for it ({})",
+                        "no server is contacted: the loaded files stand in for it ({}), and the \
+                         SQL follows SQLite's rules",
                         names.join(", ")
                     ),
+                )
+                .hint(
+                    "results can differ from the server's, as in letter case, NULLs and sorting; \
+                     the command connects with --live",
                 );
                 self.remarks.push((Severity::Warning, standing_in));
                 files

@@ -10,10 +10,6 @@ use crate::diagnostic::{Fault, Kind, count};
 use crate::format::ValueFormat;
 use crate::template::{Span, Text, When};
 
-const EXPRESSION: Frame = ["select ", ""];
-/// The line break ends a comment in the condition.
-const CONDITION: Frame = ["select 1 where (", "\n)"];
-
 fn is_query(sql: &str) -> bool {
     let word = sql.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
     ["select", "with", "values"].iter().any(|start| word.eq_ignore_ascii_case(start))
@@ -41,14 +37,18 @@ impl Renderer<'_> {
         format: &ValueFormat,
         sql: &Text,
     ) -> Outcome {
-        let frame = if is_query(source.template.slice(&sql.span)) { ["", ""] } else { EXPRESSION };
+        let frame = if is_query(source.template.slice(&sql.span)) {
+            Frame::None
+        } else {
+            Frame::Expression
+        };
         let statement = &self.framed(source, sql.id, &sql.span, frame)[0];
         let (rows, ready) = self.run("\\texdbvalue", statement, |database, prepared, values| {
             database.query(prepared, values, Wanted::AllRows)
         })?;
 
         // To take the first of several would print a value that only looks right.
-        let surplus = match (ready.prepared.columns.len(), rows.len()) {
+        let surplus = match (ready.prepared.columns().len(), rows.len()) {
             (columns @ 2.., _) => {
                 Some((count(columns, "column"), "select one, or use \\texdbdef and \\texdbfor"))
             }
@@ -76,7 +76,7 @@ impl Renderer<'_> {
     }
 
     pub(super) fn when(&mut self, source: &Rc<Source>, command: &When) -> Outcome {
-        let statement = &self.framed(source, command.id, &command.condition, CONDITION)[0];
+        let statement = &self.framed(source, command.id, &command.condition, Frame::Condition)[0];
         let condition = source.template.slice(&command.condition);
         let (rows, _) = self.run("\\texdbwhen", statement, |database, prepared, values| {
             database.query(prepared, values, Wanted::AnyRow).map_err(|fault| match fault.kind {

@@ -64,7 +64,7 @@ impl Renderer<'_> {
         let (rows, ready) = self.run(name, &query.statement, |database, prepared, values| {
             database.query(prepared, values, wanted)
         })?;
-        let columns = &ready.prepared.columns;
+        let columns = ready.prepared.columns();
 
         if let Some(extra) = query.listed.get(columns.len()) {
             let fault = Fault::new(
@@ -97,7 +97,7 @@ impl Renderer<'_> {
                 } else {
                     Rc::clone(&query.bindings)
                 };
-                let shadowed = self.take_over(&bindings, &ready.prepared.lineages);
+                let shadowed = self.take_over(&bindings, ready.prepared.lineages());
                 self.each_row(source, command, query, &bindings, &rows)?;
                 self.hand_back(&bindings, shadowed);
                 Ok(())
@@ -108,7 +108,7 @@ impl Renderer<'_> {
     /// "Unit Price" gives `##unit_price`; "UnitPrice" gives `##UnitPrice` and `##unitprice`.
     fn automatic_bindings(&mut self, ready: &Ready) -> Rc<[Binding]> {
         Rc::clone(ready.automatic.get_or_init(|| {
-            let columns = &ready.prepared.columns;
+            let columns = ready.prepared.columns();
             let mut bindings: Vec<Binding> = Vec::new();
             let exact = columns
                 .iter()

@@ -1,6 +1,7 @@
 //! Walks a template's tree, and writes its files.
 
 mod computed;
+mod connections;
 mod files;
 mod letters;
 mod lines;
@@ -28,7 +29,7 @@ use crate::diagnostic::{Diagnostic, Fault, Kind, Location, Place, Severity};
 use crate::files::Files;
 use crate::latex::Style;
 use crate::options::Options;
-use crate::provider::{ConnectionString, Connector, DataCache, Provider};
+use crate::provider::{DataCache, Servers};
 use crate::report::{Observer, Report};
 use crate::settings::Settings;
 use crate::template::{Node, Span};
@@ -41,6 +42,7 @@ type Outcome<T = ()> = Result<T, Box<Diagnostic>>;
 struct Renderer<'a> {
     files: &'a Files,
     cache: &'a DataCache,
+    servers: Option<&'a dyn Servers>,
     options: &'a Options,
     observer: &'a mut dyn Observer,
     settings: Settings,
@@ -78,6 +80,7 @@ struct Renderer<'a> {
 pub(crate) fn render(
     files: &Files,
     cache: &DataCache,
+    servers: Option<&dyn Servers>,
     template: &str,
     options: &Options,
     observer: &mut dyn Observer,
@@ -85,6 +88,7 @@ pub(crate) fn render(
     let mut renderer = Renderer {
         files,
         cache,
+        servers,
         options,
         observer,
         settings: Settings::default(),
@@ -237,62 +241,5 @@ impl Renderer<'_> {
         render(self)?;
         self.depth -= 1;
         Ok(())
-    }
-
-    /// The connection in force. Without a connection command, that is one to all loaded files.
-    fn database(&mut self, source: &Source, span: &Span) -> Outcome<&mut Box<dyn Connection>> {
-        let database = match self.database.take() {
-            Some(database) => database,
-            None => self.open(source, span, Provider::AllFiles, &ConnectionString::default())?,
-        };
-        Ok(self.database.insert(database))
-    }
-
-    fn connect(&mut self, source: &Source, provider: Option<&Span>, span: &Span) -> Outcome {
-        let provider = provider.map_or(Ok(Provider::Server), |name| {
-            Provider::named(source.template.slice(name))
-                .map_err(|fault| self.error(source, name, &fault))
-        })?;
-
-        let text = if provider == Provider::Server { "" } else { source.template.slice(span) };
-        let mut settings = ConnectionString::parse(text).map_err(|fault| {
-            let offset = if let Place::Offset(offset) = fault.place { offset } else { 0 };
-            self.error(source, &(span.start + offset..span.end), &fault)
-        })?;
-        // Variables go into the values after parsing, so that they cannot add a key.
-        for (_, value) in &mut settings.0 {
-            *value = self
-                .variables
-                .substitute(value)
-                .map_err(|fault| self.error(source, span, &fault))?;
-        }
-
-        self.database = Some(self.open(source, span, provider, &settings)?);
-        Ok(())
-    }
-
-    fn open(
-        &mut self,
-        source: &Source,
-        span: &Span,
-        provider: Provider,
-        settings: &ConnectionString,
-    ) -> Outcome<Box<dyn Connection>> {
-        let mut connector = Connector {
-            files: self.files,
-            cache: self.cache,
-            options: self.options,
-            template: &source.template.name,
-            remarks: Vec::new(),
-        };
-        let mut database = connector
-            .connect(provider, settings)
-            .map_err(|fault| self.error(source, span, &fault))?;
-        for (severity, fault) in connector.remarks {
-            self.remark(severity, source, span, &fault);
-        }
-        database.set_up(self.setup);
-        self.connection += 1;
-        Ok(database)
     }
 }

@@ -20,8 +20,13 @@ const SAMPLE_ROWS: usize = 3;
 /// In SQL, `\texdbrow` is bound like a variable. This is its number among them.
 const ROW_NUMBER: VariableId = VariableId::MAX;
 
-/// What goes before and after a piece of SQL to make a statement of it.
-pub(super) type Frame = [&'static str; 2];
+/// What a piece of SQL is, if it is no whole statement.
+#[derive(Clone, Copy)]
+pub(super) enum Frame {
+    None,
+    Expression,
+    Condition,
+}
 
 /// What a node with SQL in it has been made into.
 #[derive(Clone)]
@@ -85,7 +90,7 @@ impl Renderer<'_> {
         own_words: Vec<VariableId>,
     ) -> Statement {
         let source = self.sources.iter().position(|known| Rc::ptr_eq(known, source)).unwrap_or(0);
-        Statement { source, span, frame: ["", ""], own_words, ready: RefCell::default() }
+        Statement { source, span, frame: Frame::None, own_words, ready: RefCell::default() }
     }
 
     pub(super) fn define(
@@ -213,7 +218,7 @@ impl Renderer<'_> {
                     .zip(&values)
                     .map(|(id, value)| (name_of(id).to_owned(), value.shown()))
                     .collect(),
-                columns: ready.prepared.columns.clone(),
+                columns: ready.prepared.columns().to_vec(),
                 rows: rows.len(),
                 sample: rows
                     .iter()
@@ -224,6 +229,20 @@ impl Renderer<'_> {
             self.observer.query(run);
         }
         Ok((rows, ready))
+    }
+
+    /// What goes before and after its SQL to make a statement. A line break ends a comment in that.
+    fn frame(&self, statement: &Statement) -> [&'static str; 2] {
+        match (
+            statement.frame,
+            self.database.as_ref().is_some_and(|database| database.needs_dual()),
+        ) {
+            (Frame::None, _) => ["", ""],
+            (Frame::Expression, false) => ["select ", ""],
+            (Frame::Expression, true) => ["select ", "\nfrom dual"],
+            (Frame::Condition, false) => ["select 1 where (", "\n)"],
+            (Frame::Condition, true) => ["select 1 from dual where (", "\n)"],
+        }
     }
 
     /// The variables with a value that stand in a statement.
@@ -242,7 +261,7 @@ impl Renderer<'_> {
         }
         found.sort_by_key(|(span, _)| span.start);
 
-        let shift = statement.frame[0].len();
+        let shift = self.frame(statement)[0].len();
         let used = |(span, variable): (Span, VariableId)| Use {
             span: span.start + shift..span.end + shift,
             variable,
@@ -284,7 +303,8 @@ impl Renderer<'_> {
             return Ok(ready);
         }
 
-        let sql = statement.frame.join(source.template.slice(&statement.span));
+        self.database(source, &statement.span)?;
+        let sql = self.frame(statement).join(source.template.slice(&statement.span));
         let uses = self.uses(source, statement);
         let prepared = self.database(source, &statement.span)?.prepare(&sql, &uses);
         let mut prepared = prepared.map_err(|fault| self.sql_error(source, statement, fault))?;
@@ -317,7 +337,7 @@ impl Renderer<'_> {
             return (trimmed(&source.template.text, statement.span.clone()), fault);
         };
         let unframed = |offset: usize| {
-            (statement.span.start + offset.saturating_sub(statement.frame[0].len()))
+            (statement.span.start + offset.saturating_sub(self.frame(statement)[0].len()))
                 .min(statement.span.end)
         };
         let span = unframed(part.start)..unframed(part.end);

@@ -9,8 +9,9 @@ use super::{Outcome, Renderer, unplaced};
 use crate::diagnostic::{Fault, Kind, Location, Result, Severity};
 use crate::files::names::{folder, split_extension};
 use crate::files::{File, encoding};
+use crate::provider::{hide_passwords, revealed};
 use crate::settings::{self, Settings};
-use crate::template::{self, Template, Text, preamble};
+use crate::template::{self, Span, Template, Text, preamble};
 use crate::value::{self, Lineage, Origin, Role, Shape, Value};
 
 /// A template, and what has been worked out for its nodes, by their `id`.
@@ -20,6 +21,18 @@ pub(super) struct Source {
     pub name: u32,
     pub segments: Vec<RefCell<Segments>>,
     pub compiled: Vec<RefCell<Option<Compiled>>>,
+    /// The text before its passwords were hidden, if it has any.
+    original: Option<String>,
+}
+
+impl Source {
+    /// Only for connecting: nothing of it may be shown.
+    pub fn with_passwords(&self, span: &Span) -> &str {
+        match &self.original {
+            Some(original) => revealed(original, &self.template.text, span),
+            None => self.template.slice(span),
+        }
+    }
 }
 
 impl Renderer<'_> {
@@ -32,7 +45,7 @@ impl Renderer<'_> {
         self.style.has_french_spacing = preamble::has_french_spacing(&text);
         self.may_widen = self.options.widen_encoding && preamble::with_utf8(&text).is_some();
         if self.options.check_engine {
-            self.check_engine(&file.name, &text);
+            self.check_engine(&file.name, &hide_passwords(&text));
         }
 
         for (number, value) in (1..).zip(&self.options.parameters) {
@@ -99,7 +112,8 @@ impl Renderer<'_> {
         Ok(decoded)
     }
 
-    fn parse(&mut self, name: &str, text: &str) -> Outcome<Rc<Source>> {
+    fn parse(&mut self, name: &str, original: &str) -> Outcome<Rc<Source>> {
+        let text = &hide_passwords(original);
         let mut template =
             Template::parse(name, text, &self.options.limits).map_err(|(span, fault)| {
                 self.diagnostic(Severity::Error, &fault, Location::in_text(name, text, span))
@@ -107,8 +121,9 @@ impl Renderer<'_> {
         let warnings = std::mem::take(&mut template.warnings);
         let segments = (0..template.ids).map(|_| RefCell::default()).collect();
         let compiled = (0..template.ids).map(|_| RefCell::default()).collect();
-        let source =
-            Rc::new(Source { template, name: self.outputs.name_index(name), segments, compiled });
+        let (name, original) =
+            (self.outputs.name_index(name), (original != text).then(|| original.to_owned()));
+        let source = Rc::new(Source { template, name, segments, compiled, original });
         for (span, fault) in warnings {
             self.remark(Severity::Warning, &source, &span, &fault);
         }

@@ -121,22 +121,16 @@ pub(crate) enum Format {
     Date(DateFormat),
 }
 
-/// A template's text as the parser wants it: with LF, without latexdb's line marks, and without
-/// passwords.
+/// A template's text as the parser wants it: with LF, and without latexdb's line marks.
 pub(crate) fn clean(text: &str) -> String {
     let text = crate::files::encoding::with_lf(
         text.trim_start_matches('\u{feff}').trim_end_matches('\x1a'),
     );
-    crate::provider::hide_passwords(
-        &text
-            .split_inclusive('\n')
-            .map(|line| line.strip_prefix("%!texDB!").unwrap_or(line))
-            .collect::<String>(),
-    )
+    text.split_inclusive('\n').map(|line| line.strip_prefix("%!texDB!").unwrap_or(line)).collect()
 }
 
 impl Template {
-    /// `text` has been through [`clean`].
+    /// `text` has been through [`clean`], and its passwords are hidden.
     pub fn parse(name: &str, text: &str, limits: &Limits) -> Result<Self, Spanned> {
         let mut parser = parser::Parser::new(text, limits);
         let nodes =
