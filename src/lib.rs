@@ -21,6 +21,8 @@
 
 #![deny(missing_docs)]
 
+#[cfg(feature = "cli")]
+mod cli;
 mod connection;
 mod diagnostic;
 mod files;
@@ -35,6 +37,7 @@ mod project;
 mod provider;
 mod render;
 mod report;
+mod server_sql;
 mod settings;
 mod sql;
 mod storage;
@@ -43,6 +46,10 @@ mod value;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
 
+/// The command's `main`. It is no part of the library's API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main as run_command;
 pub use diagnostic::{Diagnostic, Kind as DiagnosticKind, Location, Severity};
 pub use files::FileSource;
 pub use limits::{Limit, Limits};

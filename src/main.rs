@@ -1,7 +1,5 @@
 //! The command `texdb`.
 
-mod cli;
-
 use std::process::ExitCode;
 
 // GlueSQL allocates for each row, and this allocator is the quicker at that.
@@ -9,5 +7,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    cli::main()
+    texdb::run_command()
 }

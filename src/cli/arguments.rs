@@ -2,8 +2,8 @@
 
 use std::num::NonZero;
 
+use crate::{Escape, Limit};
 use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
-use texdb::{Escape, Limit};
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum EscapeName {
@@ -25,7 +25,7 @@ impl From<EscapeName> for Escape {
     }
 }
 
-/// LaTeX reports, letters and invoices from spreadsheets, CSV and SQLite data. Writes TEMPLATE1.tex
+/// LaTeX reports, letters and invoices from spreadsheets, data files and databases. Writes TEMPLATE1.tex
 /// for TEMPLATE.tex.
 #[derive(Parser)]
 #[command(name = "texdb", version, args_override_self = true)]
@@ -51,6 +51,20 @@ pub struct Arguments {
     /// Override what is detected in the files of -d, such as "Decimal=comma;Dates=dmy"
     #[arg(long, value_name = "SETTINGS")]
     pub csv: Option<String>,
+
+    /// Connect to the server even if data files are given, and open a SQLite file with SQLite
+    /// itself, so that writes last
+    #[arg(long, conflicts_with = "offline")]
+    pub live: bool,
+
+    /// Never connect to a server
+    #[arg(long)]
+    pub offline: bool,
+
+    /// The server's connection string or URL, in the place of the template's; the password can
+    /// also be in TEXDB_PASSWORD
+    #[arg(long, value_name = "STRING")]
+    pub connection: Option<String>,
 
     /// Another name for the output; - is standard output
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]

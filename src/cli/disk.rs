@@ -38,7 +38,7 @@ impl Disk {
     }
 }
 
-impl texdb::FileSource for Disk {
+impl crate::FileSource for Disk {
     fn read(&self, path: &str, most: usize) -> io::Result<Vec<u8>> {
         let stamp = stamp(Path::new(path));
         self.seen.borrow_mut().push((path.into(), stamp));

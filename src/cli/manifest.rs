@@ -4,9 +4,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use crate::{Escape, FileSource};
 use serde::Deserialize;
 use serde_json::value::RawValue;
-use texdb::{Escape, FileSource};
 
 use super::Failure;
 use super::disk::Disk;

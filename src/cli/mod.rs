@@ -2,6 +2,7 @@
 
 mod arguments;
 mod disk;
+mod live;
 mod manifest;
 mod merge;
 mod pdf;
@@ -13,13 +14,14 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::time::Duration;
 
+use crate::{Clock, Escape, FileSource, Limit, Limits, Options, Project, Report};
 use arguments::Arguments;
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use disk::Disk;
+use live::Live;
 use manifest::{DataFile, Manifest};
 use progress::Progress;
-use texdb::{Clock, Escape, FileSource, Limit, Options, Project};
 use typeset::Typesetter;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(200);
@@ -38,10 +40,18 @@ fn tell(message: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
+/// TeX can read the environment, so the password is kept from all programs.
+fn program(name: impl AsRef<std::ffi::OsStr>) -> std::process::Command {
+    let mut command = std::process::Command::new(name);
+    command.env_remove(live::PASSWORD_VARIABLE);
+    command
+}
+
 fn usage_error(message: &str) -> ! {
     Arguments::command().error(ErrorKind::ArgumentConflict, message).exit()
 }
 
+/// Reads the process's arguments, and does what they say.
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     // Deep templates and SQL recurse, and the main thread's stack is small on some systems.
@@ -79,7 +89,7 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
         return write::to_stdout(&script);
     } else if arguments.providers {
         return write::to_stdout(
-            texdb::provider_names()
+            crate::provider_names()
                 .map(|(name, opens)| format!("{name:33}{opens}\n"))
                 .collect::<String>()
                 .as_bytes(),
@@ -113,34 +123,33 @@ fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn options(arguments: &Arguments, manifest: &Manifest) -> Options {
-    let mut options = Options::default();
-    options.parameters = if arguments.parameters.is_empty() {
-        manifest.parameters.clone()
-    } else {
-        arguments.parameters.clone()
-    };
-    options.escape = if arguments.no_escaping {
-        Escape::None
-    } else {
-        arguments.escape.map_or(manifest.escape, Escape::from)
-    };
-    options.encoding = arguments.encoding.clone();
-    options.settings_file = arguments.config.clone();
-    options.output_name = arguments.output.clone();
-    options.trace = arguments.verbose;
-    options.strict = arguments.strict;
-    options.source_map = arguments.makes_pdfs();
+    let given = Some(&arguments.parameters).filter(|given| !given.is_empty());
+    let escape = arguments.escape.map_or(manifest.escape, Escape::from);
     let program = arguments.command.as_ref().or(manifest.engine.as_ref());
-    options.check_engine = program.is_none_or(|name| {
-        !["xelatex", "lualatex", "tectonic"].iter().any(|other| name.contains(other))
-    });
-    arguments.limit.iter().for_each(|(limit, value)| options.limits.set(*limit, *value));
+    let is_other_engine = |name: &String| {
+        ["xelatex", "lualatex", "tectonic"].iter().any(|other| name.contains(other))
+    };
+    let mut limits = Limits::default();
+    arguments.limit.iter().for_each(|(limit, value)| limits.set(*limit, *value));
     let now = jiff::Zoned::now();
-    options.clock = Some(Clock {
-        unix_milliseconds: now.timestamp().as_millisecond(),
-        utc_offset_seconds: now.offset().seconds(),
-    });
-    options
+
+    Options {
+        parameters: given.unwrap_or(&manifest.parameters).clone(),
+        escape: if arguments.no_escaping { Escape::None } else { escape },
+        encoding: arguments.encoding.clone(),
+        settings_file: arguments.config.clone(),
+        output_name: arguments.output.clone(),
+        trace: arguments.verbose,
+        strict: arguments.strict,
+        source_map: arguments.makes_pdfs(),
+        check_engine: !program.is_some_and(is_other_engine),
+        limits,
+        clock: Some(Clock {
+            unix_milliseconds: now.timestamp().as_millisecond(),
+            utc_offset_seconds: now.offset().seconds(),
+        }),
+        ..Options::default()
+    }
 }
 
 fn render(
@@ -160,7 +169,13 @@ fn render(
     // Files given with -d take the place of the project's.
     let data = if arguments.data.is_empty() { manifest.data } else { given.collect() };
 
+    let live = Live::new(arguments, &options, &data, disk);
+    project.servers = Some(Box::new(live.clone()));
+
     for DataFile { path, settings, changes } in data {
+        if live.opens(&path) {
+            continue;
+        }
         let bytes = disk.read(&path, options.limits.get(Limit::InputBytes) + 1).map_err(
             |error| match error.kind() {
                 std::io::ErrorKind::NotFound => {
@@ -176,18 +191,33 @@ fn render(
     }
 
     let report = project.render_observed(template, &options, &mut Progress::new("rows"));
+    let outcome =
+        deliver(arguments, template, &report, manifest.engine.as_deref(), &live, disk, typesetter);
+    live.finish(outcome)
+}
+
+/// Writes and typesets the files of a render, unless it has failed.
+fn deliver(
+    arguments: &Arguments,
+    template: &str,
+    report: &Report,
+    engine: Option<&str>,
+    live: &Live,
+    disk: &Disk,
+    typesetter: Option<&Typesetter>,
+) -> Result<(), Failure> {
     if let (Some(_), Some((last, others))) = (report.error(), report.diagnostics.split_last()) {
         others.iter().for_each(tell);
         return Err(Failure(last.to_string(), 1));
     }
     report.diagnostics.iter().for_each(tell);
+    live.settle()?;
     write::all(report.files.iter().map(|file| (file.name.as_str(), file.bytes.as_slice())), disk)?;
     if arguments.makes_pdfs() {
         // A project's file must not name just any program.
-        let engine = manifest.engine.as_deref().filter(|it| ["pdflatex", "xelatex"].contains(it));
-        return pdf::Order { arguments, report: &report, template: template.as_ref(), engine }
-            .run(disk);
+        let engine = engine.filter(|it| ["pdflatex", "xelatex"].contains(it));
+        return pdf::Order { arguments, report, template: template.as_ref(), engine }.run(disk);
     }
-    let main_name = options.output_name.is_none().then_some(template);
+    let main_name = arguments.output.is_none().then_some(template);
     typesetter.map_or(Ok(()), |typesetter| typesetter.run(&report.files, main_name))
 }

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use crate::{Observer, QueryRun};
 use indicatif::{ProgressBar, ProgressStyle};
-use texdb::{Observer, QueryRun};
 
 use super::tell;
 

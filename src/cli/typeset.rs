@@ -2,9 +2,9 @@
 
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
-use texdb::OutputFile;
+use crate::OutputFile;
 
 use super::Failure;
 use super::arguments::Arguments;
@@ -55,7 +55,7 @@ impl Typesetter {
                 file.name.clone()
             };
 
-            let status = Command::new(&self.program)
+            let status = super::program(&self.program)
                 .args(&self.arguments)
                 .arg(argument)
                 .stdin(Stdio::null())

@@ -1,4 +1,4 @@
-//! The crate's build script. It takes what texdb's locales need from CLDR, as ICU4X has it: all of
+//! A part of the build script. It takes what texdb's locales need from CLDR, as ICU4X has it: all of
 //! ICU4X's data would be several times the size of the wasm.
 
 use std::error::Error;
@@ -139,7 +139,7 @@ fn fields(language: &str, name: &str) -> Result<String> {
     ))
 }
 
-fn main() -> Result<()> {
+pub fn write() -> Result<()> {
     println!("cargo::rerun-if-changed=src/locale/build.rs");
     let (mut code, mut tailorings) = ("&[\n".to_owned(), Vec::new());
     for (language, regions) in LOCALES.split(' ').filter_map(|entry| entry.split_once(':')) {

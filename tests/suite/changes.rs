@@ -134,7 +134,8 @@ fn a_file_that_cannot_be_read_stops_only_what_needs_it() {
 #[test]
 fn what_a_hint_suggests_works() {
     let shop = database("create table members(a); insert into members values (2)");
-    let cases: [(&[(&str, &[u8])], &str); 5] = [
+    type Files<'a> = &'a [(&'a str, &'a [u8])];
+    let cases: [(Files, &str); 5] = [
         (&[("members.csv", b"a\n1\n"), ("members.db", &shop)], "members"),
         (&[("2024/members.csv", b"a\n1\n"), ("2025/members.csv", b"a\n2\n")], "members"),
         (&[("My Orders.csv", b"a\n1\n")], "\"My Ordres\""),

@@ -11,13 +11,14 @@ use regex::Regex;
 const LAYERS: [(&str, &str); 3] = [
     (
         "",
-        "wasm project render template provider settings latex format pairs import sql report \
-         connection storage files options value locale limits diagnostic",
+        "cli wasm project render template provider settings latex format pairs import sql report \
+         connection storage files options server_sql value locale limits diagnostic",
     ),
-    ("import", "csv workbook json sqlite script sheet"),
+    ("import", "csv workbook json sqlite script dump sheet"),
     (
         "sql",
-        "built_in write trial database bind run plan tree glue functions host define apostrophes dialect parse tokens",
+        "built_in write scripts trial database bind run plan tree glue functions host define \
+         apostrophes server_forms dialect parse tokens",
     ),
 ];
 
@@ -108,12 +109,11 @@ fn a_module_uses_only_those_below_it() {
         let parts = path.iter().map(|part| part.to_str().unwrap().to_owned());
         parts.filter(|part| !["mod", "lib"].contains(&part.as_str())).collect()
     };
-    // The command is a crate of its own, which sees only the public API.
+    // These two are crates of their own.
     let files: Vec<_> = sources(&root)
         .iter()
         .map(|path| (module_of(path), fs::read_to_string(path).unwrap()))
-        .filter(|(module, _)| !module.first().is_some_and(|top| top == "cli" || top == "main"))
-        .filter(|(module, _)| *module != ["locale", "build"])
+        .filter(|(module, _)| !module.last().is_some_and(|own| own == "build" || own == "main"))
         .collect();
 
     assert!(files.len() > 100);

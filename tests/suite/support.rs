@@ -218,3 +218,57 @@ pub fn texdb(folder: &Path, arguments: &[&str]) -> Output {
 pub fn scale(variable: &str, quick: u64) -> u64 {
     std::env::var(variable).map_or(quick, |value| value.parse().unwrap())
 }
+
+/// A folder with the template doc.tex, for the command to work in.
+pub struct Work(pub tempfile::TempDir);
+
+impl Work {
+    pub fn new(template: &str) -> Self {
+        Self(tempfile::tempdir().unwrap()).with("doc.tex", template)
+    }
+
+    pub fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {
+        std::fs::write(self.path(name), content).unwrap();
+        self
+    }
+
+    pub fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_texdb"));
+        command.args(["-n", "doc.tex"]).args(arguments).current_dir(self.0.path());
+        command.env_remove("TEXDB_PASSWORD");
+        command
+    }
+
+    /// The output and the messages of a run that works.
+    #[track_caller]
+    pub fn done(&self, command: &mut Command) -> (String, String) {
+        let run = command.output().unwrap();
+        let said = String::from_utf8(run.stderr).unwrap();
+        assert!(run.status.success(), "{said}");
+        let output = std::fs::read_to_string(self.path("doc1.tex")).unwrap();
+        std::fs::remove_file(self.path("doc1.tex")).unwrap();
+        (output, said)
+    }
+
+    /// The output of a run that has no warning.
+    #[track_caller]
+    pub fn output(&self, arguments: &[&str]) -> String {
+        let (output, said) = self.done(&mut self.command(arguments));
+        assert!(!said.contains("warning:"), "{said}");
+        output
+    }
+
+    /// The messages of a run that fails, and writes nothing.
+    #[track_caller]
+    pub fn failure(&self, arguments: &[&str]) -> String {
+        let run = self.command(arguments).output().unwrap();
+        let said = String::from_utf8(run.stderr).unwrap();
+        assert_eq!(run.status.code(), Some(1), "{said}");
+        assert!(!self.path("doc1.tex").exists(), "{said}");
+        said
+    }
+}

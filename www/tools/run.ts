@@ -15,7 +15,7 @@ const USAGE = `./run          build the page and serve it on loopback (PORT, def
 ./run test     all tests; further arguments go to the browser tests
 ./run test-build   ./run build small, then the renderer's browser tests on that site
 ./run lint     rustfmt, clippy, Prettier, ESLint and tsc
-./run bench    the benchmark; further arguments choose its parts: speed, scale, page, workbook, pdf, batch, large
+./run bench    the benchmark; further arguments choose its parts: speed, scale, server, page, workbook, pdf, batch, large
 ./run tex      only build the TeX engine, and print its folder; ./run tex small for the small set`;
 
 /** A TeX build that fails must not take the rest of the site with it. */
@@ -76,15 +76,19 @@ function rustTests(all: boolean): Promise<void> {
 
 /** For a program that is missing, the tests that need it are skipped, and say so. */
 async function installPeers(): Promise<void> {
-  const peers: [program: string, packages: string[], purpose: string][] = [
+  const peers: [program: string | undefined, packages: string[], purpose: string][] = [
     ["soffice", ["libreoffice-calc"], "workbooks"],
     ["unzip", ["unzip"], "zips"],
+    ["openssl", ["openssl"], "TLS"],
+    ["pg_ctlcluster", ["postgresql"], "live connections"],
+    ["mariadb-install-db", ["mariadb-server"], "live connections"],
+    [undefined, ["odbc-postgresql"], "ODBC"],
     ["firefox-esr", ["firefox-esr"], "other browsers"],
     ["WebKitWebDriver", ["webkit2gtk-driver"], "other browsers"],
     ["xvfb-run", ["xvfb", "xauth"], "other browsers"],
   ];
   for (const [program, packages, purpose] of peers)
-    if (!which(program) && which("apt-get"))
+    if (!(program && which(program)) && which("apt-get"))
       await succeeds(aptInstall(packages, `the tests of ${purpose}`));
 }
 
@@ -134,7 +138,15 @@ async function bench(parts: string[]): Promise<void> {
   await build("full");
   if (process.platform === "linux")
     await aptInstall(
-      ["python3", "time", "poppler-utils", "texlive-latex-extra", "lmodern"],
+      [
+        "python3",
+        "python3-psycopg",
+        "postgresql",
+        "time",
+        "poppler-utils",
+        "texlive-latex-extra",
+        "lmodern",
+      ],
       "the benchmark's peers",
     );
   await run("npx", ["tsx", "bench/main.ts", ...parts], {

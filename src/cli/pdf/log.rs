@@ -2,8 +2,8 @@
 
 use std::path::{Component, Path};
 
+use crate::{OutputFile, Report};
 use regex::Regex;
-use texdb::{OutputFile, Report};
 
 #[derive(Default)]
 pub struct Finding {

@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc;
 
+use crate::{Observer, OutputFile, Report};
 use log::Finding;
 use passes::{Job, Setter};
-use texdb::{Observer, OutputFile, Report};
 
 use super::arguments::Arguments;
 use super::disk::Disk;

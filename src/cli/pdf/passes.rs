@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs, io};
 
+use crate::OutputFile;
 use tempfile::TempDir;
-use texdb::OutputFile;
 
 use super::log::{self, Finding};
 use super::{Failure, Outcome};
@@ -113,7 +113,7 @@ impl<'a> Job<'a> {
         let mut output = OsString::from("-output-directory=");
         output.push(self.folder.path());
         self.start(
-            Command::new(self.engine)
+            crate::cli::program(self.engine)
                 .args(["-interaction=nonstopmode", "-halt-on-error", "-file-line-error"])
                 .arg(output)
                 .arg(self.file("tex"))
@@ -131,8 +131,9 @@ impl<'a> Job<'a> {
             return Ok(());
         }
         let came_along = fs::read(self.file("bbl")).ok().filter(|_| self.helped.len() == 1);
-        let (is_done, said) =
-            self.start(Command::new(arguments[0]).args(&arguments[1..]).current_dir(&self.folder))?;
+        let (is_done, said) = self.start(
+            crate::cli::program(arguments[0]).args(&arguments[1..]).current_dir(&self.folder),
+        )?;
         match came_along {
             Some(bbl) if said.contains("I couldn't open") => {
                 fs::write(self.file("bbl"), bbl).map_err(in_scratch)?;
