@@ -5,11 +5,13 @@ import { cpus } from "node:os";
 import { batch, largeBatch, MAKE_INVOICES } from "./batch";
 import { page, pdf, workbook } from "./browser";
 import { conclude } from "./measure";
+import { server } from "./server";
 import { scale, speed } from "./speed";
 
 const PARTS: Record<string, () => Promise<void>> = {
   speed,
   scale,
+  server,
   page,
   workbook,
   pdf,

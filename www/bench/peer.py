@@ -1,25 +1,28 @@
-"""What a Python programmer would write instead of each template. Usage: peer.py WORKLOAD DATABASE OUTPUT"""
-import sqlite3
+"""What a Python programmer would write instead of each template.
+
+Usage: peer.py WORKLOAD DATABASE OUTPUT, where DATABASE is a SQLite file or PostgreSQL's URL.
+"""
 import sys
 from collections.abc import Iterator
+from typing import Any
 
 ESCAPES = str.maketrans({"\\": r"\ensuremath{\backslash}", "~": r"\~{}", **{c: "\\" + c for c in "_$&#{}%"}})
 
 
-def flat(db: sqlite3.Connection) -> Iterator[str]:
+def flat(db: Any) -> Iterator[str]:
     for order, item, qty, price in db.execute("select id, item, qty, price from orders"):
         yield f"{order} & {item.translate(ESCAPES)} & {qty} & {price:.15g} \\\\\n"
 
 
-def nested(db: sqlite3.Connection) -> Iterator[str]:
-    orders = "select item, qty, qty * price from orders where customer_id = ? order by id"
+def nested(db: Any) -> Iterator[str]:
+    orders = f"select item, qty, qty * price from orders where customer_id = {MARK} order by id"
     for customer, name in db.execute("select id, name from customers order by id"):
         yield f"\\section{{{name.translate(ESCAPES)}}}\n"
         for item, qty, total in db.execute(orders, (customer,)):
             yield f"{item.translate(ESCAPES)} & {qty} & {total:.15g} \\\\\n"
 
 
-def grouped(db: sqlite3.Connection) -> Iterator[str]:
+def grouped(db: Any) -> Iterator[str]:
     for name, count, total in db.execute(
         "select c.name, count(*), round(sum(o.qty * o.price), 2) from customers c"
         " join orders o on o.customer_id = c.id group by c.id order by c.id"
@@ -28,6 +31,15 @@ def grouped(db: sqlite3.Connection) -> Iterator[str]:
 
 
 workload, database, output = sys.argv[1:]
-lines = {"flat": flat, "nested": nested, "grouped": grouped}[workload](sqlite3.connect(database))
+if database.startswith("postgresql:"):
+    from psycopg import connect
+
+    MARK = "%s"
+else:
+    from sqlite3 import connect
+
+    MARK = "?"
+
+lines = {"flat": flat, "nested": nested, "grouped": grouped}[workload](connect(database))
 with open(output, "w", encoding="utf-8", newline="") as file:
     file.write("".join(lines))
