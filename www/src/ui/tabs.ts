@@ -39,7 +39,8 @@ export class Tabs {
     isSimple = this.isSimple,
     hasPdf = this.hasPdf,
   }: Partial<Record<"isSimple" | "hasPdf", boolean>>): void {
-    const followsOutput = this.current === this.output;
+    // The simple view opens with its preview.
+    const followsOutput = this.current === this.output || (isSimple && !this.isSimple);
     Object.assign(this, { isSimple, hasPdf });
     byId("tab-tex").hidden = isSimple && hasPdf;
     byId("tab-trace").hidden = isSimple;
