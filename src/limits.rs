@@ -1,6 +1,16 @@
 //! Bounds that stop a mistake before it takes all memory or time.
 
+use std::sync::OnceLock;
+
 use crate::diagnostic::{Fault, Kind, Result};
+
+/// Gives the bytes that are allocated now. Only a host that owns the allocator can tell.
+static GAUGE: OnceLock<fn() -> usize> = OnceLock::new();
+
+#[cfg(any(feature = "cli", target_arch = "wasm32"))]
+pub(crate) fn measure_memory_with(gauge: fn() -> usize) {
+    GAUGE.get_or_init(|| gauge);
+}
 
 /// A bound on one render. Raise it with [`Limits::set`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +30,9 @@ pub enum Limit {
     Recursion,
     /// Backtracking steps of one regex match.
     Backtracking,
+    /// Bytes that a render holds at one time. The command and the wasm count all that they have
+    /// allocated; in another program, each step counts only its own rows.
+    Memory,
 }
 
 impl Limit {
@@ -32,6 +45,7 @@ impl Limit {
         Self::Rows,
         Self::Recursion,
         Self::Backtracking,
+        Self::Memory,
     ];
 
     /// The name that messages and `--limit` use.
@@ -44,6 +58,7 @@ impl Limit {
             Self::Rows => "rows",
             Self::Recursion => "recursion",
             Self::Backtracking => "backtracking",
+            Self::Memory => "memory",
         }
     }
 
@@ -61,6 +76,8 @@ impl Limit {
             Self::Rows => 10_000_000,
             Self::Recursion => 1_000_000,
             Self::Backtracking => 1_000_000,
+            // A vector that grows is held twice for a moment, and that must still fit 2 GB.
+            Self::Memory => 1_000_000_000,
         }
     }
 }
@@ -81,9 +98,36 @@ impl Limits {
         self.0[limit as usize]
     }
 
-    /// Changes `limit`. Positions are stored in 32 bits, so `value` is capped at 4,000,000,000.
+    /// Changes `limit`. Positions are stored in 32 bits, so `value` is capped at 4,000,000,000,
+    /// but for [`Limit::Memory`].
     pub fn set(&mut self, limit: Limit, value: usize) {
-        self.0[limit as usize] = value.min(4_000_000_000);
+        let most = if limit == Limit::Memory { usize::MAX } else { 4_000_000_000 };
+        self.0[limit as usize] = value.min(most);
+    }
+
+    /// For a step that holds `own` bytes, and is about to take `more`.
+    #[inline]
+    pub(crate) fn check_memory(&self, own: usize, more: usize) -> Result<()> {
+        self.check(Limit::Memory, GAUGE.get().map_or(own, |gauge| gauge()).saturating_add(more))
+    }
+
+    /// For one value of SQL that is about to be made.
+    #[inline]
+    pub(crate) fn check_value(&self, bytes: usize) -> Result<()> {
+        self.check(Limit::OutputBytes, bytes)?;
+        self.check_memory(0, bytes)
+    }
+
+    /// Makes room for `more` items, unless that would pass the limit on memory.
+    #[inline]
+    pub(crate) fn reserve<T>(&self, items: &mut Vec<T>, more: usize) -> Result<()> {
+        if items.capacity() - items.len() < more {
+            let more = more.max(items.len() / 2);
+            let bytes = items.len().saturating_add(more).saturating_mul(size_of::<T>());
+            self.check_memory(items.capacity() * size_of::<T>(), bytes)?;
+            items.reserve_exact(more);
+        }
+        Ok(())
     }
 
     #[inline]
@@ -107,6 +151,11 @@ impl Limits {
             Limit::Backtracking => {
                 ("the regex needs more backtracking steps", "avoid nested repeats such as (a+)+")
             }
+            Limit::Memory => (
+                "the render needs more bytes of memory",
+                "check for a join without a condition or text that grows with each row, use fewer \
+                 rows or columns",
+            ),
         };
         let name = limit.name();
         Fault::new(

@@ -2,10 +2,13 @@
 
 use std::process::ExitCode;
 
-// GlueSQL allocates for each row, and this allocator is the quicker at that.
+use cap::Cap;
+use mimalloc::MiMalloc;
+
+// GlueSQL allocates for each row, and mimalloc is the quicker at that. `Cap` only counts.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Cap<MiMalloc> = Cap::new(MiMalloc, usize::MAX);
 
 fn main() -> ExitCode {
-    texdb::run_command()
+    texdb::run_command(|| ALLOCATOR.allocated())
 }

@@ -53,6 +53,9 @@ pub struct Options {
     pub limits: Limits,
     /// Without a clock, asking for the current time is an error.
     pub clock: Option<Clock>,
+    /// How many seconds local time is ahead of UTC, at so many milliseconds since 1970. Without
+    /// it, SQL's `'localtime'` works only on `'now'`.
+    pub utc_offset_at: Option<fn(i64) -> i32>,
     /// Whether to call [`Observer::query`](crate::Observer::query).
     pub trace: bool,
     /// Whether to record what [`Report::origin`](crate::Report::origin) needs.

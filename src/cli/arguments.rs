@@ -114,7 +114,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub config: Option<String>,
 
-    /// Change a limit: input-bytes, output-bytes, files, nesting, rows, recursion or backtracking;
+    /// Change a limit: input-bytes, output-bytes, files, nesting, rows, recursion, backtracking or
+    /// memory;
     /// repeatable
     #[arg(long, value_name = "NAME=N", value_parser = limit)]
     pub limit: Vec<(Limit, usize)>,

@@ -51,8 +51,9 @@ fn usage_error(message: &str) -> ! {
     Arguments::command().error(ErrorKind::ArgumentConflict, message).exit()
 }
 
-/// Reads the process's arguments, and does what they say.
-pub fn main() -> ExitCode {
+/// Reads the process's arguments, and does what they say. `allocated` gives the bytes in use.
+pub fn main(allocated: fn() -> usize) -> ExitCode {
+    crate::limits::measure_memory_with(allocated);
     let arguments = Arguments::parse();
     // Deep templates and SQL recurse, and the main thread's stack is small on some systems.
     let nesting = arguments
@@ -147,6 +148,10 @@ fn options(arguments: &Arguments, manifest: &Manifest) -> Options {
         clock: Some(Clock {
             unix_milliseconds: now.timestamp().as_millisecond(),
             utc_offset_seconds: now.offset().seconds(),
+        }),
+        utc_offset_at: Some(|unix_milliseconds| {
+            let moment = jiff::Timestamp::from_millisecond(unix_milliseconds);
+            jiff::tz::TimeZone::system().to_offset(moment.unwrap_or(jiff::Timestamp::MAX)).seconds()
         }),
         ..Options::default()
     }

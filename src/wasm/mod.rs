@@ -19,9 +19,10 @@ use crate::connection::Setup;
 use crate::value::Value;
 use crate::{Clock, Diagnostic, Escape, Limit, Observer, Options, Project, QueryRun, Report};
 
-// GlueSQL allocates for each row, and this allocator is the quicker at that.
+// GlueSQL allocates for each row, and talc is the quicker at that. `Cap` only counts.
 #[global_allocator]
-static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+static ALLOCATOR: cap::Cap<talc::wasm::WasmDynamicTalc> =
+    cap::Cap::new(talc::wasm::new_wasm_dynamic_allocator(), usize::MAX);
 
 /// A trace keeps so many runs of each query, and counts the rest.
 const TRACED_RUNS: usize = 50;
@@ -37,6 +38,7 @@ extern "C" {
 
 #[wasm_bindgen(start)]
 fn start() {
+    crate::limits::measure_memory_with(|| ALLOCATOR.allocated());
     std::panic::set_hook(Box::new(|panic| {
         web_sys::console::error_1(&format!("texdb has a bug: {panic}").into())
     }));
@@ -70,6 +72,9 @@ impl RenderOptions {
             clock: Some(Clock {
                 unix_milliseconds: now.get_time() as i64,
                 utc_offset_seconds: -60 * now.get_timezone_offset() as i32,
+            }),
+            utc_offset_at: Some(|unix_milliseconds| {
+                (-60.0 * Date::new(&(unix_milliseconds as f64).into()).get_timezone_offset()) as i32
             }),
             strict: self.strict.unwrap_or(false),
             widen_encoding: self.widen_encoding.unwrap_or(false),

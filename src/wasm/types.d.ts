@@ -1,6 +1,13 @@
 export type Escape = "safe" | "nlatexdb" | "none";
 export type LimitName =
-  "input-bytes" | "output-bytes" | "files" | "nesting" | "rows" | "recursion" | "backtracking";
+  | "input-bytes"
+  | "output-bytes"
+  | "files"
+  | "nesting"
+  | "rows"
+  | "recursion"
+  | "backtracking"
+  | "memory";
 
 export interface RenderOptions {
   /** The values of ##1 to ##9. */
