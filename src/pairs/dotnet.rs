@@ -1,46 +1,68 @@
 //! Translates a .NET regex to Rust's syntax.
 
+use std::collections::BTreeMap;
+
+use super::blocks::block;
+use super::surrogates;
 use crate::diagnostic::{Fault, Kind, Result};
 
-/// The capturing groups in their order in the pattern, each with its name if it has one.
+/// The capturing groups. Rust numbers them from 1, in their order in the pattern.
 #[derive(Default)]
-pub(super) struct Groups(Vec<Option<String>>);
+pub(super) struct Groups {
+    names: Vec<Option<String>>,
+    /// Rust's numbers in the order that the groups are closed.
+    closed: Vec<usize>,
+}
 
 impl Groups {
-    /// .NET numbers the unnamed groups first, and then the names.
-    fn numbered(&self) -> Vec<Vec<usize>> {
-        let with_name = |name: &Option<String>| {
-            (1..)
-                .zip(&self.0)
-                .filter(|(_, own)| *own == name)
-                .map(|(index, _)| index)
-                .collect::<Vec<usize>>()
+    /// .NET's number for each. It numbers the unnamed groups first, and gives each name the next
+    /// number that is free. A name of digits is that number.
+    fn numbers(&self) -> Vec<usize> {
+        let mut unnamed = 1..;
+        let given = |name: &Option<String>| {
+            name.as_ref().map_or_else(|| unnamed.next(), |name| name.parse().ok())
         };
-        let unnamed = std::iter::once(0).chain(with_name(&None)).map(|index| vec![index]);
-        let named = (1..)
-            .zip(&self.0)
-            .filter(|(_, name)| name.is_some())
-            .filter_map(|(index, name)| Some(with_name(name)).filter(|all| all[0] == index));
-        unnamed.chain(named).collect()
+        let given: Vec<Option<usize>> = self.names.iter().map(given).collect();
+        let mut free = unnamed.filter(|number| !given.contains(&Some(*number)));
+        let mut by_name = BTreeMap::new();
+        let number = |(given, name): (&Option<usize>, _)| {
+            given
+                .unwrap_or_else(|| *by_name.entry(name).or_insert_with(|| free.next().unwrap_or(0)))
+        };
+        given.iter().zip(&self.names).map(number).collect()
     }
 
-    /// Rust's indexes for the group with this name or .NET number.
+    /// Rust's numbers for the groups with this name or .NET number, the last to be closed last.
     pub fn find(&self, name: &str) -> Option<Vec<usize>> {
-        let named: Vec<usize> = (1..)
-            .zip(&self.0)
-            .filter(|(_, own)| own.as_deref() == Some(name))
-            .map(|(index, _)| index)
-            .collect();
-        if named.is_empty() {
-            self.numbered().into_iter().nth(name.parse().ok()?)
-        } else {
-            Some(named)
-        }
+        let numbers = self.numbers();
+        let number = match name.parse() {
+            Ok(0) => return Some(vec![0]),
+            Ok(number) => number,
+            Err(_) => numbers[self.names.iter().position(|own| own.as_deref() == Some(name))?],
+        };
+        let found = self.closed.iter().copied().filter(|own| numbers[own - 1] == number);
+        Some(found.collect::<Vec<usize>>()).filter(|found| !found.is_empty())
     }
 
     pub fn last(&self) -> Vec<usize> {
-        self.numbered().pop().unwrap_or_default()
+        self.find(&self.numbers().into_iter().max().unwrap_or(0).to_string()).unwrap_or_default()
     }
+}
+
+/// How a pattern is to be translated.
+#[derive(Clone, Copy)]
+pub(super) struct Way<'a> {
+    /// What `$` and `\Z` become.
+    pub end: &'a str,
+    /// Each set is an atomic group, so that a large count is a loop and not as many copies.
+    pub counts_steps: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Translation {
+    pub pattern: String,
+    pub groups: Groups,
+    pub has_surrogates: bool,
 }
 
 pub(super) fn invalid(problem: &str) -> Fault {
@@ -54,31 +76,32 @@ struct Translator<'a> {
     rest: &'a str,
     out: String,
     groups: Groups,
-    /// All groups, from a first pass, since a backreference's number depends on them.
-    known: Option<&'a Groups>,
-    /// What `$` and `\Z` become.
-    end: &'a str,
-    /// Whether `(?m)` holds, for each open group.
-    multiline: Vec<bool>,
+    has_surrogates: bool,
+    /// A first pass, since a backreference's number depends on all groups.
+    known: Option<&'a Translation>,
+    way: Way<'a>,
+    /// For each open group, whether `(?m)` holds, and its number if it captures.
+    open: Vec<(bool, Option<usize>)>,
 }
 
-pub(super) fn translate(pattern: &str, end: &str) -> Result<(String, Groups)> {
+pub(super) fn translate(pattern: &str, way: Way) -> Result<Translation> {
     const LONGEST: usize = 10_000;
     if pattern.len() > LONGEST {
         return Err(invalid(&format!("it is longer than {LONGEST} bytes")));
     }
-    let pass = |known: Option<&Groups>| {
+    let pass = |known: Option<&Translation>| {
         Translator {
             rest: pattern,
             out: String::new(),
             groups: Groups::default(),
+            has_surrogates: false,
             known,
-            end,
-            multiline: vec![false],
+            way,
+            open: vec![(false, None)],
         }
         .run()
     };
-    pass(Some(&pass(None)?.1))
+    pass(Some(&pass(None)?))
 }
 
 impl<'a> Translator<'a> {
@@ -102,21 +125,55 @@ impl<'a> Translator<'a> {
     }
 
     fn literal(&mut self, c: char) {
-        self.out += &format!("\\x{{{:x}}}", u32::from(c));
+        if self.known.is_some_and(|known| known.has_surrogates) {
+            c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| self.unit((*unit).into()));
+        } else {
+            self.unit(c.into());
+        }
     }
 
-    fn run(mut self) -> Result<(String, Groups)> {
+    fn unit(&mut self, code: u32) {
+        self.has_surrogates |= surrogates::ALL.contains(&code);
+        self.out += &format!("\\x{{{:x}}}", surrogates::stand_in(code));
+    }
+
+    /// The codes from `low` to `high`, inside a class.
+    fn range(&mut self, low: u32, high: u32) -> Result<()> {
+        if low > high {
+            return Err(invalid("a range in [ ] ends before it starts"));
+        }
+        let (first, last) = surrogates::ALL.into_inner();
+        // One that ends at an emoji is not .NET's, and is meant in whole characters.
+        let is_of_units = high <= 0xffff;
+        for (from, to) in [(0, first - 1), (first, last), (last + 1, u32::MAX)] {
+            let (from, to) = (from.max(low), to.min(high));
+            if from <= to && (is_of_units || !surrogates::ALL.contains(&from)) {
+                self.unit(from);
+                self.out.push('-');
+                self.unit(to);
+            }
+        }
+        Ok(())
+    }
+
+    fn is_multiline(&self) -> bool {
+        self.open.last().is_some_and(|(is_multiline, _)| *is_multiline)
+    }
+
+    fn run(mut self) -> Result<Translation> {
         while let Some(c) = self.next() {
+            let is_step = self.way.counts_steps && (c == '[' || (c == '\\' && is_set(self.rest)));
+            self.out += if is_step { "(?>" } else { "" };
             match c {
-                '\\' => self.escape(false)?,
+                '\\' => self.escape(false)?.into_iter().for_each(|code| self.unit(code)),
                 '[' => self.class(0)?,
                 '(' => self.group()?,
-                ')' if self.multiline.len() == 1 => return Err(invalid("a ) has no ( before it")),
+                ')' if self.open.len() == 1 => return Err(invalid("a ) has no ( before it")),
                 ')' => {
-                    self.multiline.pop();
+                    self.groups.closed.extend(self.open.pop().and_then(|(_, number)| number));
                     self.out.push(c);
                 }
-                '$' if self.multiline.last() != Some(&true) => self.out += self.end,
+                '$' if !self.is_multiline() => self.out += self.way.end,
                 '{' => match self.rest.split_once('}') {
                     Some((count, rest))
                         if count.starts_with(|c: char| c.is_ascii_digit())
@@ -131,19 +188,28 @@ impl<'a> Translator<'a> {
                     _ => self.literal(c),
                 },
                 '}' | ']' => self.literal(c),
+                _ if c.len_utf16() > 1 => {
+                    self.out += "(?:";
+                    self.literal(c);
+                    self.out.push(')');
+                }
                 _ => self.out.push(c),
             }
+            self.out += if is_step { ")" } else { "" };
         }
 
-        if self.multiline.len() > 1 {
-            Err(invalid("a ( is not closed"))
-        } else {
-            Ok((self.out, self.groups))
+        if self.open.len() > 1 {
+            return Err(invalid("a ( is not closed"));
         }
+        Ok(Translation {
+            pattern: self.out,
+            groups: self.groups,
+            has_surrogates: self.has_surrogates,
+        })
     }
 
     fn group(&mut self) -> Result<()> {
-        let mut multiline = self.multiline.last() == Some(&true);
+        let (mut multiline, before) = (self.is_multiline(), self.groups.names.len());
         if self.eat("?#") {
             return self.until(')').map(drop);
         } else if let Some(opener) =
@@ -160,7 +226,7 @@ impl<'a> Translator<'a> {
                      supported",
                 ));
             }
-            self.groups.0.push(Some(name.to_owned()));
+            self.groups.names.push(Some(name.to_owned()));
             self.out.push('(');
         } else if self.eat("?") {
             let flags;
@@ -173,27 +239,25 @@ impl<'a> Translator<'a> {
             })?;
             multiline = flags.find('m').map_or(multiline, |at| !flags[..at].contains('-'));
             self.out += &format!("(?{flags}{closer}");
-            if closer == ')' {
-                self.multiline.pop();
+            if let (')', Some((is_multiline, _))) = (closer, self.open.last_mut()) {
+                *is_multiline = multiline;
+                return Ok(());
             }
         } else {
-            self.groups.0.push(None);
+            self.groups.names.push(None);
             self.out.push('(');
         }
-        self.multiline.push(multiline);
+        let number = Some(self.groups.names.len()).filter(|number| *number > before);
+        self.open.push((multiline, number));
         Ok(())
     }
 
     fn class(&mut self, depth: usize) -> Result<()> {
         let opener = if self.eat("^") { "[^" } else { "[" };
         self.out += &format!("[{opener}");
-        // A hyphen makes a range only between two single characters.
-        let (mut is_first, mut after_single) = (true, false);
+        let mut is_first = true;
         loop {
-            let c = self.next().ok_or_else(|| invalid("a [ is not closed"))?;
-            let is_set = |text: &str| text.starts_with(['d', 'D', 'w', 'W', 's', 'S', 'p', 'P']);
-            let is_single = !(c == '\\' && is_set(self.rest));
-            match c {
+            match self.next().ok_or_else(|| invalid("a [ is not closed"))? {
                 ']' if !is_first => break self.out += "]]",
                 '-' if !is_first && depth < 8 && self.eat("[") => {
                     self.out += "]--";
@@ -201,79 +265,106 @@ impl<'a> Translator<'a> {
                     self.until(']')?;
                     break self.out.push(']');
                 }
-                '-' if after_single
-                    && !self.rest.starts_with(']')
-                    && !self.rest.strip_prefix('\\').is_some_and(is_set) =>
-                {
-                    self.out.push('-');
-                    match self.next() {
-                        Some('\\') => self.escape(true)?,
-                        high => self.literal(high.unwrap_or_default()),
-                    }
-                    after_single = false;
-                    continue;
-                }
-                '\\' => self.escape(true)?,
-                _ => self.literal(c),
+                c => self.member(c)?,
             }
-            (is_first, after_single) = (false, is_single);
+            is_first = false;
         }
         Ok(())
     }
 
-    fn code(&mut self, digits: usize, radix: u32) -> Result<()> {
-        let (code, rest) = self
+    /// A set, a character or a range inside a class, which starts with `first`.
+    fn member(&mut self, first: char) -> Result<()> {
+        let single =
+            |own: &mut Self, c: char| if c == '\\' { own.escape(true) } else { Ok(Some(c.into())) };
+        let Some(low) = single(self, first)? else { return Ok(()) };
+
+        // A hyphen makes a range only between two single characters.
+        let is_range = self.rest.strip_prefix('-').is_some_and(|after| {
+            !after.is_empty()
+                && !after.starts_with([']', '['])
+                && !after.strip_prefix('\\').is_some_and(is_set)
+        });
+        if is_range && self.eat("-") {
+            let last = self.next().unwrap_or_default();
+            let high = single(self, last)?.unwrap_or(low);
+            return self.range(low, high);
+        }
+        match char::from_u32(low) {
+            Some(c) => self.literal(c),
+            None => self.unit(low),
+        }
+        Ok(())
+    }
+
+    fn code(&mut self, digits: usize, radix: u32) -> Result<u32> {
+        let code;
+        (code, self.rest) = self
             .rest
             .split_at_checked(digits)
             .ok_or_else(|| invalid("a character code lacks digits"))?;
-        let c = u32::from_str_radix(code, radix)
-            .ok()
-            .and_then(char::from_u32)
-            .ok_or_else(|| invalid("a character code is not valid"))?;
-        self.rest = rest;
-        self.literal(c);
+        u32::from_str_radix(code, radix).map_err(|_| invalid("a character code is not valid"))
+    }
+
+    /// `\p{name}`, or with `letter` P its opposite.
+    fn property(&mut self, letter: char, name: &str) -> Result<()> {
+        let bare = name.strip_prefix("Is");
+        let codes =
+            if name == "Cs" { Some(surrogates::ALL.into_inner()) } else { bare.and_then(block) };
+        let Some((low, high)) = codes else {
+            self.out += &format!("\\{letter}{{{}}}", bare.unwrap_or(name));
+            return Ok(());
+        };
+        self.out += if letter == 'P' { "[^" } else { "[" };
+        self.range(low, high)?;
+        self.out.push(']');
         Ok(())
     }
 
     fn backreference(&mut self, name: &str) -> Result<()> {
-        if let Some(groups) = self.known {
-            let indexes =
+        if let Some(Translation { groups, .. }) = self.known {
+            let numbers =
                 groups.find(name).ok_or_else(|| invalid(&format!("there is no group {name}")))?;
-            self.out += &format!("(?:\\{})", indexes[0]);
+            // Of groups with one name, it means the last that has taken part.
+            let choice = |rest: String, last: &usize| format!("(?({last})\\{last}|{rest})");
+            self.out += &numbers[1..].iter().fold(format!("(?:\\{})", numbers[0]), choice);
         }
         Ok(())
     }
 
-    fn escape(&mut self, in_class: bool) -> Result<()> {
+    /// Gives the code of what stands for one character, and writes anything else.
+    fn escape(&mut self, in_class: bool) -> Result<Option<u32>> {
         let digits = &self.rest[..self.rest.bytes().take_while(u8::is_ascii_digit).count()];
         if !digits.is_empty() && (in_class || digits.starts_with('0')) {
-            return self.code(digits.bytes().take(3).take_while(|digit| *digit < b'8').count(), 8);
+            let length = digits.bytes().take(3).take_while(|digit| *digit < b'8').count();
+            return self.code(length, 8).map(Some);
         } else if !digits.is_empty() {
             self.rest = &self.rest[digits.len()..];
-            return self.backreference(digits);
+            return self.backreference(digits).map(|()| None);
         }
 
-        match self.next().ok_or_else(|| invalid("it ends in a \\"))? {
-            'b' if in_class => self.literal('\x08'),
-            'e' => self.literal('\x1b'),
-            'x' => self.code(2, 16)?,
-            'u' => self.code(4, 16)?,
-            'c' => self
-                .next()
-                .filter(char::is_ascii)
-                .map(|c| self.literal(char::from(c as u8 & 31)))
-                .ok_or_else(|| invalid("\\c needs a letter"))?,
-            'Z' if !in_class => self.out += self.end,
+        let letter = self.next().ok_or_else(|| invalid("it ends in a \\"))?;
+        if let Some(at) = "abtnvfr".find(letter).filter(|_| in_class || letter != 'b') {
+            return Ok(Some(7 + at as u32));
+        }
+        match letter {
+            'e' => return Ok(Some(0x1b)),
+            'x' => return self.code(2, 16).map(Some),
+            'u' => return self.code(4, 16).map(Some),
+            'c' => {
+                let code = self.next().filter(char::is_ascii).map(|c| u32::from(c) & 31);
+                return code.map(Some).ok_or_else(|| invalid("\\c needs a letter"));
+            }
+            'Z' if !in_class => self.out += self.way.end,
             'k' if !in_class => {
                 let closer = if self.next() == Some('<') { '>' } else { '\'' };
                 let name = self.until(closer)?;
                 self.backreference(name)?;
             }
-            c @ ('p' | 'P') if self.eat("{") => {
+            'p' | 'P' if self.eat("{") => {
                 let name = self.until('}')?;
-                self.out += &format!("\\{c}{{{}}}", name.strip_prefix("Is").unwrap_or(name));
+                self.property(letter, name)?;
             }
-            c if "dDwWsSnrtfva".contains(c) || (!in_class && "AzbBG".contains(c)) => {
+            c if "dDwWsS".contains(c) || (!in_class && "AzbBG".contains(c)) => {
                 self.out.extend(['\\', c])
             }
             c if c.is_alphanumeric() => {
@@ -281,8 +372,13 @@ impl<'a> Translator<'a> {
                     "\\{c} has no meaning; a backslash itself is written \\\\"
                 )));
             }
-            c => self.literal(c),
+            c => return Ok(Some(c.into())),
         }
-        Ok(())
+        Ok(None)
     }
+}
+
+/// Whether what follows a backslash stands for a set of characters.
+fn is_set(escape: &str) -> bool {
+    escape.starts_with(['d', 'D', 'w', 'W', 's', 'S', 'p', 'P'])
 }

@@ -1,30 +1,23 @@
 //! A variable's regex pairs, applied as .NET's `Regex.Replace` does.
 
+mod blocks;
 mod dotnet;
 mod marked;
+mod pattern;
+mod surrogates;
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use dotnet::Groups;
 pub(crate) use marked::Marked;
+pub(crate) use pattern::Pattern;
 
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::{Limit, Limits};
 
-/// A larger automaton takes long to build, and no pattern that is typed by hand needs it.
-const LARGEST_AUTOMATON: usize = 4 << 20;
-
-enum Engine {
-    /// Takes linear time.
-    Plain(regex::Regex),
-    /// For lookaround and backreferences.
-    Backtracking(Box<fancy_regex::Regex>),
-}
-
 enum Piece {
     Text(String),
-    /// The last of these groups that took part; several groups may share a name.
+    /// The one of these groups that was matched last; several groups may share a name.
     Group(Vec<usize>),
     Before,
     After,
@@ -32,57 +25,14 @@ enum Piece {
 }
 
 pub(crate) struct Pair {
-    engine: Engine,
-    /// For a subject that ends in a line break, before which `$` and `\Z` match too.
-    engine_for_final_break: Option<Engine>,
+    pattern: Pattern,
     replacement: Vec<Piece>,
-}
-
-type Captures = Vec<Option<Range<usize>>>;
-
-impl Engine {
-    fn new(pattern: &str, limits: &Limits) -> Result<Self> {
-        if let Ok(plain) = regex::RegexBuilder::new(pattern).size_limit(LARGEST_AUTOMATON).build() {
-            return Ok(Self::Plain(plain));
-        }
-        let built = fancy_regex::RegexBuilder::new(pattern)
-            .backtrack_limit(limits.get(Limit::Backtracking))
-            .delegate_size_limit(LARGEST_AUTOMATON)
-            .build();
-        built.map(|regex| Self::Backtracking(Box::new(regex))).map_err(|error| {
-            dotnet::invalid(&match error {
-                fancy_regex::Error::ParseError(_, problem) => problem.to_string(),
-                other => other.to_string(),
-            })
-        })
-    }
-
-    fn find(&self, subject: &str, from: usize, limits: &Limits) -> Result<Option<Captures>> {
-        Ok(match self {
-            Self::Plain(regex) => regex
-                .captures_at(subject, from)
-                .map(|found| found.iter().map(|group| Some(group?.range())).collect()),
-            Self::Backtracking(regex) => {
-                let found = regex
-                    .captures_from_pos(subject, from)
-                    .map_err(|_| limits.exceeded(Limit::Backtracking))?;
-                found.map(|found| found.iter().map(|group| Some(group?.range())).collect())
-            }
-        })
-    }
 }
 
 impl Pair {
     pub fn new(pattern: &str, replacement: &str, limits: &Limits) -> Result<Self> {
-        let (at_end, groups) = dotnet::translate(pattern, r"\z")?;
-        let before_break = dotnet::translate(pattern, r"(?=\n?\z)")?.0;
-        Ok(Self {
-            engine: Engine::new(&at_end, limits)?,
-            engine_for_final_break: (before_break != at_end)
-                .then(|| Engine::new(&before_break, limits).ok())
-                .flatten(),
-            replacement: pieces(replacement, &groups),
-        })
+        let pattern = Pattern::new(pattern, limits)?;
+        Ok(Self { replacement: pieces(replacement, &pattern.groups), pattern })
     }
 
     pub fn apply_all(pairs: &[Self], subject: Marked, limits: &Limits) -> Result<Marked> {
@@ -103,18 +53,21 @@ impl Pair {
     }
 
     fn apply(&self, subject: &Marked, limits: &Limits) -> Result<Marked> {
-        let text = subject.text.as_str();
-        let engine = self
-            .engine_for_final_break
-            .as_ref()
-            .filter(|_| text.ends_with('\n'))
-            .unwrap_or(&self.engine);
+        if self.pattern.has_surrogates && subject.text.chars().any(|c| c.len_utf16() > 1) {
+            return surrogates::join_marked(
+                &self.replace(&surrogates::split_marked(subject), limits)?,
+            );
+        }
+        self.replace(subject, limits)
+    }
 
+    fn replace(&self, subject: &Marked, limits: &Limits) -> Result<Marked> {
+        let text = subject.text.as_str();
         let mut out = Marked::default();
         let (mut copied, mut from) = (0, 0);
         // Unlike Rust's iterators, .NET also finds an empty match right after another match.
         while from <= text.len()
-            && let Some(groups) = engine.find(text, from, limits)?
+            && let Some(groups) = self.pattern.find(text, from, limits)?
         {
             let whole = groups[0]
                 .clone()
@@ -128,8 +81,8 @@ impl Pair {
                         subject,
                         indexes
                             .iter()
-                            .rev()
-                            .find_map(|at| groups.get(*at)?.clone())
+                            .filter_map(|at| groups.get(*at)?.clone())
+                            .max_by_key(|group| group.end)
                             .filter(|group| group.start < group.end)
                             .unwrap_or(0..0),
                     ),
@@ -138,6 +91,7 @@ impl Pair {
                     Piece::Subject => out.copy(subject, 0..text.len()),
                 }
                 limits.check(Limit::OutputBytes, 2 * out.text.len())?;
+                limits.check_memory(0, 2 * out.text.len())?;
             }
             copied = whole.end;
             from = whole.end
@@ -198,6 +152,21 @@ mod tests {
             (r"\<b\>{x}", "", "<b>{x}", ""),
             (r"a{2}(?#two)", "$`|$'", "1aa2", "11|22"),
             (r"(?<=\d+ )€", "E", "12 €", "12 E"),
+            (r"^(\w{1,90}).*", "$1", "größe 1", "größe"),
+            (r"(\w{2,4000}) [\w.]{1,4000}", "$1", "a größe 1.5", "a größe"),
+            (r"\P{IsBasicLatin}", "?", "aé", "a?"),
+            (r"[\p{IsLatin-1Supplement}\p{IsGreek}]", "?", "aéα\u{1f00}", "a??\u{1f00}"),
+            (r"[^\P{IsCyrillic}ж]", "?", "aжя", "aж?"),
+            (r"[\uD800-\uDBFF][\uDC00-\uDFFF]", "?", "a😀é", "a?é"),
+            (r"\uD83D\uDE00|\p{Cs}", "?", "😀😁", "???"),
+            (r"[^\u0000-\uFFFF]|😁", "?", "a😀😁", "a😀?"),
+            (r"[\u0080-\uFFFF]+", "?", "aé😀b", "a?b"),
+            (r"(?:(?<n>a)|(?<n>b))+", "${n}", "ba ab", "a b"),
+            (r"(?<n>a(?<n>b))", "${n}", "ab", "ab"),
+            (r"(?:(?<n>a)|(?<n>b))\k<n>", "!", "aa bb ab", "! ! ab"),
+            (r"(?<5>a)(b)(?<n>c)", "$1$2$5$3", "abc", "bca$3"),
+            (r"(?<1>a)(b)(c)", "$1$2", "abc", "bc"),
+            (r"(?<2>a)(?<n>b)\2", "$1$+", "aba", "ba"),
         ] {
             let pair = Pair::new(pattern, replacement, &Limits::default()).unwrap();
             assert_eq!(

@@ -11,7 +11,7 @@ use regex::Regex;
 const LAYERS: [(&str, &str); 3] = [
     (
         "",
-        "cli wasm project render template provider settings latex format pairs import sql report \
+        "cli wasm project render template provider settings latex format import sql pairs report \
          connection storage files options server_sql value locale limits diagnostic",
     ),
     ("import", "csv workbook json sqlite script dump sheet"),
