@@ -17,11 +17,16 @@ pub(crate) struct Moment {
     julian: i64,
     /// By how many days the last step of months or years ran over the end of its month.
     overflow_days: i64,
+    /// The year, month, day and milliseconds as they were written, which the first step of months
+    /// starts from even if the month has no such day.
+    written: Option<Civil>,
 }
+
+type Civil = (i64, u32, u32, i64);
 
 impl Moment {
     fn new(julian: i64) -> Option<Self> {
-        (0..=LATEST).contains(&julian).then_some(Self { julian, overflow_days: 0 })
+        (0..=LATEST).contains(&julian).then_some(Self { julian, overflow_days: 0, written: None })
     }
 
     pub fn from_unix_milliseconds(milliseconds: f64) -> Option<Self> {
@@ -44,6 +49,22 @@ impl Moment {
         )
     }
 
+    /// The same, and it remembers by how much it has run over.
+    fn as_written(written: Civil) -> Option<Self> {
+        let (year, month, day, milliseconds) = written;
+        let landed = Self::from_civil(year, month, day, 0)?.civil().day();
+        let overflow_days = if landed == day { 0 } else { landed.into() };
+        let moment = Self::from_civil(year, month, day, milliseconds)?;
+        Some(Self { overflow_days, written: Some(written), ..moment })
+    }
+
+    fn parts(self) -> Civil {
+        self.written.unwrap_or_else(|| {
+            let (civil, time) = (self.civil(), self.unix_milliseconds().rem_euclid(DAY));
+            (civil.year().into(), civil.month(), civil.day(), time)
+        })
+    }
+
     /// `YYYY-MM-DD`, `HH:MM[:SS[.fff]]` or both, with an optional zone that is taken off.
     pub fn parse(text: &str) -> Option<Self> {
         let mut rest = text;
@@ -61,7 +82,14 @@ impl Moment {
             None => ((2000, 1, 1), text),
         };
         let milliseconds = if time.is_empty() && date.is_some() { 0 } else { parse_time(time)? };
-        Self::from_civil(year.into(), month, Some(day).filter(|day| *day > 0)?, milliseconds)
+        let day = Some(day).filter(|day| *day > 0)?;
+        if day <= 28 && (0..DAY).contains(&milliseconds) {
+            return Self::from_civil(year.into(), month, day, milliseconds);
+        }
+        let moment = Self::as_written((year.into(), month, day, milliseconds))?;
+        let is_moved =
+            split_zone(text).is_some_and(|(_, zone)| zone.contains(|c| ('1'..='9').contains(&c)));
+        Some(Self { written: moment.written.filter(|_| !is_moved && date.is_some()), ..moment })
     }
 
     /// A date with a zone, as the same moment in UTC.
@@ -88,24 +116,17 @@ impl Moment {
     }
 
     fn plus_months(self, months: i64) -> Option<Self> {
-        let civil = self.civil();
-        let month = i64::from(civil.year()) * 12 + i64::from(civil.month0()) + months;
-        let time = self.unix_milliseconds().rem_euclid(DAY);
-        let moved = Self::from_civil(
-            month.div_euclid(12),
-            month.rem_euclid(12) as u32 + 1,
-            civil.day(),
-            time,
-        )?;
-        let day = moved.civil().day();
-        Some(Self { overflow_days: if day == civil.day() { 0 } else { day.into() }, ..moved })
+        let (year, month, day, time) = self.parts();
+        let month = year * 12 + i64::from(month) - 1 + months;
+        let moved =
+            Self::as_written((month.div_euclid(12), month.rem_euclid(12) as u32 + 1, day, time));
+        Some(Self { written: None, ..moved? })
     }
 
     /// Applies a modifier, in lower case. SQLite gives NULL for one that it does not know, and so
     /// does this.
     pub fn modified(self, modifier: &str) -> Result<Option<Self>> {
-        let civil = self.civil();
-        let year = i64::from(civil.year());
+        let (civil, (year, month, day, _)) = (self.civil(), self.parts());
         if modifier.starts_with(['+', '-'])
             && modifier.split(' ').next().is_some_and(|date| date[1..].matches('-').count() == 2)
         {
@@ -114,8 +135,8 @@ impl Moment {
         }
 
         Ok(match modifier {
-            "start of day" => Self::from_civil(year, civil.month(), civil.day(), 0),
-            "start of month" => Self::from_civil(year, civil.month(), 1, 0),
+            "start of day" => Self::as_written((year, month, day, 0)),
+            "start of month" => Self::from_civil(year, month, 1, 0),
             "start of year" => Self::from_civil(year, 1, 1, 0),
             "ceiling" => self.plus(0),
             "floor" => self.plus(-self.overflow_days * DAY),
