@@ -147,12 +147,10 @@ pub(super) fn table(
 }
 
 fn set_primary_key(schema: &mut Schema, primary: PrimaryKey, without_rowid: bool) {
-    let mut columns: Vec<usize> = Vec::new();
-    for (column, _) in &primary.key.columns {
-        if !columns.contains(column) {
-            columns.push(*column);
-        }
-    }
+    // A column is in the records once for each collation that the key names it with.
+    let named = &primary.key.columns;
+    let is_first = |at: &usize| !named[..*at].contains(&named[*at]);
+    let columns: Vec<usize> = (0..named.len()).filter(is_first).map(|at| named[at].0).collect();
     if without_rowid {
         for at in &columns {
             schema.columns[*at].not_null.get_or_insert_default();

@@ -59,8 +59,9 @@ impl<'a> Layout<'a> {
                 default: None,
             })
         };
+        let in_key = |at: usize| field(key[at]).filter(|_| !key[..at].contains(&key[at]));
         let mut fields: Vec<Option<Wanted>> =
-            key.iter().copied().chain(others).map(field).collect();
+            (0..key.len()).map(in_key).chain(others.map(field)).collect();
         fields.truncate(fields.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
         // A virtual column is never read from storage, but a write needs a place for it in each
         // row.
