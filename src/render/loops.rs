@@ -1,5 +1,6 @@
 //! `\texdbfor`, `\texdbif` and `\texdbforfile`.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::rc::Rc;
 
 use super::queries::{Binding, Definition, Ready};
@@ -110,6 +111,9 @@ impl Renderer<'_> {
         Rc::clone(ready.automatic.get_or_init(|| {
             let columns = ready.prepared.columns();
             let mut bindings: Vec<Binding> = Vec::new();
+            let mut owners: HashMap<VariableId, usize> = HashMap::default();
+            let mut last_repeats: HashMap<String, usize> = HashMap::default();
+            let mut bound_names: Vec<Option<String>> = vec![None; columns.len()];
             let exact = columns
                 .iter()
                 .cloned()
@@ -124,16 +128,24 @@ impl Renderer<'_> {
                 {
                     continue;
                 }
-                let names = std::iter::once(format!("##{name}"))
-                    .chain((2..).map(|repeat| format!("##{name}_{repeat}")));
-                for variable in names.map(|name| self.variables.declare(&name)) {
-                    match bindings.iter().find(|binding| binding.variable == variable) {
-                        Some(binding) if binding.column != column => continue,
-                        Some(_) => {}
-                        None => bindings.push(Binding { column, variable, pairs: Rc::default() }),
-                    }
-                    break;
+                let repeat = last_repeats.entry(name.clone()).or_insert(1);
+                // A column whose name is plain already has its variable from the first round.
+                if bound_names[column].as_ref() == Some(&name) {
+                    continue;
                 }
+                loop {
+                    let suffix = if *repeat > 1 { format!("_{repeat}") } else { String::new() };
+                    let variable = self.variables.declare(&format!("##{name}{suffix}"));
+                    if let Entry::Vacant(free) = owners.entry(variable) {
+                        free.insert(column);
+                        bindings.push(Binding { column, variable, pairs: Rc::default() });
+                    }
+                    if owners.get(&variable) == Some(&column) {
+                        break;
+                    }
+                    *repeat += 1;
+                }
+                bound_names[column] = Some(name);
             }
             bindings.into()
         }))

@@ -1,8 +1,9 @@
 //! Gives a grid's columns their names and kinds.
 
+use std::ops::RangeFrom;
 use std::rc::Rc;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::Sheet;
 use super::body::Gathered;
@@ -17,6 +18,7 @@ use crate::value::{Affinity, Lineage, Number, Origin, Reading, Role, Shape};
 fn names(headers: &[String]) -> Vec<(String, Option<String>)> {
     let typed: HashSet<String> = headers.iter().map(|header| header.to_lowercase()).collect();
     let mut taken: HashSet<String> = HashSet::default();
+    let mut repeats: HashMap<String, RangeFrom<usize>> = HashMap::default();
     let mut names = Vec::new();
     for (number, header) in (1..).zip(headers) {
         let base = if header.is_empty() { format!("column{number}") } else { header.clone() };
@@ -24,8 +26,9 @@ fn names(headers: &[String]) -> Vec<(String, Option<String>)> {
             !taken.contains(&name.to_lowercase())
                 && (name == header || !typed.contains(&name.to_lowercase()))
         };
+        let untried = repeats.entry(base.to_lowercase()).or_insert(2..);
         let name = std::iter::once(base.clone())
-            .chain((2..).map(|repeat| format!("{base}_{repeat}")))
+            .chain(untried.map(|repeat| format!("{base}_{repeat}")))
             .find(is_free)
             .unwrap_or(base);
         let alias = Some(plain_name(&name))
