@@ -29,7 +29,41 @@ pub(crate) struct Writer {
     pub dropped: Option<char>,
 }
 
+/// From so many bytes on, memory is checked before it is taken.
+const LONG_TEXT: usize = 1 << 16;
+
+/// About the most bytes that one character's escape has.
+const LONGEST_ESCAPE: usize = 34;
+
 impl Writer {
+    /// Makes room for `more` bytes and some to spare. A long text grows by a quarter, since twice its
+    /// size may not fit the limit where the text itself does.
+    #[inline]
+    pub fn make_room(&mut self, more: usize, limits: &Limits) -> Result<()> {
+        let length = self.text.len();
+        if length + more > LONG_TEXT && self.text.capacity() - length < more + LONG_TEXT / 4 {
+            let more = more + (length / if length > 1 << 26 { 4 } else { 1 }).max(LONG_TEXT);
+            limits.check_memory(length, length.saturating_add(more))?;
+            self.text.reserve_exact(more);
+        }
+        Ok(())
+    }
+
+    /// For a long value. Pairs and replacements work on copies, with a mark for each byte.
+    #[cold]
+    fn make_room_for(&mut self, value: &str, is_copied: bool, style: &Style) -> Result<()> {
+        let longest = style.replacements.iter().map(|(_, text)| text.len()).max().unwrap_or(0);
+        let is_special = |c: char| {
+            !(c.is_alphanumeric() || " .,-\n".contains(c))
+                || style.replacements.iter().any(|(own, _)| *own == c)
+        };
+        let specials =
+            value.chars().filter(|c| style.escape != Escape::None && is_special(*c)).count();
+        let most = specials.saturating_mul(longest.max(LONGEST_ESCAPE)).saturating_add(value.len());
+        style.limits.check_memory(0, most.saturating_mul(if is_copied { 4 } else { 1 }))?;
+        self.make_room(most, &style.limits)
+    }
+
     /// Writes the author's LaTeX.
     #[inline]
     pub fn literal(&mut self, text: &str) {
@@ -55,6 +89,7 @@ impl Writer {
     /// Writes a value with its regex pairs, but unescaped.
     pub fn raw(&mut self, value: &str, pairs: &[Pair], style: &Style) -> Result<()> {
         self.follows_data = false;
+        self.make_room(value.len(), &style.limits)?;
         self.text += &Pair::apply_to_text(pairs, value, &style.limits)?;
         Ok(())
     }
@@ -73,6 +108,11 @@ impl Writer {
         } else {
             style.replacements.as_slice()
         };
+
+        if value.len() > LONG_TEXT {
+            let is_copied = !(is_safe && pairs.is_empty() && replacements.is_empty());
+            self.make_room_for(value, is_copied, style)?;
+        }
 
         let is_composed = is_safe && context.argument == Argument::Prose;
         let value = &*if is_composed { prose::composed(value) } else { Cow::Borrowed(value) };

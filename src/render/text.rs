@@ -239,9 +239,11 @@ impl Renderer<'_> {
             let row = self.loops.last().map_or(0, |active| active.mapped_row);
             self.outputs.current.map_lines(start, [source.name, text.line, row]);
         }
-        self.options
-            .limits
-            .check(Limit::OutputBytes, self.outputs.bytes())
+        let (limits, bytes) = (&self.options.limits, self.outputs.bytes());
+        limits
+            .check(Limit::OutputBytes, bytes)
+            .and_then(|()| limits.check_memory(bytes, 0))
+            .and_then(|()| self.outputs.current.writer.make_room(0, limits))
             .map_err(|fault| self.error(source, &text.span, &fault))
     }
 
