@@ -48,6 +48,11 @@ impl crate::FileSource for Disk {
         Ok(bytes)
     }
 
+    fn link_target(&self, path: &str) -> Option<String> {
+        let link = Some(Path::new(path)).filter(|path| path.is_symlink())?;
+        link.canonicalize().ok()?.into_os_string().into_string().ok()
+    }
+
     fn list(&self, path: &str) -> Option<Vec<String>> {
         let entries = fs::read_dir(if path.is_empty() { "." } else { path }).ok()?.flatten();
         Some(

@@ -19,6 +19,11 @@ pub trait FileSource {
     /// The names of the files in a folder, or `None` if `path` is no folder. The empty path is the
     /// current folder.
     fn list(&self, path: &str) -> Option<Vec<String>>;
+
+    /// Where `path` leads, if it is a symbolic link.
+    fn link_target(&self, _path: &str) -> Option<String> {
+        None
+    }
 }
 
 #[derive(Clone)]
@@ -107,6 +112,12 @@ impl Files {
     /// Gives the names of what the source has supplied, which may have changed by the next render.
     pub fn forget_fetched(&self) -> impl Iterator<Item = String> {
         self.fetched.take().into_keys()
+    }
+
+    /// The path of the file called `name`, past any symbolic link.
+    pub fn real_path(&self, name: &str) -> String {
+        let target = self.source.as_ref().and_then(|source| source.link_target(name));
+        target.unwrap_or_else(|| name.to_owned())
     }
 
     /// The file at `path`, in any letter case.
