@@ -28,17 +28,19 @@ pub(crate) fn read(
     match file.data.unwrap_or(DataKind::Csv) {
         // Many programs export text with tabs, and call it .xls.
         DataKind::Csv | DataKind::Workbook if is_plain_text(file) => {
-            Ok(vec![csv::read(name, bytes, options)])
+            Ok(vec![csv::read(name, bytes, options, limits)])
         }
         DataKind::Csv | DataKind::Workbook => Ok(workbook::read(name, bytes, options, limits)),
         DataKind::Json => Ok(json::read(name, bytes, options, limits)),
         DataKind::Sqlite => {
+            // SQLite keeps them beside the file that a link points to.
+            let real_name = files.real_path(name);
             let beside = |suffix: &str| {
-                files.find(&[name, suffix].concat(), limits).map(|file| Some(file?.bytes))
+                files.find(&[&real_name, suffix].concat(), limits).map(|file| Some(file?.bytes))
             };
             let (wal, journal) = (beside("-wal")?, beside("-journal")?);
             let tables =
-                sqlite::open(name, sqlite::Files { main: Rc::clone(bytes), wal, journal })?;
+                sqlite::open(name, sqlite::Files { main: Rc::clone(bytes), wal, journal }, limits)?;
             Ok(tables.into_iter().map(|entry| Entry { is_in_database: true, ..entry }).collect())
         }
         // A script can use the other files' tables, so it has none until `script::run`.

@@ -11,8 +11,7 @@ use crate::storage::{Catalog, Object};
 
 /// `catalog` as the script leaves it.
 pub(crate) fn run(file: &File, catalog: Catalog, options: &Options) -> Result<Catalog> {
-    let database =
-        || Database::new(catalog.clone(), Host::new(options.limits.clone(), options.clock));
+    let database = || Database::new(catalog.clone(), Host::new(options));
     let as_sqlite = || run_as_sqlite(file, database()).map(|catalog| (catalog, Vec::new()));
     let (mut catalog, remarks): (_, Vec<Remark>) = match dump::signs(file, &catalog)? {
         Signs::None => as_sqlite(),

@@ -6,6 +6,7 @@ use foldhash::HashMap;
 
 use crate::diagnostic::{Fault, Kind, Remark, Result, Severity, count};
 use crate::files::{Patch, TableChanges};
+use crate::limits::Limits;
 use crate::storage::{Entry, Object, RowId, Table};
 use crate::value::Value;
 
@@ -22,8 +23,8 @@ pub(crate) struct RowKeys(Vec<u64>);
 
 impl RowKeys {
     /// `table` is as its file has it.
-    pub fn of(table: &Table) -> Result<Self> {
-        table.load_all()?;
+    pub fn of(table: &Table, limits: &Limits) -> Result<Self> {
+        table.load_all(limits)?;
         let (mut seen, mut scratch) = (HashMap::<u64, u32>::default(), String::new());
         let ids = (0..table.size() as RowId).map(|row| {
             let mut hash = 0xcbf2_9ce4_8422_2325;
@@ -63,8 +64,9 @@ pub(super) fn resolve(
     changes: &TableChanges,
     table: &Table,
     file: &str,
+    limits: &Limits,
 ) -> Result<(Patch, Vec<Remark>)> {
-    let find = RowKeys::of(table)?.finder();
+    let find = RowKeys::of(table, limits)?.finder();
     let mut patch = Patch { table: changes.table.clone(), ..Patch::default() };
     let mut lost: Vec<&str> = Vec::new();
     for key in &changes.left_out {

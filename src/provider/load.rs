@@ -159,7 +159,8 @@ impl Connector<'_> {
     fn stand_in(&self, replaced: &File, catalog: &mut Catalog) {
         for (file, table, target) in self.files.stand_ins() {
             if target.is_in(&replaced.name) {
-                StandIn { file: &file.name, table, target, target_file: &replaced.name }
+                let limits = &self.options.limits;
+                StandIn { file: &file.name, table, target, target_file: &replaced.name, limits }
                     .put_into(catalog, &self.changed_tables(file, &ReadOptions::default()));
             }
         }
@@ -196,7 +197,8 @@ impl Connector<'_> {
             match tables.iter().find(|entry| entry.name == own.table).map(|entry| &entry.object) {
                 _ if number == 0 => {}
                 Some(Object::Table(table)) => {
-                    let (patch, said) = changes::resolve(own, table, &file.name)?;
+                    let (patch, said) =
+                        changes::resolve(own, table, &file.name, &self.options.limits)?;
                     options.patches.push(patch);
                     remarks.extend(said.into_iter().map(|remark| (Some(&own.table), remark)));
                 }
@@ -241,9 +243,11 @@ impl Connector<'_> {
         let tables: Rc<[Entry]> =
             import::read(file, &recipe.2, self.files, &self.options.limits)?.into();
         // Two, so that the page's data panel and a template with its own settings do not take turns
-        // at reading.
-        kept.insert(0, (recipe, Rc::clone(&tables)));
-        kept.truncate(2);
+        // at reading. The next render may raise a limit.
+        if !tables.iter().any(Entry::is_over_a_limit) {
+            kept.insert(0, (recipe, Rc::clone(&tables)));
+            kept.truncate(2);
+        }
         Ok(tables)
     }
 }

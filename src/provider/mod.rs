@@ -160,7 +160,7 @@ impl Connector<'_> {
         let takes_csv_options = matches!(provider, Provider::Csv | Provider::AllFiles);
         let options =
             if takes_csv_options { settings.read_options()? } else { ReadOptions::default() };
-        let host = Host::new(self.options.limits.clone(), self.options.clock);
+        let host = Host::new(self.options);
         Ok(Database::new(self.load(&files, &options)?, host))
     }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use crate::diagnostic::{Fault, Kind, Result, Severity};
 use crate::files::Target;
 use crate::files::names::{plain_name, same_name, stem};
+use crate::limits::Limits;
 use crate::storage::{Catalog, ColumnSchema, Entry, Object, Schema, Table};
 use crate::value::Affinity;
 
@@ -14,6 +15,7 @@ pub(super) struct StandIn<'a> {
     pub table: &'a str,
     pub target: &'a Target,
     pub target_file: &'a str,
+    pub limits: &'a Limits,
 }
 
 impl StandIn<'_> {
@@ -96,6 +98,10 @@ impl StandIn<'_> {
         }
 
         let (name, lines) = (self.target.table.clone(), table.schema.lines.clone());
-        table.with_columns(Schema { name, columns, lines, ..Schema::default() }, &picks)
+        table.with_columns(
+            Schema { name, columns, lines, ..Schema::default() },
+            &picks,
+            self.limits,
+        )
     }
 }

@@ -66,7 +66,7 @@ impl Database {
 
     pub(super) fn compile(&self, sql: &str, context: Context) -> Result<Statement> {
         let arena = Bump::new();
-        let mut binder = Binder::new(&arena, &self.catalog, &context);
+        let mut binder = Binder::new(&arena, sql, &self.catalog, &context);
         let (mut columns, mut lineages) = (Vec::new(), Vec::new());
         let words: Vec<String> =
             tokens::tokens(sql).take(2).map(|token| token.text.to_ascii_lowercase()).collect();
@@ -91,7 +91,7 @@ impl Database {
             },
         };
 
-        let needs = binder.finish()?;
+        let needs = binder.finish(&self.host.limits)?;
         Ok(Statement {
             action,
             slots: needs.slots,
@@ -141,8 +141,8 @@ impl Database {
     pub fn constant(&self, sql: &str) -> Result<Value> {
         let arena = Bump::new();
         let context = Context::default();
-        let mut binder = Binder::new(&arena, &self.catalog, &context);
+        let mut binder = Binder::new(&arena, sql, &self.catalog, &context);
         let expr = binder.constant(sql)?;
-        self.run(&[], binder.finish()?.slots).evaluate(&expr)
+        self.run(&[], binder.finish(&self.host.limits)?.slots).evaluate(&expr)
     }
 }

@@ -4,11 +4,12 @@ use std::cell::{Cell, RefCell};
 
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::Limits;
-use crate::options::Clock;
+use crate::options::{Clock, Options};
 
 pub(crate) struct Host {
     pub(super) limits: Limits,
     clock: Option<Clock>,
+    pub(super) utc_offset_at: Option<fn(i64) -> i32>,
     pub(super) random: RefCell<fastrand::Rng>,
     pub(super) last_rowid: Cell<i64>,
     pub(super) changes: Cell<i64>,
@@ -20,14 +21,16 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    pub fn new(limits: Limits, clock: Option<Clock>) -> Self {
+    pub fn new(options: &Options) -> Self {
+        let clock = options.clock;
         let random = RefCell::new(fastrand::Rng::with_seed(
             clock.map_or(0, |clock| clock.unix_milliseconds as u64),
         ));
         let [last_rowid, changes, total_changes] = Default::default();
         Self {
-            limits,
+            limits: options.limits.clone(),
             clock,
+            utc_offset_at: options.utc_offset_at,
             random,
             last_rowid,
             changes,

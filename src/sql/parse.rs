@@ -62,6 +62,13 @@ fn parse_one<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Stmt<'a>> {
     }
 }
 
+pub(super) fn query<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Select<'a>> {
+    match statement(arena, sql)? {
+        ast::Stmt::Select(select) => Ok(select),
+        _ => Err(Fault::new(Kind::Sql, format!("{} is not a query", excerpt(sql)))),
+    }
+}
+
 /// Parses an expression that a schema holds.
 pub(super) fn expression<'a>(arena: &'a Bump, sql: &str) -> Result<&'a ast::Expr<'a>> {
     if let ast::Stmt::Select(select) = statement(arena, &format!("select {sql}"))?

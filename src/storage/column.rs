@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use crate::diagnostic::Result;
+use crate::limits::Limits;
 use crate::locale::Locale;
 use crate::value::{Buffer, Number, Origin, Reading, Text, Value};
 
@@ -58,6 +60,9 @@ impl Default for Column {
     }
 }
 
+/// Up to here, every integer is a real number too.
+pub(crate) const LARGEST_EXACT: u64 = 1 << f64::MANTISSA_DIGITS;
+
 fn text_range(slot: u64) -> std::ops::Range<u32> {
     (slot >> 32) as u32..slot as u32
 }
@@ -82,6 +87,17 @@ impl Column {
                 self.looks[usize::from(*look)].cell(f64::from_bits(slot), &self.shown())
             }
             Tag::Other => self.others[slot as usize].clone(),
+        }
+    }
+
+    /// A row's value, if it is a plain number that a real number holds without error.
+    #[inline]
+    pub fn plain_number(&self, row: usize) -> Option<f64> {
+        let slot = *self.slots.get(row)?;
+        match self.tags.get(row)? {
+            Tag::Int if (slot as i64).unsigned_abs() <= LARGEST_EXACT => Some(slot as i64 as f64),
+            Tag::Real => Some(f64::from_bits(slot)),
+            _ => None,
         }
     }
 
@@ -140,6 +156,13 @@ pub(crate) struct ColumnBuilder {
 }
 
 impl ColumnBuilder {
+    /// Whether `columns` of `rows` each can take another row. They all double at the same one.
+    #[inline]
+    pub fn check_growth(rows: usize, columns: usize, limits: &Limits) -> Result<()> {
+        let bytes = rows.saturating_mul(columns).saturating_mul(size_of::<(Tag, [u8; 8])>());
+        limits.check_memory(bytes, if rows.is_power_of_two() { bytes } else { 0 })
+    }
+
     #[inline]
     pub fn push(&mut self, value: Value) {
         self.column.push(value);
@@ -225,6 +248,7 @@ impl ColumnBuilder {
     }
 
     pub fn finish(self, reading: Reading, origin: Option<Rc<Origin>>) -> Column {
-        Column { buffer: Rc::new(Buffer { text: self.text, origin }), reading, ..self.column }
+        let buffer = Rc::new(Buffer { text: self.text, origin, is_json: false });
+        Column { buffer, reading, ..self.column }
     }
 }

@@ -1,6 +1,8 @@
 //! A query's result.
 
 use super::{RowId, Table};
+use crate::diagnostic::Result;
+use crate::limits::Limits;
 use crate::value::Value;
 
 /// Rows of equal width, in one allocation.
@@ -9,11 +11,24 @@ pub(crate) struct Rows {
     width: usize,
     len: usize,
     values: Vec<Value>,
+    /// Of the text and the blobs that were made for these rows.
+    made_bytes: usize,
 }
 
 impl Rows {
     pub fn with_capacity(width: usize, rows: usize) -> Self {
-        Self { width, len: 0, values: Vec::with_capacity(width * rows) }
+        Self { width, len: 0, values: Vec::with_capacity(width * rows), made_bytes: 0 }
+    }
+
+    /// Makes room for `rows` more, unless that would pass the limit on memory.
+    #[inline]
+    pub fn reserve(&mut self, rows: usize, limits: &Limits) -> Result<()> {
+        limits.reserve(&mut self.values, rows.saturating_mul(self.width))
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.values.as_slice()) + self.made_bytes
     }
 
     pub fn len(&self) -> usize {
@@ -39,17 +54,22 @@ impl Rows {
     }
 
     #[inline]
-    pub fn try_push<E>(&mut self, row: impl Iterator<Item = Result<Value, E>>) -> Result<(), E> {
+    pub fn try_push(&mut self, row: impl Iterator<Item = Result<Value>>) -> Result<()> {
         for value in row {
-            self.values.push(value?);
+            let value = value?;
+            self.made_bytes += value.own_bytes();
+            self.values.push(value);
         }
         self.len += 1;
         Ok(())
     }
 
-    pub fn append(&mut self, mut other: Self) {
+    pub fn append(&mut self, mut other: Self, limits: &Limits) -> Result<()> {
+        self.reserve(other.len, limits)?;
         self.values.append(&mut other.values);
         self.len += other.len;
+        self.made_bytes += other.made_bytes;
+        limits.check_memory(self.bytes(), 0)
     }
 
     /// The first `width` columns of the rows at `positions`.
@@ -64,6 +84,10 @@ impl Rows {
         self.len = (self.len - skipped).min(kept);
         self.values.drain(..skipped * self.width);
         self.values.truncate(self.len * self.width);
+    }
+
+    pub fn forget_json(&mut self) {
+        self.values.iter_mut().for_each(Value::forget_json);
     }
 
     pub fn to_table(&self) -> Table {

@@ -7,6 +7,7 @@ use super::index::Index;
 use super::spellings::Spellings;
 use super::{Column, KeyPart, Schema};
 use crate::diagnostic::Result;
+use crate::limits::Limits;
 use crate::locale::Locale;
 use crate::value::Value;
 
@@ -19,7 +20,7 @@ pub(crate) const NO_ROW: RowId = RowId::MAX;
 /// A file that columns can be read from.
 pub(crate) trait ColumnSource {
     /// The number of rows, and the `wanted` columns.
-    fn read(&self, wanted: &[usize]) -> Result<(usize, Vec<Column>)>;
+    fn read(&self, wanted: &[usize], limits: &Limits) -> Result<(usize, Vec<Column>)>;
 }
 
 #[derive(Clone, Default)]
@@ -70,14 +71,14 @@ impl Table {
     }
 
     /// Decodes those of `columns` that are still in the file. Call it before reading them.
-    pub fn load(&self, columns: impl IntoIterator<Item = usize>) -> Result<()> {
+    pub fn load(&self, columns: impl IntoIterator<Item = usize>, limits: &Limits) -> Result<()> {
         let Some(source) = &self.source else { return Ok(()) };
         let mut missing: Vec<usize> =
             columns.into_iter().filter(|&at| self.columns[at].get().is_none()).collect();
         missing.sort_unstable();
         missing.dedup();
         if !missing.is_empty() || self.size.get().is_none() {
-            let (size, decoded) = source.read(&missing)?;
+            let (size, decoded) = source.read(&missing, limits)?;
             self.size.set(Some(size));
             for (at, column) in missing.into_iter().zip(decoded) {
                 self.columns[at].get_or_init(|| column);
@@ -86,8 +87,8 @@ impl Table {
         Ok(())
     }
 
-    pub fn load_all(&self) -> Result<()> {
-        self.load(0..self.columns.len())
+    pub fn load_all(&self, limits: &Limits) -> Result<()> {
+        self.load(0..self.columns.len(), limits)
     }
 
     /// The number of positions, which is at least the number of rows.
@@ -95,12 +96,15 @@ impl Table {
         self.size.get().unwrap_or(0)
     }
 
+    /// `None` if it is not loaded.
+    #[inline]
+    pub fn column(&self, column: usize) -> Option<&Column> {
+        self.columns.get(column)?.get()
+    }
+
     #[inline]
     pub fn get(&self, row: RowId, column: usize) -> Value {
-        self.columns
-            .get(column)
-            .and_then(OnceCell::get)
-            .map_or(Value::Null, |column| column.get(row as usize))
+        self.column(column).map_or(Value::Null, |column| column.get(row as usize))
     }
 
     pub fn row(&self, row: RowId) -> Vec<Value> {
@@ -118,9 +122,11 @@ impl Table {
 
     /// Every row, in rowid order.
     pub fn rows(&self) -> Vec<RowId> {
-        let mut rows: Vec<RowId> =
-            (0..self.size() as RowId).filter(|row| self.is_live(*row)).collect();
-        self.put_in_order(&mut rows);
+        let mut rows: Vec<RowId> = (0..self.size() as RowId).collect();
+        if self.shuffled || !self.deleted.is_empty() {
+            rows.retain(|row| self.is_live(*row));
+            self.put_in_order(&mut rows);
+        }
         rows
     }
 
@@ -237,8 +243,13 @@ impl Table {
     }
 
     /// The same rows with other columns: each is one of this table's, or empty.
-    pub fn with_columns(&self, schema: Schema, picks: &[Option<usize>]) -> Result<Self> {
-        self.load_all()?;
+    pub fn with_columns(
+        &self,
+        schema: Schema,
+        picks: &[Option<usize>],
+        limits: &Limits,
+    ) -> Result<Self> {
+        self.load_all(limits)?;
         let column = |pick: &Option<usize>| {
             let own = pick.and_then(|at| self.columns[at].get().cloned());
             own.unwrap_or_else(|| std::iter::repeat_n(Value::Null, self.size()).collect())

@@ -94,7 +94,8 @@ impl Affinity {
     /// What is stored in a column of this type. A numeric SQL column keeps a cell's number, not its
     /// spelling.
     pub fn stored(self, value: Value) -> Result<Value> {
-        let value = self.apply(value);
+        let mut value = self.apply(value);
+        value.forget_json();
         let is_numeric = matches!(self, Self::Numeric | Self::Integer | Self::Real);
         // Long ids must stay apart.
         let is_long_id = value.long_digits().is_some_and(|exact| exact.trimmed().scale == 0);

@@ -54,6 +54,26 @@ impl Value {
         matches!(self, Self::Null)
     }
 
+    /// The bytes that nothing but this value holds.
+    #[inline]
+    pub fn own_bytes(&self) -> usize {
+        match self {
+            Self::Text(text) => text.own_bytes(),
+            Self::Blob(bytes) if Rc::strong_count(bytes) == 1 => bytes.len(),
+            _ => 0,
+        }
+    }
+
+    /// As in SQLite, JSON is plain text once it is in a table or a variable.
+    #[inline]
+    pub fn forget_json(&mut self) {
+        if let Self::Text(text) = self
+            && text.is_json()
+        {
+            *self = Self::text(&**text);
+        }
+    }
+
     /// The value behind a cell's spelling; for a doubtful cell, one of its readings.
     pub fn meaning(&self) -> &Self {
         match self {

@@ -11,6 +11,8 @@ use crate::diagnostic::excerpt;
 pub(crate) struct Buffer {
     pub text: String,
     pub origin: Option<Rc<Origin>>,
+    /// A JSON function has made it, so another takes it as JSON and not as a string.
+    pub is_json: bool,
 }
 
 #[derive(Clone)]
@@ -21,14 +23,31 @@ pub(crate) struct Text {
 }
 
 impl Text {
+    fn whole(buffer: Buffer) -> Self {
+        Self { start: 0, end: buffer.text.len() as u32, buffer: Rc::new(buffer) }
+    }
+
     pub fn new(text: String) -> Self {
-        let end = text.len() as u32;
-        Self { buffer: Rc::new(Buffer { text, origin: None }), start: 0, end }
+        Self::whole(Buffer { text, ..Buffer::default() })
     }
 
     pub fn from_origin(text: String, origin: &Rc<Origin>) -> Self {
-        let end = text.len() as u32;
-        Self { buffer: Rc::new(Buffer { text, origin: Some(Rc::clone(origin)) }), start: 0, end }
+        Self::whole(Buffer { text, origin: Some(Rc::clone(origin)), is_json: false })
+    }
+
+    pub fn json(text: String) -> Self {
+        Self::whole(Buffer { text, origin: None, is_json: true })
+    }
+
+    #[inline]
+    pub fn is_json(&self) -> bool {
+        self.buffer.is_json
+    }
+
+    /// Its length, unless a column or another value holds the same bytes.
+    #[inline]
+    pub fn own_bytes(&self) -> usize {
+        if Rc::strong_count(&self.buffer) == 1 { self.buffer.text.len() } else { 0 }
     }
 
     pub fn with_origin(mut self, origin: &Rc<Origin>) -> Self {

@@ -124,7 +124,7 @@ fn describe_table(entry: &Entry, database: Option<&mut Database>) -> TableInfo {
     let references = entry.names().map(reference).collect();
 
     let described = match &entry.object {
-        Object::Table(table) => table.load([]).map(|()| {
+        Object::Table(table) => table.load([], &crate::Limits::default()).map(|()| {
             remarks.extend(table.schema.columns.iter().flat_map(|column| column.remarks.clone()));
             let columns = table.schema.columns.iter().map(|column| ColumnInfo {
                 name: column.name.clone(),

@@ -29,7 +29,7 @@ impl Sheet {
         if table.schema.columns.iter().any(|column| column.generated.is_some()) {
             return None;
         }
-        let keys = RowKeys::of(table).ok()?;
+        let keys = RowKeys::of(table, &crate::Limits::default()).ok()?;
 
         // A correction prints as typed, so its neighbours are shown as they will print.
         let mut catalog = Catalog { entries: vec![entry.clone()] };

@@ -100,7 +100,7 @@ impl<'a> Results<'a> {
         if self.values.len() != self.rows * columns.len() {
             return Err(garbled());
         }
-        let buffer = Rc::new(Buffer { text: self.text, origin: None });
+        let buffer = Rc::new(Buffer { text: self.text, ..Buffer::default() });
         let (mut rows, mut values) =
             (Rows::with_capacity(columns.len(), self.rows), self.values.into_iter());
         for _ in 0..self.rows {

@@ -93,13 +93,13 @@ fn lend_functions(connection: &Connection, options: &Options) -> rusqlite::Resul
     let known: Vec<String> =
         list.query_map([], |row| row.get(0))?.collect::<rusqlite::Result<_>>()?;
     for name in function_names().filter(|name| !known.iter().any(|own| own == name)) {
-        let (limits, clock) = (options.limits.clone(), options.clock);
+        let options = options.clone();
         let flags = FunctionFlags::SQLITE_UTF8
             | FunctionFlags::SQLITE_DETERMINISTIC
             | FunctionFlags::SQLITE_INNOCUOUS;
         connection.create_scalar_function(name, -1, flags, move |call| {
             let values: Vec<Value> = (0..call.len()).map(|at| value_of(call.get_raw(at))).collect();
-            let result = call_alone(name, &values, &Host::new(limits.clone(), clock));
+            let result = call_alone(name, &values, &Host::new(&options));
             result
                 .map(|value| own_value(&value))
                 .map_err(|fault| Error::UserFunctionError(fault.message.clone().into()))

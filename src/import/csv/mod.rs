@@ -11,19 +11,20 @@ use crate::diagnostic::{Fault, Kind, Result, Severity, count, excerpt};
 use crate::files::encoding::{self, Decoded};
 use crate::files::names::stem;
 use crate::files::{ReadOptions, delimiter_name};
+use crate::limits::Limits;
 use crate::storage::{Entry, Table};
 use crate::value::spelling::Mark;
 
 /// So many short rows are reported one by one, and the rest as a number.
 const REPORTED_ROWS: usize = 10;
 
-pub(super) fn read(file: &str, bytes: &[u8], options: &ReadOptions) -> Entry {
+pub(super) fn read(file: &str, bytes: &[u8], options: &ReadOptions, limits: &Limits) -> Entry {
     let mut sheet = Sheet::new(file, stem(file), options);
-    let table = read_table(&mut sheet, bytes);
+    let table = read_table(&mut sheet, bytes, limits);
     sheet.into_entry(table)
 }
 
-fn read_table(sheet: &mut Sheet, bytes: &[u8]) -> Result<Table> {
+fn read_table(sheet: &mut Sheet, bytes: &[u8], limits: &Limits) -> Result<Table> {
     let Decoded { text, encoding } = decode(sheet, bytes)?;
     sheet.settings.push(("Encoding", encoding.name().to_owned()));
 
@@ -34,7 +35,7 @@ fn read_table(sheet: &mut Sheet, bytes: &[u8]) -> Result<Table> {
 
     // Where commas separate the cells, a point is decimal unless the file shows otherwise.
     let usual_mark = (layout.dialect.delimiter == ',').then_some(Mark::Point);
-    Ok(read_rows(sheet, layout)?.into_table(sheet, usual_mark))
+    Ok(read_rows(sheet, layout, limits)?.into_table(sheet, usual_mark))
 }
 
 fn decode<'b>(sheet: &mut Sheet, bytes: &'b [u8]) -> Result<Decoded<'b>> {
@@ -63,7 +64,7 @@ fn decode<'b>(sheet: &mut Sheet, bytes: &'b [u8]) -> Result<Decoded<'b>> {
     Ok(decoded)
 }
 
-fn read_rows(sheet: &mut Sheet, layout: Layout) -> Result<Body> {
+fn read_rows(sheet: &mut Sheet, layout: Layout, limits: &Limits) -> Result<Body> {
     let (file, width, mut records) = (sheet.file, layout.headers.len(), layout.data);
     let mut body = Body::new(sheet, layout.headers);
     let named = body.named_columns();
@@ -81,6 +82,8 @@ fn read_rows(sheet: &mut Sheet, layout: Layout) -> Result<Body> {
         } else if line > expected {
             body.gap();
         }
+
+        body.check_growth(limits).map_err(|fault| placed((line, fault)))?;
 
         let has_cell_after =
             |columns: usize| fields.iter().skip(columns).any(|field| !field.trim().is_empty());

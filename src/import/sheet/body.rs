@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use super::evidence::Tally;
 use super::{Sheet, columns, footer};
-use crate::diagnostic::{Kind, Place, Remark};
+use crate::diagnostic::{Kind, Place, Remark, Result};
 use crate::files::Patch;
+use crate::limits::Limits;
 use crate::storage::{Column, ColumnBuilder, Lines, Look, Schema, Table};
 use crate::value::Value;
 use crate::value::spelling::Mark;
@@ -73,6 +74,12 @@ impl Body {
     /// Says that an empty line stands before the next row.
     pub fn gap(&mut self) {
         self.gaps.extend((self.rows > 0).then_some(self.rows));
+    }
+
+    /// Whether there is memory for another row. An empty cell takes as much as a number.
+    #[inline]
+    pub fn check_growth(&self, limits: &Limits) -> Result<()> {
+        ColumnBuilder::check_growth(self.rows, self.columns.len(), limits)
     }
 
     /// Missing fields are empty.

@@ -14,6 +14,7 @@ use record::Layout;
 use crate::diagnostic::{Fault, Kind, Result, Severity};
 use crate::files::names::same_name;
 use crate::limits::Limits;
+use crate::options::Options;
 use crate::sql::define::{self, IndexRule};
 use crate::sql::{Database, Host};
 use crate::storage::{
@@ -34,7 +35,7 @@ pub(crate) struct Files {
 }
 
 /// The tables and views of a database.
-pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
+pub(crate) fn open(name: &str, files: Files, limits: &Limits) -> Result<Vec<Entry>> {
     if files.main.is_empty() {
         return Ok(Vec::new());
     }
@@ -62,7 +63,7 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
     }
 
     let master = Rc::new(stored_table(&pages, 1, define::table_from_sql(SCHEMA_TABLE)?));
-    master.load_all()?;
+    master.load_all(limits)?;
     let file: Rc<str> = name.into();
     let mut entries: Vec<Entry> = Vec::new();
     let objects: Vec<Vec<Value>> = master.rows().into_iter().map(|row| master.row(row)).collect();
@@ -109,7 +110,7 @@ pub(crate) fn open(name: &str, files: Files) -> Result<Vec<Entry>> {
         }
     }
 
-    restore_sequences(&mut entries)?;
+    restore_sequences(&mut entries, limits)?;
     for name in ["sqlite_master", "sqlite_schema"] {
         entries.push(Entry::new(
             name.to_owned(),
@@ -137,13 +138,13 @@ fn attach(entry: &mut Entry, row: &[Value]) {
     }
 }
 
-fn restore_sequences(entries: &mut [Entry]) -> Result<()> {
+fn restore_sequences(entries: &mut [Entry], limits: &Limits) -> Result<()> {
     let sequences = entries
         .iter()
         .find(|entry| entry.name == "sqlite_sequence")
         .map(|entry| entry.object.clone());
     let Some(Object::Table(sequences)) = sequences else { return Ok(()) };
-    sequences.load_all()?;
+    sequences.load_all(limits)?;
     for row in sequences.rows() {
         let entry = entries.iter_mut().find(|entry| entry.name == sequences.get(row, 0).as_text());
         if let (Some(Entry { object: Object::Table(table), .. }), Value::Int(last)) =
@@ -170,11 +171,11 @@ struct StoredTable {
 }
 
 impl ColumnSource for StoredTable {
-    fn read(&self, wanted: &[usize]) -> Result<(usize, Vec<Column>)> {
+    fn read(&self, wanted: &[usize], limits: &Limits) -> Result<(usize, Vec<Column>)> {
         // Rows that were written before a column was added lack it, and get its default.
         let default = |column: usize| {
             let column = &self.schema.columns[column];
-            let database = || Database::new(Catalog::default(), Host::new(Limits::default(), None));
+            let database = || Database::new(Catalog::default(), Host::new(&Options::default()));
             Ok(column.affinity.apply(
                 column
                     .default
@@ -191,11 +192,16 @@ impl ColumnSource for StoredTable {
         let mut count = 0;
         let has_rowid = self.schema.clustered_key.is_none();
         btree::walk(&self.pages, self.root, has_rowid, &mut |rowid, record| {
+            ColumnBuilder::check_growth(count, wanted.len(), limits)?;
             count += 1;
             layout.decode(rowid.unwrap_or(count as i64), record, &mut builders)
         })
-        .map_err(|fault| {
-            self.pages.corrupt(&format!("in the table {}, {}", self.schema.name, fault.message))
+        .map_err(|fault| match fault.kind {
+            Kind::Limit => fault.within(format_args!("the table {}", self.schema.name)),
+            _ => {
+                let detail = format!("in the table {}, {}", self.schema.name, fault.message);
+                self.pages.corrupt(&detail)
+            }
         })?;
 
         Ok((

@@ -7,13 +7,15 @@ use super::expr::Bound;
 use super::{Binder, Env, lineage};
 use crate::diagnostic::{Fault, Kind, Result, closest};
 use crate::server_sql::Dialect;
-use crate::sql::functions::{Function, servers, wrong_arity};
+use crate::sql::functions::{AggregateKind, Function, regexp, servers, wrong_arity};
 use crate::sql::tokens::unquote;
 use crate::sql::tree::{Expr, Operator};
 use crate::value::{Affinity, Collation};
 
 /// These evaluate only the arguments that they need, so they are operators.
 const LAZY: [&str; 4] = ["coalesce", "ifnull", "iif", "if"];
+
+const JSON_AGGREGATES: [&str; 2] = ["json_group_array", "json_group_object"];
 
 /// A function that hands on one of its arguments hands on the way that dates and numbers are
 /// read, too.
@@ -52,6 +54,12 @@ impl<'a> Binder<'a> {
         self.expect_column_in_call(&name, &arguments.values);
         let (filter, over) =
             tail.as_ref().map_or((None, None), |tail| (tail.filter_clause, tail.over_clause));
+        if JSON_AGGREGATES.contains(&name.as_str()) {
+            return self.json_aggregate(&name, arguments, |binder, parts| match over {
+                Some(over) => binder.window_call("group_concat", parts, filter, over, env),
+                None => binder.aggregate_call(&name, AggregateKind::Concat, parts, filter, env),
+            });
+        }
         if let Some(over) = over {
             return self.window_call(&name, arguments, filter, over, env);
         }
@@ -80,6 +88,9 @@ impl<'a> Binder<'a> {
             ("iif" | "if", 2..) => Operator::Case,
             ("concat", 1..) if self.dialect == Some(Dialect::MySql) => {
                 Operator::Call(&servers::CONCAT, collation)
+            }
+            ("regexp", 2) if self.dialect == Some(Dialect::MySql) => {
+                Operator::Call(&regexp::IN_ANY_CASE, collation)
             }
             (_, given) => match Function::all().find(|function| function.name == name) {
                 Some(function) if function.arity.contains(&given) => {
@@ -111,6 +122,10 @@ impl<'a> Binder<'a> {
             }
             _ => false,
         };
+        let converts_zone = arguments.iter().any(|argument| match &argument.expr {
+            Expr::Literal(word) => ["localtime", "utc"].contains(&&*word.as_text().to_lowercase()),
+            _ => false,
+        });
         match (name, &mut *arguments) {
             ("upper" | "lower" | "like", _) => return self.letter_case(arguments),
             ("min" | "max" | "least" | "greatest", _) => self.put_in_order(arguments),
@@ -118,6 +133,7 @@ impl<'a> Binder<'a> {
                 tested.iter_mut().for_each(|argument| self.dealt_with(argument));
             }
             ("strftime", [format, ..]) if is_absolute(format) => {}
+            _ if converts_zone => {}
             ("date" | "time" | "datetime" | "year" | "month" | "day", [date, ..])
             | ("strftime", [_, date, ..]) => {
                 *date = self.in_its_zone(date.clone());
@@ -130,7 +146,11 @@ impl<'a> Binder<'a> {
 
 fn unknown_function(name: &str) -> Fault {
     let fault = Fault::unsupported(format!("the function {name}()")).near(name);
-    let known = Function::all().map(|function| function.name).chain(LAZY).chain(aggregates::NAMES);
+    let known = Function::all()
+        .map(|function| function.name)
+        .chain(LAZY)
+        .chain(aggregates::NAMES)
+        .chain(JSON_AGGREGATES);
     let instead = match name {
         "datepart" | "date_part" | "date_trunc" => {
             "strftime('%Y', x), or date(x, 'start of month')"
@@ -138,6 +158,8 @@ fn unknown_function(name: &str) -> Fault {
         "datediff" | "timediff" => "julianday(a) - julianday(b)",
         "dateadd" | "date_add" | "adddate" => "date(x, '+14 days')",
         "len" => "length(x)",
+        "json_each" | "json_tree" => "it after FROM, as in: from t, json_each(t.tags)",
+        "json_value" | "json_unquote" => "x ->> '$.name'",
         "nvl" => "coalesce(a, b)",
         "lpad" | "rpad" => "printf('%05d', x)",
         _ => {

@@ -1,12 +1,18 @@
 //! `=`, `<`, `BETWEEN` and `IN`: how each converts and collates.
 
+use std::rc::Rc;
+
 use sqlite3_parser::ast;
 
 use super::expr::{Bound, truth_word, width_mismatch};
 use super::{Binder, BoundQuery, Env, lineage};
 use crate::diagnostic::{Fault, Result};
-use crate::sql::tree::{Expr, Operator, Relation, Rules, SubqueryUse};
+use crate::sql::parse;
+use crate::sql::tree::{Expr, Members, Operator, Relation, Rules, SubqueryUse};
 use crate::value::{Affinity, Collation, Reading, Shape, Value};
+
+/// From so many literals on, a list after `IN` is looked up instead of gone through.
+const LONG_LIST: usize = 6;
 
 fn rules(relation: Relation, left: &Bound, right: &Bound) -> Rules {
     let mut affinities = [left.affinity, right.affinity];
@@ -50,6 +56,26 @@ fn rules(relation: Relation, left: &Bound, right: &Bound) -> Rules {
 
 fn is_empty_text(side: &Bound) -> bool {
     matches!(&side.expr, Expr::Literal(Value::Text(text)) if text.is_empty())
+}
+
+/// Whether its terms are compared with a literal as they are with a column.
+fn is_plain_row(row: &[Bound]) -> bool {
+    let is_column =
+        |term: &Bound| matches!(term.expr, Expr::Column { .. }) && term.affinity.is_some();
+    row.iter().all(|term| term.lineage.is_none() || is_column(term))
+}
+
+/// A longer number would need all its digits beside a cell.
+fn is_literal_row(item: &ast::Expr) -> bool {
+    let is_literal = |term: &ast::Expr| match term {
+        ast::Expr::Literal(ast::Literal::Numeric(digits))
+        | ast::Expr::Unary(_, ast::Expr::Literal(ast::Literal::Numeric(digits))) => {
+            digits.len() < 16
+        }
+        ast::Expr::Literal(ast::Literal::String(text)) => text.len() > 2,
+        _ => false,
+    };
+    matches!(item, ast::Expr::Parenthesized(terms) if terms.iter().all(is_literal))
 }
 
 /// A comparison that is the same by both sets of rules.
@@ -176,7 +202,13 @@ impl<'a> Binder<'a> {
         }
 
         let mut row = self.row(value, env)?;
-        if row.len() > 1 {
+        if row.len() > 1
+            && list.len() >= LONG_LIST
+            && is_plain_row(&row)
+            && list.iter().all(is_literal_row)
+        {
+            return self.in_values(row, not, list, env);
+        } else if row.len() > 1 {
             let mut operands = vec![Bound::literal(true)];
             for item in list {
                 let item: Vec<Bound> = self.row(item, env)?;
@@ -198,7 +230,51 @@ impl<'a> Binder<'a> {
         if not {
             row = row.into_iter().map(|term| self.filled(term, Value::text(""))).collect();
         }
-        Bound::apply(Operator::InList(rules), row)?.negated_if(not)
+        let is_literal = |item: &Bound| matches!(item.expr, Expr::Literal(_));
+        if row[1..].iter().filter(|item| is_literal(item)).count() < LONG_LIST {
+            return Bound::apply(Operator::InList(rules), row)?.negated_if(not);
+        }
+        let literals =
+            row.extract_if(1.., |item| is_literal(item)).filter_map(|item| match item.expr {
+                Expr::Literal(value) => Some(value),
+                _ => None,
+            });
+        let members = Rc::new(Members::new(rules, literals));
+        Bound::apply(Operator::InSet(members), row)?.negated_if(not)
+    }
+
+    /// `(a, b) IN ((1, 2), …)` is `(a, b) IN (VALUES (1, 2), …)`.
+    fn in_values(
+        &mut self,
+        row: Vec<Bound>,
+        not: bool,
+        list: &'a [ast::Expr<'a>],
+        env: &Env<'a>,
+    ) -> Result<Bound> {
+        let rows: Vec<String> = list.iter().map(parse::text_of).collect();
+        let select = parse::query(self.arena, &format!("values {}", rows.join(",")))?;
+        self.row_in_query(row, not, select, env)
+    }
+
+    /// `IN table` is `IN (SELECT * FROM table)`.
+    pub(super) fn in_table(
+        &mut self,
+        value: &'a ast::Expr<'a>,
+        not: bool,
+        table: &ast::QualifiedName,
+        arguments: Option<&[ast::Expr]>,
+        env: &Env<'a>,
+    ) -> Result<Bound> {
+        if arguments.is_some() {
+            return Err(Fault::unsupported("IN with a table function")
+                .hint("write IN (SELECT value FROM json_each(…))")
+                .near(&parse::name(&table.name)));
+        }
+        let database =
+            table.db_name.as_ref().map(|name| format!("{}.", name.0)).unwrap_or_default();
+        let select =
+            parse::query(self.arena, &format!("select * from {database}{}", table.name.0))?;
+        self.in_query(value, not, select, env)
     }
 
     pub(super) fn in_query(
@@ -208,8 +284,18 @@ impl<'a> Binder<'a> {
         select: &'a ast::Select<'a>,
         env: &Env<'a>,
     ) -> Result<Bound> {
-        let (mut row, BoundQuery { query, outputs }) =
-            (self.row(value, env)?, self.query(select, env)?);
+        let row = self.row(value, env)?;
+        self.row_in_query(row, not, select, env)
+    }
+
+    fn row_in_query(
+        &mut self,
+        mut row: Vec<Bound>,
+        not: bool,
+        select: &'a ast::Select<'a>,
+        env: &Env<'a>,
+    ) -> Result<Bound> {
+        let BoundQuery { query, outputs } = self.query(select, env)?;
         if row.len() != outputs.len() {
             return Err(width_mismatch(row.len(), outputs.len()).near("in"));
         }

@@ -167,10 +167,7 @@ impl<'a> Binder<'a> {
             E::Exists(select) => self.exists(select, env),
             E::Subquery(_) => self.scalar_subquery(expr, env),
             E::FunctionCall { .. } | E::FunctionCallStar { .. } => self.call(expr, env),
-            E::InTable { .. } => {
-                Err(Fault::unsupported("IN with a table's name")
-                    .hint("write IN (SELECT * FROM table)"))
-            }
+            E::InTable { lhs, not, rhs, args } => self.in_table(lhs, *not, rhs, *args, env),
             E::Raise(..) => Err(Fault::unsupported("RAISE").near("raise")),
         }
     }
@@ -265,7 +262,9 @@ impl<'a> Binder<'a> {
             O::Is => return self.comparison(Relation::Is, left, right, env),
             O::IsNot => return self.comparison(Relation::IsNot, left, right, env),
             O::ArrowRight | O::ArrowRightShift => {
-                return Err(Fault::unsupported("JSON (the operators -> and ->>)"));
+                let name = if operator == O::ArrowRight { "->" } else { "->>" };
+                let operands = self.exprs([left, right], env)?;
+                return self.scalar_call(name, operands);
             }
             O::And => Operator::And,
             O::Or => Operator::Or,
@@ -393,9 +392,7 @@ impl<'a> Binder<'a> {
             ast::LikeOperator::Like => "like",
             ast::LikeOperator::Glob => "glob",
             ast::LikeOperator::Match => return Err(Fault::unsupported("MATCH").near("match")),
-            ast::LikeOperator::Regexp => {
-                return Err(Fault::unsupported("REGEXP").hint("use LIKE or GLOB").near("regexp"));
-            }
+            ast::LikeOperator::Regexp => "regexp",
         };
         let mut operands = self.exprs(operands.into_iter().flatten(), env)?;
         // As in a call of like(), the pattern is first.

@@ -6,6 +6,7 @@ use sqlite3_parser::ast;
 
 use super::comparison::compare;
 use super::expr::Bound;
+use super::names::{Spellings, distinct_names};
 use super::scope::{Reach, Scope, ScopeColumn};
 use super::{Binder, BoundQuery, Env, Output};
 use crate::diagnostic::{Fault, Kind, Place, Result, count};
@@ -75,7 +76,7 @@ impl<'a> Binder<'a> {
         env: &Env<'a>,
     ) -> Result<()> {
         if let Some(first) = from.select {
-            sources.push(self.joinable(first, env)?, JoinKind::default(), Vec::new());
+            sources.push(self.joinable(first, &[], env)?, JoinKind::default(), Vec::new());
         }
         for join in from.joins.iter().flatten() {
             if sources.items.len() >= MOST_TABLES {
@@ -92,7 +93,14 @@ impl<'a> Binder<'a> {
                 keeps_left: has(ast::JoinType::LEFT),
                 keeps_right: has(ast::JoinType::RIGHT),
             };
-            let mut table = self.joinable(&join.table, env)?;
+            let mut table = self.joinable(&join.table, &sources.columns, env)?;
+            if kind.keeps_right
+                && sources.items.iter().any(|item| table.source.depends_on(&item.slots))
+            {
+                return Err(Fault::unsupported(
+                    "json_each of a table's column after RIGHT or FULL JOIN",
+                ));
+            }
 
             let shared: Vec<String> = match &join.constraint {
                 Some(ast::JoinConstraint::Using(names)) => names.iter().map(parse::name).collect(),
@@ -202,7 +210,12 @@ impl<'a> Binder<'a> {
         Ok(plan::plan(sources.items, conditions))
     }
 
-    fn joinable(&mut self, table: &'a ast::SelectTable<'a>, env: &Env<'a>) -> Result<Joinable> {
+    fn joinable(
+        &mut self,
+        table: &'a ast::SelectTable<'a>,
+        before: &[ScopeColumn],
+        env: &Env<'a>,
+    ) -> Result<Joinable> {
         match table {
             ast::SelectTable::Table(name, alias, _) => {
                 self.named_table(name, alias.as_ref().map(alias_name), env)
@@ -218,11 +231,11 @@ impl<'a> Binder<'a> {
             ast::SelectTable::Sub(from, alias) => {
                 self.nested(3, |binder| binder.bracketed(from, alias.as_ref().map(alias_name), env))
             }
-            ast::SelectTable::TableCall(name, ..) => {
+            ast::SelectTable::TableCall(name, arguments, alias) => {
                 let name = parse::name(&name.name);
-                Err(Fault::unsupported(format!("the table function {name}()"))
-                    .hint("WITH RECURSIVE can count")
-                    .near(&name))
+                let (source, outputs) =
+                    self.table_call(&name, arguments.unwrap_or_default(), before, env)?;
+                Ok(self.derived(source, &outputs, &alias.as_ref().map_or(name, alias_name)))
             }
         }
     }
@@ -288,8 +301,9 @@ impl<'a> Binder<'a> {
             }
             Object::View(view) => {
                 let outer = std::mem::replace(&mut self.dialect, view.dialect);
+                let spellings = std::mem::replace(&mut self.spellings, Spellings::of(&view.sql));
                 let query = self.view(entry, &view.sql);
-                self.dialect = outer;
+                (self.dialect, self.spellings) = (outer, spellings);
                 let query = query.map_err(|fault| match self.depth {
                     ..=6 => {
                         fault.within(format_args!("in the view {}", entry.name)).near(&entry.name)
@@ -323,20 +337,13 @@ impl<'a> Binder<'a> {
     fn derived(&mut self, source: Source, outputs: &[Output], label: &str) -> Joinable {
         let slot = self.new_slot(None);
         let mut columns: Vec<ScopeColumn> = Vec::new();
-        for (column, output) in outputs.iter().enumerate() {
-            let repeats = outputs[..column]
-                .iter()
-                .filter(|earlier| earlier.name.eq_ignore_ascii_case(&output.name))
-                .count();
+        let named = outputs.iter().zip(distinct_names(outputs));
+        for (column, (output, (name, alias))) in named.enumerate() {
             let collation = output.collation.or(Some(Collation::Binary));
             columns.push(ScopeColumn {
                 table: label.to_owned(),
-                name: if repeats == 0 {
-                    output.name.clone()
-                } else {
-                    format!("{}:{repeats}", output.name)
-                },
-                alias: output.alias.clone().filter(|_| repeats == 0),
+                name,
+                alias,
                 reach: Reach::Always,
                 value: Ok(Bound {
                     lineage: output.lineage.clone(),

@@ -74,7 +74,7 @@ pub(super) fn of_call(name: &str, arguments: &[Bound]) -> Option<Lineage> {
         "sum" | "total" | "avg" | "abs" => of_calculation(arguments),
         _ if is_in(CHOOSING, name) => of_choice(arguments),
         _ if is_in(WRITING, name) => of_text(name, arguments),
-        _ if is_in(DESCRIBING, name) => None,
+        _ if is_in(DESCRIBING, name) || name.starts_with("json") || name.starts_with("->") => None,
         _ => Some(first(arguments)?.with_shape(Shape::Number)),
     }
 }

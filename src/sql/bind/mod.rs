@@ -6,7 +6,9 @@ mod comparison;
 mod date_calls;
 mod expr;
 mod from;
+mod json;
 mod lineage;
+mod names;
 mod query;
 mod quoted;
 mod rules;
@@ -19,6 +21,8 @@ pub(super) mod write;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
+use names::Spellings;
+pub(super) use names::distinct_names;
 pub(super) use rules::Context;
 use scope::Scope;
 use sqlite3_parser::{Bump, ast};
@@ -27,6 +31,7 @@ use with::Ctes;
 use super::parse;
 use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Watch, Window};
 use crate::diagnostic::{Fault, Kind, Remark, Result};
+use crate::limits::Limits;
 use crate::server_sql::Dialect;
 use crate::storage::{Catalog, Object};
 use crate::value::{Affinity, Collation, Lineage};
@@ -92,6 +97,8 @@ pub(super) struct Binder<'a> {
     is_in_schema: bool,
     /// The server that the SQL at hand was written for.
     dialect: Option<Dialect>,
+    /// Of the SQL at hand.
+    spellings: Spellings,
 }
 
 /// What running a bound statement needs.
@@ -103,7 +110,8 @@ pub(super) struct Needs {
 }
 
 impl<'a> Binder<'a> {
-    pub fn new(arena: &'a Bump, catalog: &'a Catalog, context: &'a Context) -> Self {
+    /// `sql` is the text of what is to be bound.
+    pub fn new(arena: &'a Bump, sql: &str, catalog: &'a Catalog, context: &'a Context) -> Self {
         Self {
             arena,
             catalog,
@@ -118,6 +126,7 @@ impl<'a> Binder<'a> {
             tables: Vec::new(),
             is_in_schema: false,
             dialect: context.dialect,
+            spellings: Spellings::of(sql),
         }
     }
 
@@ -139,12 +148,12 @@ impl<'a> Binder<'a> {
     }
 
     /// Decodes the columns that the statement reads, and adds what there is to say about them.
-    pub fn finish(mut self) -> Result<Needs> {
+    pub fn finish(mut self, limits: &Limits) -> Result<Needs> {
         for entry in self.slot_entries.iter().flatten().collect::<BTreeSet<_>>() {
             let Object::Table(table) = &self.catalog.entries[*entry].object else { continue };
             let read =
                 self.read_columns.range((*entry, 0)..(entry + 1, 0)).map(|(_, column)| *column);
-            table.load(read.clone())?;
+            table.load(read.clone(), limits)?;
             let columns = read.filter_map(|column| table.schema.columns.get(column));
             self.remarks.extend(columns.flat_map(|column| column.remarks.iter().cloned()));
         }

@@ -215,18 +215,17 @@ impl<'a> Binder<'a> {
         let outputs: Vec<Output> = selected.into_iter().map(|column| column.output).collect();
         let distinct = (*distinctness == Some(ast::Distinctness::Distinct))
             .then(|| outputs.iter().map(|output| output.collation.unwrap_or_default()).collect());
-        Ok(BoundSelect {
-            body: Body::Select(Box::new(Select {
-                steps,
-                grouping,
-                windows,
-                window_slot,
-                columns: exprs,
-                distinct,
-            })),
-            outputs,
-            order,
-        })
+        let mut select = Select {
+            steps,
+            grouping,
+            windows,
+            window_slot,
+            columns: exprs,
+            distinct,
+            ranking: None,
+        };
+        select.ranking = plan::ranking(&select, &order);
+        Ok(BoundSelect { body: Body::Select(Box::new(select)), outputs, order })
     }
 
     fn result_columns(
@@ -236,7 +235,7 @@ impl<'a> Binder<'a> {
     ) -> Result<Vec<Selected>> {
         let scope = env.scope.clone().unwrap_or_default();
         let mut selected = Vec::new();
-        for column in columns {
+        for (position, column) in columns.iter().enumerate() {
             let table = match column {
                 ast::ResultColumn::Star => None,
                 ast::ResultColumn::TableStar(table) => Some(parse::name(table)),
@@ -252,7 +251,10 @@ impl<'a> Binder<'a> {
                     let (name, second_name) = match (alias, source) {
                         (Some(alias), _) => (alias_name(alias), None),
                         (None, Some(source)) => (source.name.clone(), source.alias.clone()),
-                        (None, None) => (typed.unwrap_or_else(|| parse::text_of(expr)), None),
+                        (None, None) => typed.map_or_else(
+                            || self.spellings.names(position, expr),
+                            |name| (name, None),
+                        ),
                     };
                     selected.push(Selected {
                         output: output(&value, name, second_name),

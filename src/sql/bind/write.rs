@@ -330,6 +330,7 @@ impl<'a> Binder<'a> {
         let width = columns.len();
 
         let select = Select {
+            ranking: None,
             steps,
             grouping: None,
             windows: Vec::new(),

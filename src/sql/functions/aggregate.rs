@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::exact_sum::CellSum;
 use crate::diagnostic::{Fault, Kind, Result};
-use crate::limits::Limit;
+
 use crate::sql::Host;
 use crate::value::{Collation, Number, Value, parse_number};
 
@@ -60,7 +60,8 @@ impl Sum {
         Ok(Self { units: Some(units), rest })
     }
 
-    fn add(&mut self, other: Self) {
+    #[inline]
+    pub fn add(&mut self, other: Self) {
         *self = Self { units: plus(self.units, other.units), rest: plus(self.rest, other.rest) };
     }
 
@@ -95,6 +96,7 @@ pub(super) fn plus<T: Copy + std::ops::Add<Output = T>>(a: Option<T>, b: Option<
 }
 
 /// One aggregate over rows that come one at a time.
+#[derive(Clone)]
 pub(in crate::sql) struct Accumulator {
     kind: AggregateKind,
     collation: Collation,
@@ -152,12 +154,7 @@ impl Accumulator {
                 }
             }
             AggregateKind::Min | AggregateKind::Max => {
-                let better = if self.kind == AggregateKind::Min {
-                    Ordering::Less
-                } else {
-                    Ordering::Greater
-                };
-                if self.count == 1 || value.compare(&self.extreme, self.collation)? == better {
+                if self.is_beaten_by(&value)? {
                     self.extreme = value;
                     return Ok(true);
                 }
@@ -166,11 +163,31 @@ impl Accumulator {
                 if self.count > 1 {
                     self.text += &separator.as_ref().map_or(",".into(), Value::as_text);
                 }
-                self.text += &value.as_text();
-                host.limits.check(Limit::OutputBytes, self.text.len())?;
+                let more = value.as_text();
+                host.limits.check_value(self.text.len() + more.len())?;
+                self.text += &more;
             }
         }
         Ok(false)
+    }
+
+    fn is_beaten_by(&self, value: &Value) -> Result<bool> {
+        let better =
+            if self.kind == AggregateKind::Min { Ordering::Less } else { Ordering::Greater };
+        Ok(self.extreme.is_null() || value.compare(&self.extreme, self.collation)? == better)
+    }
+
+    /// Adds the rows of `later`. Neither may be `DISTINCT` or a concatenation.
+    pub fn merge(&mut self, later: &Self, host: &Host) -> Result<()> {
+        self.count += later.count;
+        self.sum.add(later.sum);
+        if let (Some(cells), Some(later)) = (&mut self.cells, &later.cells) {
+            cells.merge(later, host)?;
+        }
+        if !later.extreme.is_null() && self.is_beaten_by(&later.extreme)? {
+            self.extreme = later.extreme.clone();
+        }
+        Ok(())
     }
 
     pub fn result(&self) -> Result<Value> {

@@ -7,7 +7,7 @@ use crate::value::spelling::is_same_currency;
 use crate::value::{Exact, Number, Value};
 
 /// The currency of a sum. Amounts in two are still added, with a warning.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Purse {
     /// The first amount that had a currency.
     first: Option<Value>,
@@ -28,6 +28,10 @@ impl Purse {
                         converted, cast(column as real) drops the currency";
             host.warn(Fault::new(Kind::Currencies, message).hint(hint));
         }
+    }
+
+    pub fn merge(&mut self, later: &Self, host: &Host) {
+        later.first.iter().for_each(|amount| self.add(amount, host));
     }
 
     pub fn currency(&self) -> Option<&'static str> {

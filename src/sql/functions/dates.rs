@@ -6,7 +6,7 @@ use super::{Call, Function, MANY};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::sql::Host;
 use crate::value::decimal::Digits;
-use crate::value::moment::Moment;
+use crate::value::moment::{Moment, split_zone};
 use crate::value::{Role, Sense, Value, parse_number};
 
 pub(super) static FUNCTIONS: &[Function] = &[
@@ -100,6 +100,8 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
         ));
     }
 
+    // Once a time is known to be local or in UTC, asking for that again changes nothing.
+    let mut zone = (is_now || split_zone(&text).is_some()).then_some("utc");
     let mut subsecond = false;
     for modifier in modifiers {
         let Some(current) = moment else { break };
@@ -108,18 +110,37 @@ fn resolve(values: &[Value], host: &Host) -> Result<Option<(Moment, bool)>> {
                 subsecond = true;
                 moment
             }
-            "localtime" if is_now => {
-                current.plus(i64::from(host.clock()?.utc_offset_seconds) * 1000)
-            }
-            // Only today's offset is known, and another day's may differ by an hour.
-            "localtime" | "utc" => {
-                return Err(Fault::unsupported(format!("'{modifier}' on a time other than 'now'"))
-                    .hint("give the offset: '+2 hours'"));
-            }
+            "localtime" | "utc" if zone.replace(modifier) == Some(modifier) => moment,
+            "localtime" => current.plus(utc_offset(current, is_now, host)?),
+            "utc" => in_utc(current, is_now, host)?,
             _ => current.modified(modifier)?,
         };
     }
     Ok(moment.map(|moment| (moment, subsecond)))
+}
+
+/// How many milliseconds local time is ahead of UTC at `moment`.
+fn utc_offset(moment: Moment, is_now: bool, host: &Host) -> Result<i64> {
+    let seconds = match host.utc_offset_at {
+        Some(offset_at) => offset_at(moment.unix_milliseconds()),
+        None if is_now => host.clock()?.utc_offset_seconds,
+        // Only today's offset is known, and another day's may differ by an hour.
+        None => {
+            return Err(Fault::new(Kind::Setting, "the time zone for 'localtime' is not known")
+                .hint("set utc_offset_at in the options, or give the offset: '+2 hours'"));
+        }
+    };
+    Ok(i64::from(seconds) * 1000)
+}
+
+/// The offset depends on the moment that is sought, so it is found by trying, as SQLite does.
+fn in_utc(local: Moment, is_now: bool, host: &Host) -> Result<Option<Moment>> {
+    let mut guess = Some(local);
+    for _ in 0..3 {
+        let Some(current) = guess else { break };
+        guess = local.plus(-utc_offset(current, is_now, host)?);
+    }
+    Ok(guess)
 }
 
 /// `None` for a letter that SQLite does not know.

@@ -44,6 +44,15 @@ impl ExactSum {
         Ok(value.as_exact(number).and_then(split).unwrap_or(inexact))
     }
 
+    #[inline]
+    pub fn add(&mut self, more: Self) {
+        *self = Self {
+            whole: plus(self.whole, more.whole),
+            fraction: plus(self.fraction, more.fraction),
+            rest: plus(self.rest, more.rest),
+        };
+    }
+
     /// `kind` is `Sum`, `Total` or `Average`, and `count` the number of values.
     pub fn result(self, kind: AggregateKind, count: i64) -> Result<Value> {
         let Some(whole) = self.whole else {
@@ -65,7 +74,7 @@ impl ExactSum {
 }
 
 /// Cells that come one at a time: numbers, amounts or durations.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct CellSum {
     numbers: ExactSum,
     /// The first number that is not zero, which no duration can be added to.
@@ -81,18 +90,29 @@ impl CellSum {
             let (before, had_seconds) = self.time.unwrap_or_default();
             self.time = Some((before + milliseconds as f64, had_seconds || has_seconds));
         } else {
-            let (sum, more) = (self.numbers, ExactSum::of(value)?);
-            self.numbers = ExactSum {
-                whole: plus(sum.whole, more.whole),
-                fraction: plus(sum.fraction, more.fraction),
-                rest: plus(sum.rest, more.rest),
-            };
+            self.numbers.add(ExactSum::of(value)?);
             self.purse.add(value, host);
             if self.first_number.is_none() && times::time_or_zero(value).is_none() {
                 self.first_number = Some(value.clone());
             }
         }
 
+        self.check_kinds()
+    }
+
+    /// Adds the cells of `later`.
+    pub fn merge(&mut self, later: &Self, host: &Host) -> Result<()> {
+        self.numbers.add(later.numbers);
+        self.purse.merge(&later.purse, host);
+        self.first_number = self.first_number.take().or_else(|| later.first_number.clone());
+        if let Some((more, has_seconds)) = later.time {
+            let (before, had_seconds) = self.time.unwrap_or_default();
+            self.time = Some((before + more, had_seconds || has_seconds));
+        }
+        self.check_kinds()
+    }
+
+    fn check_kinds(&self) -> Result<()> {
         match (&self.first_number, self.time) {
             (Some(number), Some(_)) => Err(times::beside_a_time(number)),
             _ => Ok(()),

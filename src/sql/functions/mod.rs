@@ -6,9 +6,11 @@ mod cells;
 mod dates;
 mod exact_sum;
 mod general;
+pub(super) mod json;
 mod math;
 mod pattern;
 mod printf;
+pub(super) mod regexp;
 pub(super) mod servers;
 mod strings;
 pub(super) mod times;
@@ -23,7 +25,7 @@ pub(super) use general::unhex;
 
 use super::Host;
 use crate::diagnostic::{Fault, Kind, Result, count};
-use crate::limits::Limit;
+
 use crate::locale::Locale;
 use crate::value::{Collation, Value};
 
@@ -63,6 +65,8 @@ impl Function {
             math::FUNCTIONS,
             dates::FUNCTIONS,
             times::FUNCTIONS,
+            json::FUNCTIONS,
+            regexp::FUNCTIONS,
         ]
         .into_iter()
         .flatten()
@@ -120,6 +124,6 @@ impl Call<'_> {
     }
 
     fn check_size(&self, bytes: usize) -> Result<()> {
-        self.host.limits.check(Limit::OutputBytes, bytes)
+        self.host.limits.check_value(bytes)
     }
 }

@@ -7,9 +7,8 @@ use super::store::{self, Input, Scanned, Side};
 use crate::diagnostic::Result;
 use crate::storage::RowId;
 
-/// GlueSQL collects a result before it returns it, so long scans go in batches of at most this many
-/// rows.
-const LARGEST_BATCH: usize = 1024;
+/// GlueSQL collects a result before it returns it, so long scans go in batches of so many rows.
+const BATCH: usize = 1024;
 
 /// An `Operand` tells the caller how to compute one key.
 pub(in crate::sql) struct Filter<Operand> {
@@ -30,20 +29,17 @@ impl<Operand> Filter<Operand> {
         Self { plan: store::statement(store::select([Side::Left.row_number()], input)), operands }
     }
 
-    /// Those of `count` rows that pass; it may stop once it has `wanted`. `fill` computes operands
-    /// for a row.
+    /// Those of `count` rows that pass. `fill` computes operands for a row.
     pub fn run(
         &self,
         count: usize,
-        wanted: usize,
         fill: impl Fn(usize, &[Operand], &mut Scanned) -> Result<()>,
     ) -> Result<Vec<RowId>> {
         let fill = |row: usize, keys: &mut Scanned| fill(row, &self.operands, keys);
         let mut passed = Vec::new();
-        let (mut start, mut batch) = (0, wanted.clamp(4, LARGEST_BATCH));
-        while start < count && passed.len() < wanted {
+        for start in (0..count).step_by(BATCH) {
             let input = Input {
-                rows: start..count.min(start + batch),
+                rows: start..count.min(start + BATCH),
                 keys: self.operands.len(),
                 fill: &fill,
             };
@@ -52,7 +48,6 @@ impl<Operand> Filter<Operand> {
                     .iter()
                     .filter_map(|row| store::row_number(&row[0])),
             );
-            (start, batch) = (start + batch, LARGEST_BATCH.min(batch * 2));
         }
         Ok(passed)
     }

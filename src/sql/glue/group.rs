@@ -7,8 +7,10 @@ use gluesql::core::plan::{
 };
 
 use super::keys;
+use super::partial::{Partial, Parts};
 use super::store::{self, Input, Scanned, Side};
 use crate::diagnostic::Result;
+use crate::limits::Limits;
 use crate::sql::functions::{ExactSum, Sum};
 use crate::storage::{RowId, Rows};
 use crate::value::{Collation, Value};
@@ -30,7 +32,8 @@ impl Measure {
     fn functions(self) -> &'static [fn(ExprPlan) -> Function] {
         const COUNT: fn(ExprPlan) -> Function = |key| Function::Count(CountArgExprPlan::Expr(key));
         match self {
-            Self::Count | Self::CountDistinct(_) => &[COUNT],
+            Self::Count => &[Function::Sum],
+            Self::CountDistinct(_) => &[COUNT],
             Self::Sum => &[Function::Sum, Function::Sum],
             Self::ExactSum => &[Function::Sum, Function::Sum, Function::Sum],
             Self::Least(_) => &[Function::Min],
@@ -38,38 +41,8 @@ impl Measure {
         }
     }
 
-    #[inline]
-    fn push_keys(self, row: RowId, value: &Value, keys: &mut Scanned) -> Result<()> {
-        match self {
-            _ if value.sound()?.is_null() => {
-                keys.extend(self.functions().iter().map(|_| GlueValue::Null))
-            }
-            Self::Count => keys.push(GlueValue::Bool(true)),
-            Self::CountDistinct(collation) => keys.push(keys::hashable(value.identity(collation)?)),
-            Self::Sum => {
-                let Sum { units, rest } = Sum::of(value)?;
-                keys.push(units.map_or(GlueValue::Null, GlueValue::I128));
-                keys.push(rest.map_or(GlueValue::Null, GlueValue::F64));
-            }
-            Self::ExactSum => {
-                let ExactSum { whole, fraction, rest } = ExactSum::of(value)?;
-                keys.extend(
-                    [whole, fraction].map(|part| part.map_or(GlueValue::Null, GlueValue::I128)),
-                );
-                keys.push(rest.map_or(GlueValue::Null, GlueValue::F64));
-            }
-            Self::Least(collation) | Self::Greatest(collation) => {
-                let mut bytes = Vec::with_capacity(16);
-                value.certain_identity(collation)?.write_sortable(&mut bytes);
-                bytes.extend(self.tie_breaker(row).to_be_bytes());
-                keys.push(GlueValue::Bytea(bytes));
-            }
-        }
-        Ok(())
-    }
-
     /// Its own inverse.
-    fn tie_breaker(self, row: RowId) -> RowId {
+    pub(super) fn tie_breaker(self, row: RowId) -> RowId {
         if matches!(self, Self::Greatest(_)) { !row } else { row }
     }
 }
@@ -116,7 +89,27 @@ pub(in crate::sql) fn group(
     by: &[Collation],
     measures: &[Measure],
     value: impl Fn(usize, usize) -> Result<Value>,
+    limits: &Limits,
 ) -> Result<Vec<Group>> {
+    let parts = Parts::of(count, by.len(), measures, &value, limits)?;
+    // GlueSQL scans the parts, then the rows that are in none.
+    let made = parts.first_rows.len();
+    let row_at = |at: usize| {
+        parts.first_rows.get(at).map_or_else(|| parts.rows + (at - made), |row| *row as usize)
+    };
+    let push_measures = |part: usize, scanned: &mut Scanned| {
+        let mut partials = parts.partials[part * measures.len()..].iter().zip(measures);
+        partials.try_for_each(|(partial, measure)| partial.push_keys(*measure, scanned))
+    };
+
+    if parts.rows == count && made <= 1 {
+        let mut results = Scanned::new();
+        push_measures(0, &mut results)?;
+        let only =
+            Group { first_row: parts.first_rows.first().copied(), results: results.into_iter() };
+        return Ok(Vec::from_iter((made == 1 || by.is_empty()).then_some(only)));
+    }
+
     let mut slots = vec![AggregateExprPlan {
         func: Function::Min(Side::Left.row_number()),
         distinct: false,
@@ -143,30 +136,50 @@ pub(in crate::sql) fn group(
         aggregate_slots: slots,
     });
 
-    let fill = |row: usize, scanned: &mut Scanned| {
+    let fill = |at: usize, scanned: &mut Scanned| {
+        store::check_held(at, limits)?;
+        let row = row_at(at);
         for (index, collation) in by.iter().enumerate() {
-            scanned.push(keys::hashable(value(row, index)?.identity(collation.for_equality())?));
+            let key = if at < made {
+                parts.keys[at * by.len() + index].clone()
+            } else {
+                value(row, index)?
+            };
+            scanned.push(keys::hashable(key.identity(collation.for_equality())?));
+        }
+        if at < made {
+            return push_measures(at, scanned);
         }
         for (index, measure) in (by.len()..).zip(measures) {
-            measure.push_keys(row as RowId, &value(row, index)?, scanned)?;
+            let mut partial = Partial::new(*measure);
+            partial.add(*measure, row as RowId, value(row, index)?)?;
+            partial.push_keys(*measure, scanned)?;
         }
         Ok(())
     };
 
     let rows = store::run(
         &store::statement(store::select(columns, aggregation)),
-        &[Input { rows: 0..count, keys, fill: &fill }],
+        &[Input { rows: 0..made + count - parts.rows, keys, fill: &fill }],
     )?;
     let groups = rows.into_iter().map(Vec::into_iter).map(|mut results| Group {
-        first_row: results.next().as_ref().and_then(store::row_number),
+        first_row: results
+            .next()
+            .as_ref()
+            .and_then(store::row_number)
+            .map(|at| row_at(at as usize) as RowId),
         results,
     });
     Ok(groups.collect())
 }
 
 /// The first of each set of rows that are equal in as many columns as there are `collations`.
-pub(in crate::sql) fn distinct(rows: &Rows, collations: &[Collation]) -> Result<Vec<RowId>> {
-    let groups =
-        group(rows.len(), collations, &[], |row, column| Ok(rows.row(row)[column].clone()))?;
+pub(in crate::sql) fn distinct(
+    rows: &Rows,
+    collations: &[Collation],
+    limits: &Limits,
+) -> Result<Vec<RowId>> {
+    let value = |row: usize, column: usize| Ok(rows.row(row)[column].clone());
+    let groups = group(rows.len(), collations, &[], value, limits)?;
     Ok(groups.iter().filter_map(|group| group.first_row).collect())
 }

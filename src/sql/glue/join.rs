@@ -29,6 +29,8 @@ pub(in crate::sql) struct Join<Operand> {
     plans: [StatementPlan; 2],
     operands: [Vec<Operand>; 2],
     pub is_hashed: bool,
+    /// Every pair passes.
+    is_cross: bool,
 }
 
 impl<Operand> Join<Operand> {
@@ -42,7 +44,8 @@ impl<Operand> Join<Operand> {
         let condition = condition.map(|condition| condition.0);
         let plans = [(Side::Left, Side::Right), (Side::Right, Side::Left)]
             .map(|(scanned, held)| plan(scanned, held, keys.as_ref(), condition.clone()));
-        Self { plans, operands, is_hashed: hashed.is_some() }
+        let is_cross = hashed.is_none() && condition.is_none();
+        Self { plans, operands, is_hashed: hashed.is_some(), is_cross }
     }
 
     /// Gives `take` the matching pairs of row numbers, a batch at a time and in no set order.
@@ -53,6 +56,11 @@ impl<Operand> Join<Operand> {
         fill: impl Fn(usize, usize, &[Operand], &mut Scanned) -> Result<()>,
         mut take: impl FnMut(Vec<[RowId; 2]>) -> Result<()>,
     ) -> Result<()> {
+        if self.is_cross {
+            let [left, right] = counts.map(|count| 0..count as RowId);
+            return in_batches(left.flat_map(|a| right.clone().map(move |b| [a, b])), &mut take);
+        }
+
         let larger = usize::from(counts[0] < counts[1]);
         let mut scanned = Scanned::new();
         let key = |row: usize| {
@@ -85,14 +93,10 @@ impl<Operand> Join<Operand> {
             let with_row = |pair: [RowId; 2], row: RowId| {
                 if larger == 0 { [row, pair[1]] } else { [pair[0], row] }
             };
-            let mut expanded = pairs
+            let expanded = pairs
                 .into_iter()
-                .flat_map(|pair| buckets.rows(pair[larger]).map(move |row| with_row(pair, row)))
-                .peekable();
-            while expanded.peek().is_some() {
-                take(expanded.by_ref().take(MOST_PAIRS / 16).collect())?;
-            }
-            Ok(())
+                .flat_map(|pair| buckets.rows(pair[larger]).map(move |row| with_row(pair, row)));
+            in_batches(expanded, &mut take)
         })
     }
 
@@ -140,6 +144,17 @@ impl<Operand> Join<Operand> {
         }
         Ok(())
     }
+}
+
+fn in_batches(
+    pairs: impl Iterator<Item = [RowId; 2]>,
+    take: &mut dyn FnMut(Vec<[RowId; 2]>) -> Result<()>,
+) -> Result<()> {
+    let mut pairs = pairs.peekable();
+    while pairs.peek().is_some() {
+        take(pairs.by_ref().take(MOST_PAIRS / 16).collect())?;
+    }
+    Ok(())
 }
 
 fn plan(

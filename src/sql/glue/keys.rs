@@ -61,15 +61,26 @@ pub(in crate::sql) fn composite(
 pub(in crate::sql) fn sortable(row: &[Value], keys: &[SortKey]) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(16 * keys.len());
     for key in keys {
-        let (value, start) = (&row[key.column], bytes.len());
-        if value.is_null() {
-            bytes.push(if key.nulls_last { u8::MAX } else { 0 });
-            continue;
-        }
-        value.identity(key.collation)?.write_sortable(&mut bytes);
-        if key.descending {
-            bytes[start..].iter_mut().for_each(|byte| *byte = !*byte);
-        }
+        write_sortable(&row[key.column], key, &mut bytes)?;
     }
     Ok(bytes)
+}
+
+/// Appends the bytes of one key.
+#[inline]
+pub(in crate::sql) fn write_sortable(
+    value: &Value,
+    key: &SortKey,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    if value.is_null() {
+        out.push(if key.nulls_last { u8::MAX } else { 0 });
+        return Ok(());
+    }
+    let start = out.len();
+    value.identity(key.collation)?.write_sortable(out);
+    if key.descending {
+        out[start..].iter_mut().for_each(|byte| *byte = !*byte);
+    }
+    Ok(())
 }

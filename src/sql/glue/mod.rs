@@ -10,6 +10,7 @@ mod filter;
 mod group;
 mod join;
 pub(super) mod keys;
+mod partial;
 mod sort;
 mod store;
 

@@ -9,6 +9,7 @@ use super::keys;
 use super::keys::SortKey;
 use super::store::{self, Input, Scanned, Side};
 use crate::diagnostic::Result;
+use crate::limits::Limits;
 use crate::storage::{RowId, Rows};
 
 /// `positions` in the order of their rows. Equal rows keep their order.
@@ -16,8 +17,9 @@ pub(in crate::sql) fn sort(
     rows: &Rows,
     positions: Vec<RowId>,
     by: &[SortKey],
+    limits: &Limits,
 ) -> Result<Vec<RowId>> {
-    if is_sorted(rows, &positions, by)? {
+    if positions.len() < 2 || is_sorted(rows, &positions, by)? {
         return Ok(positions);
     }
     let plan = StatementPlan::Query(QueryPlan::SelectOrderBy(SelectOrderByPlan {
@@ -28,6 +30,7 @@ pub(in crate::sql) fn sort(
         exprs: vec![OrderByExprPlan { expr: Side::Left.key(0), asc: None }],
     }));
     let fill = |at: usize, scanned: &mut Scanned| {
+        store::check_held(at, limits)?;
         scanned.push(GlueValue::Bytea(keys::sortable(rows.row(positions[at] as usize), by)?));
         Ok(())
     };
@@ -41,13 +44,16 @@ pub(in crate::sql) fn sort(
 
 /// Files are often in the wanted order already. For others this gives up within a few rows.
 fn is_sorted(rows: &Rows, positions: &[RowId], by: &[SortKey]) -> Result<bool> {
-    let mut previous = Vec::new();
+    let (mut previous, mut own) = (Vec::new(), Vec::new());
     for at in positions {
-        let key = keys::sortable(rows.row(*at as usize), by)?;
-        if key < previous {
+        own.clear();
+        for key in by {
+            keys::write_sortable(&rows.row(*at as usize)[key.column], key, &mut own)?;
+        }
+        if own < previous {
             return Ok(false);
         }
-        previous = key;
+        std::mem::swap(&mut own, &mut previous);
     }
     Ok(true)
 }

@@ -18,6 +18,7 @@ use gluesql::core::store::{
 };
 
 use crate::diagnostic::{Fault, Kind, Result};
+use crate::limits::Limits;
 use crate::storage::RowId;
 
 /// A row as GlueSQL scans it: its number, then its keys.
@@ -171,4 +172,12 @@ pub(super) fn run(plan: &StatementPlan, sides: &[Input]) -> Result<Vec<Vec<GlueV
 /// A row number that GlueSQL gave back.
 pub(super) fn row_number(value: &GlueValue) -> Option<RowId> {
     if let GlueValue::I64(row) = value { Some(*row as RowId) } else { None }
+}
+
+/// For a step that holds all its rows, and has `rows` so far. Its lists double, and at the end it
+/// copies them, so it needs room for more than it holds.
+#[inline]
+pub(super) fn check_held(rows: usize, limits: &Limits) -> Result<()> {
+    const LISTED_BYTES: usize = 64;
+    limits.check_memory(0, rows.saturating_mul(LISTED_BYTES))
 }

@@ -33,7 +33,7 @@ impl Run<'_> {
     ) -> Result<Rows> {
         let left_count = rows.len();
         self.host.limits.check(Limit::Rows, left_count + right.len())?;
-        rows.append(right);
+        rows.append(right, &self.host.limits)?;
         if operator == SetOperator::UnionAll {
             return Ok(rows);
         }
@@ -41,13 +41,14 @@ impl Run<'_> {
         // number to its own side's measure, and NULL to the other.
         let last = Measure::Greatest(Collation::Binary);
 
-        let groups = glue::group(rows.len(), collations, &[last, last], |row, index| {
+        let value = |row: usize, index: usize| {
             Ok(match index.checked_sub(collations.len()) {
                 None => rows.row(row)[index].clone(),
                 Some(side) if (side == 0) == (row < left_count) => Value::Int(row as i64),
                 Some(_) => Value::Null,
             })
-        })?;
+        };
+        let groups = glue::group(rows.len(), collations, &[last, last], value, &self.host.limits)?;
         let kept = groups.into_iter().filter_map(|mut group| {
             match (operator, group.row(last), group.row(last)) {
                 (SetOperator::Intersect, left, right) => right.and(left),
@@ -55,8 +56,8 @@ impl Run<'_> {
                 (_, left, right) => right.or(left),
             }
         });
-        Ok(rows
-            .picked(&glue::sort(&rows, kept.collect(), &ascending(collations))?, collations.len()))
+        let order = self.sort(&rows, kept.collect(), &ascending(collations))?;
+        self.picked(&rows, &order, collations.len())
     }
 
     /// Takes one row at a time from a queue, which `ORDER BY` keeps in order, until there are
@@ -73,8 +74,12 @@ impl Run<'_> {
 
         let mut queue: BinaryHeap<Reverse<(Vec<u8>, RowId)>> = BinaryHeap::new();
         let mut taken = Vec::new();
+        let (limits, mut bytes) = (&self.host.limits, 0);
         let mut fresh = self.body(&recursion.initial, query.width, ALL)?;
         loop {
+            fresh.forget_json();
+            bytes += fresh.bytes();
+            made.reserve(fresh.len(), limits)?;
             for row in fresh.iter() {
                 if identifying.as_ref().map_or(Ok(true), |keys| {
                     glue::sortable(row, keys).map(|key| seen.insert(key))
@@ -82,8 +87,9 @@ impl Run<'_> {
                     queue.push(Reverse((glue::sortable(row, &query.order)?, made.len() as RowId)));
                     made.push(row);
                 }
+                limits.check_memory(bytes, 0)?;
             }
-            self.host.limits.check(Limit::Recursion, made.len())?;
+            limits.check(Limit::Recursion, made.len())?;
             let Some(Reverse((_, next))) = queue.pop() else { break };
             taken.push(next);
             if taken.len() >= wanted {
@@ -92,9 +98,9 @@ impl Run<'_> {
             self.place(recursion.working, Rc::new(Table::of_row(made.row(next as usize))), 0);
             fresh = Rows::with_capacity(query.width, 0);
             for step in &recursion.steps {
-                fresh.append(self.body(step, query.width, ALL)?);
+                fresh.append(self.body(step, query.width, ALL)?, limits)?;
             }
         }
-        Ok(made.picked(&taken, query.width))
+        self.picked(&made, &taken, query.width)
     }
 }

@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::Run;
 use super::compare::{compare, end_of_day, in_own_zone};
+use super::subquery::is_member;
 use crate::diagnostic::Result;
-use crate::limits::Limit;
 use crate::sql::functions::Call;
 use crate::sql::tree::{Expr, Operator, Relation, Rules};
 use crate::storage::NO_ROW;
@@ -28,7 +28,7 @@ impl Run<'_> {
                     .map_or(Value::Null, |table| table.get(cursor.row.get(), *column)))
             }
             Expr::Literal(value) => Ok(value.clone()),
-            Expr::Parameter(index) => Ok(self.parameters.get(*index).cloned().unwrap_or_default()),
+            Expr::Parameter(index) => Ok(self.parameter(*index)),
             Expr::Position(slot) => Ok(match self.cursors[*slot].row.get() {
                 NO_ROW => Value::Null,
                 row => Value::Int(row.into()),
@@ -36,6 +36,12 @@ impl Run<'_> {
             Expr::Apply(operator, operands) => self.apply(operator, operands),
             Expr::Subquery(usage, query, operands) => self.subquery(usage, query, operands),
         }
+    }
+
+    fn parameter(&self, index: usize) -> Value {
+        let mut value = self.parameters.get(index).cloned().unwrap_or_default();
+        value.forget_json();
+        value
     }
 
     pub fn is_true(&self, expr: &Expr) -> Result<bool> {
@@ -83,6 +89,16 @@ impl Run<'_> {
                     .unwrap_or(Ok(Value::Null));
             }
             Operator::InList(rules) => self.is_among(&operand(0)?, &operands[1..], rules)?.into(),
+            Operator::InSet(ref members) => {
+                let value = operand(0)?;
+                match is_member(&value, members)? {
+                    Some(true) => true.into(),
+                    first => self
+                        .is_among(&value, &operands[1..], members.rules)?
+                        .filter(|second| *second || first.is_some())
+                        .into(),
+                }
+            }
             Operator::Call(function, collation) => {
                 let values = operands
                     .iter()
@@ -98,7 +114,7 @@ impl Run<'_> {
             return Ok(Value::Null);
         }
         let parts = [a.as_text(), b.as_text()];
-        self.host.limits.check(Limit::OutputBytes, parts[0].len() + parts[1].len())?;
+        self.host.limits.check_value(parts[0].len() + parts[1].len())?;
         Ok(Value::text(parts.concat()))
     }
 

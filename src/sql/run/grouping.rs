@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::Run;
-use super::query::{positions, sort_certainly};
+use super::query::positions;
 use super::tuples::Tuples;
 use crate::diagnostic::Result;
 use crate::sql::functions::{Accumulator, AggregateKind};
@@ -75,7 +75,7 @@ impl Run<'_> {
         self.place(grouping.slot, Rc::new(groups.values.to_table()), NO_ROW);
         let grouped = tuples.picked(&groups.tuples).numbered(grouping.slot);
         let keys = self.project(&grouped, &grouping.by.exprs, grouped.len())?;
-        Ok(grouped.picked(&glue::sort(&keys, positions(keys.len()), &grouping.by.keys)?))
+        Ok(grouped.picked(&self.sort(&keys, positions(keys.len()), &grouping.by.keys)?))
     }
 
     /// The current tuple's value for `aggregate`: NULL if its `FILTER` leaves the tuple out.
@@ -133,7 +133,8 @@ impl Run<'_> {
             }
             Ok(value)
         };
-        let found = glue::group(tuples.len(), &collations, &all_measures, value)?;
+        let found =
+            glue::group(tuples.len(), &collations, &all_measures, value, &self.host.limits)?;
         if !is_plain.get() {
             return Ok(None);
         }
@@ -165,6 +166,7 @@ impl Run<'_> {
                 }
             }))?;
             groups.tuples.push(source);
+            self.host.limits.check_memory(groups.values.bytes(), 0)?;
         }
         Ok(Some(groups))
     }
@@ -173,7 +175,7 @@ impl Run<'_> {
     /// here.
     fn sort_groups(&self, tuples: &Tuples, grouping: &Grouping) -> Result<Groups> {
         let keys = self.project(tuples, &grouping.by.exprs, tuples.len())?;
-        let sorted = glue::sort(&keys, positions(keys.len()), &grouping.by.keys)?;
+        let sorted = self.sort(&keys, positions(keys.len()), &grouping.by.keys)?;
         let members = if grouping.by.keys.is_empty() {
             vec![sorted.as_slice()]
         } else {
@@ -195,7 +197,8 @@ impl Run<'_> {
                     aggregate.distinct,
                     aggregate.is_of_cells,
                 );
-                for index in sort_certainly(&order, positions(order.len()), &aggregate.order.keys)?
+                for index in
+                    self.sort_certainly(&order, positions(order.len()), &aggregate.order.keys)?
                 {
                     self.seek(&group, index as usize);
                     if self.accumulate(aggregate, &mut accumulator)? {
@@ -205,6 +208,7 @@ impl Run<'_> {
                 accumulator.result()
             }))?;
             groups.tuples.push(source);
+            self.host.limits.check_memory(groups.values.bytes(), 0)?;
         }
         Ok(groups)
     }

@@ -1,8 +1,8 @@
 //! Warns where a lookup misses rows only because of spaces or letter case in their key. An invoice
 //! would lack those lines, and nothing else would show it.
 
+use super::Run;
 use super::tuples::Tuples;
-use super::{ALL, Run};
 use crate::diagnostic::{Fault, Kind, count, excerpt};
 use crate::sql::tree::{Lookup, Step};
 use crate::storage::{KeyPart, Object, RowId, Table, is_space};
@@ -43,7 +43,7 @@ impl Run<'_> {
 
         // A row that the query would refuse anyway must not make it fail here.
         let slot = step.slots[0];
-        let Ok(missed) = self.filtered(Tuples::single(slot, near), &step.filters, ALL) else {
+        let Ok(missed) = self.filtered(Tuples::single(slot, near), &step.filters) else {
             return;
         };
         for index in 0..missed.len() {

@@ -7,38 +7,49 @@ use super::compare::compare;
 use super::evaluate::and;
 use super::{ALL, Run};
 use crate::diagnostic::Result;
-use crate::sql::tree::{Body, Expr, Memo, Query, Relation, Rules, SubqueryUse, VARYING};
-use crate::storage::{KeyPart, Table};
+use crate::sql::tree::{Expr, Members, Memo, Query, Relation, Rules, SubqueryUse, VARYING};
+use crate::storage::{KeyPart, RowId, Rows};
 use crate::value::Value;
 
+fn is_correlated(query: &Query) -> bool {
+    query.outer.iter().any(|slot| *slot != VARYING)
+}
+
 impl Run<'_> {
-    /// A query is always asked for the same number of rows here, so its memo serves every caller.
-    fn memo(&self, query: &Query, wanted: usize) -> Result<Memo> {
-        let is_correlated = query.outer.iter().any(|slot| *slot != VARYING);
+    /// At least the first `wanted` rows of a subquery in an expression.
+    pub(super) fn memo(&self, query: &Query, wanted: usize) -> Result<Memo> {
+        self.remembered(query, wanted, |_| {})
+    }
+
+    /// The same of one in `FROM`.
+    pub(super) fn source_rows(&self, query: &Query, wanted: usize) -> Result<Memo> {
+        self.remembered(query, wanted, Rows::forget_json)
+    }
+
+    fn remembered(&self, query: &Query, wanted: usize, finish: fn(&mut Rows)) -> Result<Memo> {
         let stamp = if query.outer.is_empty() { self.stamps.data } else { self.stamps.statement };
-        if let Some(memo) = query.memo.borrow().as_ref().filter(|memo| memo.stamp == stamp) {
+        let serves =
+            |memo: &&Memo| memo.stamp == stamp && (memo.is_whole || memo.table.size() >= wanted);
+        if let Some(memo) = query.memo.borrow().as_ref().filter(serves) {
             return Ok(memo.clone());
         }
-        let rows = self.query(query, wanted)?;
+
+        let mut rows = self.query(query, wanted)?;
+        finish(&mut rows);
+        // A table's values take at most twice a result's.
+        let copy = rows.len().saturating_mul(query.width * size_of::<[Value; 2]>());
+        self.host.limits.check_memory(rows.bytes(), copy)?;
         let memo = Memo {
             stamp,
             table: Rc::new(rows.to_table()),
             has_null: rows.iter().flatten().any(Value::is_null),
+            is_whole: rows.len() < wanted,
+            members: Rc::default(),
         };
-        if !is_correlated {
+        if !is_correlated(query) {
             query.memo.replace(Some(memo.clone()));
         }
         Ok(memo)
-    }
-
-    /// The rows of a subquery in `FROM`. A recursive one may rely on an outer `LIMIT` to end.
-    pub(super) fn source_table(&self, query: &Query, wanted: usize) -> Result<Rc<Table>> {
-        match query.body {
-            Body::Recursive(_) if wanted != ALL => {
-                Ok(Rc::new(self.query(query, wanted)?.to_table()))
-            }
-            _ => Ok(self.memo(query, ALL)?.table),
-        }
     }
 
     pub(super) fn subquery(
@@ -48,6 +59,12 @@ impl Run<'_> {
         operands: &[Expr],
     ) -> Result<Value> {
         match usage {
+            SubqueryUse::Value(column) if is_correlated(query) => {
+                Ok(self.query(query, 1)?.iter().next().map(|row| row[*column].clone()).into())
+            }
+            SubqueryUse::Exists if is_correlated(query) => {
+                Ok((!self.query(query, 1)?.is_empty()).into())
+            }
             SubqueryUse::Value(column) => Ok(self.memo(query, 1)?.table.get(0, *column)),
             SubqueryUse::Exists => Ok((self.memo(query, 1)?.table.size() > 0).into()),
             SubqueryUse::In(rules) => {
@@ -61,8 +78,25 @@ impl Run<'_> {
     }
 }
 
+/// `value IN members`, for at least one member.
+pub(super) fn is_member(value: &Value, members: &Members) -> Result<Option<bool>> {
+    if value.is_null() {
+        return Ok(None);
+    }
+    let (is_found, others) = members.find(value);
+    if is_found {
+        return Ok(Some(true));
+    }
+    for other in others {
+        if compare(Relation::Equal, members.rules, value.clone(), other.clone())? == Some(true) {
+            return Ok(Some(true));
+        }
+    }
+    Ok((!members.has_null).then_some(false))
+}
+
 fn contains(
-    Memo { table, has_null, .. }: &Memo,
+    Memo { table, has_null, members, .. }: &Memo,
     values: &[Value],
     rules: &[Rules],
 ) -> Result<Option<bool>> {
@@ -79,6 +113,10 @@ fn contains(
         .iter()
         .zip(rules)
         .any(|(value, rules)| rules.pairwise || rules.affinity.apply(value.clone()).is_doubtful());
+    if let ([value], true) = (values, is_doubtful && table.size() > 0) {
+        let all = (0..table.size() as RowId).map(|row| table.get(row, 0));
+        return is_member(value, members.get_or_init(|| Members::new(rules[0], all)));
+    }
     if !is_doubtful && table.size() > 0 && table.wants_index(&parts) {
         let mut found = Vec::new();
         table.look_up(&parts, values, &mut found)?;

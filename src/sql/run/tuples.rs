@@ -1,11 +1,15 @@
 //! Joined rows, as one row number for each slot. Values stay in their tables.
 
-use super::{ALL, Run};
+use std::ops::Range;
+
+use super::Run;
 use crate::diagnostic::{Fault, Kind, Result};
+use crate::limits::{Limit, Limits};
 use crate::sql::glue::{Scanned, keys};
 use crate::sql::tree::{Expr, Filter, Operand, Rules, Slot};
 use crate::storage::{NO_ROW, RowId, Rows};
 
+#[derive(Clone)]
 pub(super) struct Tuples {
     pub slots: Vec<Slot>,
     rows: Vec<RowId>,
@@ -32,6 +36,19 @@ impl Tuples {
             NO_ROW => rows.extend(self.slots.iter().map(|_| NO_ROW)),
             _ => rows.extend(self.tuple(index as usize).iter().copied()),
         }
+    }
+
+    pub fn part(&self, range: Range<usize>) -> Self {
+        let width = self.slots.len();
+        let rows = self.rows[range.start * width..range.end * width].to_vec();
+        Self { slots: self.slots.clone(), rows }
+    }
+
+    pub fn append(&mut self, mut other: Self, limits: &Limits) -> Result<()> {
+        limits.check(Limit::Rows, self.len() + other.len())?;
+        limits.reserve(&mut self.rows, other.rows.len())?;
+        self.rows.append(&mut other.rows);
+        Ok(())
     }
 
     pub fn picked(&self, indexes: &[RowId]) -> Self {
@@ -108,36 +125,21 @@ impl Run<'_> {
         Ok(())
     }
 
-    pub(super) fn passing(
-        &self,
-        tuples: &Tuples,
-        filter: &Filter,
-        wanted: usize,
-    ) -> Result<Vec<RowId>> {
+    pub(super) fn passing(&self, tuples: &Tuples, filter: &Filter) -> Result<Vec<RowId>> {
         let fill = |index, operands: &[Operand], keys: &mut Scanned| {
             self.fill(tuples, index, operands, keys)
         };
-        match filter.keyed.run(tuples.len(), wanted, fill) {
-            Err(fault) if is_about_a_cell(&fault) => {
-                self.passing_one_by_one(tuples, filter, wanted)
-            }
+        match filter.keyed.run(tuples.len(), fill) {
+            Err(fault) if is_about_a_cell(&fault) => self.passing_one_by_one(tuples, filter),
             outcome => outcome,
         }
     }
 
     /// Keys are computed for every row. But a cell that cannot be compared does no harm in a row
     /// that another condition leaves out, as in `price <> 'n/a' and price > 5`.
-    fn passing_one_by_one(
-        &self,
-        tuples: &Tuples,
-        filter: &Filter,
-        wanted: usize,
-    ) -> Result<Vec<RowId>> {
+    fn passing_one_by_one(&self, tuples: &Tuples, filter: &Filter) -> Result<Vec<RowId>> {
         let mut passed = Vec::new();
         for index in 0..tuples.len() {
-            if passed.len() >= wanted {
-                break;
-            }
             self.seek(tuples, index);
             let outcomes: Vec<Result<bool>> =
                 filter.conditions.iter().map(|condition| self.is_true(condition)).collect();
@@ -149,16 +151,10 @@ impl Run<'_> {
         Ok(passed)
     }
 
-    /// The tuples that pass all `filters`; it may stop once it has `wanted`.
-    pub(super) fn filtered(
-        &self,
-        mut tuples: Tuples,
-        filters: &[Filter],
-        wanted: usize,
-    ) -> Result<Tuples> {
-        for (index, filter) in filters.iter().enumerate() {
-            let wanted = if index + 1 == filters.len() { wanted } else { ALL };
-            tuples = tuples.picked(&self.passing(&tuples, filter, wanted)?);
+    /// The tuples that pass all `filters`.
+    pub(super) fn filtered(&self, mut tuples: Tuples, filters: &[Filter]) -> Result<Tuples> {
+        for filter in filters {
+            tuples = tuples.picked(&self.passing(&tuples, filter)?);
         }
         Ok(tuples)
     }
@@ -166,10 +162,12 @@ impl Run<'_> {
     /// The values of `exprs` for the first `wanted` tuples.
     pub(super) fn project(&self, tuples: &Tuples, exprs: &[Expr], wanted: usize) -> Result<Rows> {
         let count = tuples.len().min(wanted);
-        let mut rows = Rows::with_capacity(exprs.len(), count);
+        let mut rows = Rows::with_capacity(exprs.len(), 0);
+        rows.reserve(count, &self.host.limits)?;
         for index in 0..count {
             self.seek(tuples, index);
             rows.try_push(exprs.iter().map(|expr| self.evaluate(expr)))?;
+            self.host.limits.check_memory(rows.bytes(), 0)?;
         }
         Ok(rows)
     }

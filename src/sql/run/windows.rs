@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use super::Run;
 use super::grouping::runs;
-use super::query::{positions, sort_certainly};
+use super::query::positions;
+use super::sliding::Sliding;
 use super::tuples::Tuples;
 use crate::diagnostic::{Fault, Kind, Result};
-use crate::sql::functions::Accumulator;
+use crate::sql::functions::{Accumulator, AggregateKind};
 use crate::sql::tree::{Expr, FrameEdge, FrameUnit, Positional, Slot, Window, WindowFunction};
 use crate::storage::{Column, NO_ROW, RowId, Rows, Table};
 use crate::value::{Affinity, Value};
@@ -35,20 +36,22 @@ impl Run<'_> {
         let mut columns: Vec<Column> = Vec::new();
         for window in windows.iter().rev() {
             let keys = self.project(tuples, &window.sorting.exprs, tuples.len())?;
-            order = sort_certainly(&keys, order, &window.sorting.keys)?;
+            order = self.sort_certainly(&keys, order, &window.sorting.keys)?;
             let (partition_keys, order_keys) = window.sorting.keys.split_at(window.partition_keys);
-            let mut values = vec![Value::Null; tuples.len()];
+            self.host.limits.check_memory(keys.bytes(), tuples.len() * size_of::<[Value; 2]>())?;
+            let (mut values, mut made_bytes) = (vec![Value::Null; tuples.len()], 0);
             for members in runs(&keys, &order, partition_keys)? {
                 let mut end = 0;
                 let peers = runs(&keys, members, order_keys)?.into_iter().map(|run| {
                     end += run.len();
                     end - run.len()..end
                 });
-                self.fill_partition(
-                    window,
-                    &Partition { tuples, keys: &keys, members, peers: peers.collect() },
-                    &mut values,
-                )?;
+                let partition = Partition { tuples, keys: &keys, members, peers: peers.collect() };
+                self.each_value(window, &partition, &mut |at, value| {
+                    made_bytes += value.own_bytes();
+                    values[members[at] as usize] = value.clone();
+                    self.host.limits.check_memory(made_bytes, 0)
+                })?;
             }
             columns.insert(0, values.into_iter().collect());
         }
@@ -56,47 +59,46 @@ impl Run<'_> {
         Ok(tuples.numbered(slot).picked(&order))
     }
 
-    fn fill_partition(
+    /// Gives `take` each member's position and value.
+    fn each_value(
         &self,
         window: &Window,
         partition: &Partition,
-        values: &mut [Value],
+        take: &mut dyn FnMut(usize, &Value) -> Result<()>,
     ) -> Result<()> {
-        // While a frame only grows at its end, its aggregate is carried on instead of started
-        // again.
-        let mut running: Option<(Range<usize>, Accumulator)> = None;
-        for (group, peers) in partition.peers.iter().enumerate() {
-            for at in peers.clone() {
-                let start = self.edge(window, partition, at, group, false)?;
-                let frame = start..self.edge(window, partition, at, group, true)?.max(start);
-                values[partition.members[at] as usize] = match &window.function {
-                    WindowFunction::Positional(kind, arguments) => {
-                        self.positional(*kind, arguments, partition, at, group, frame)?
-                    }
-                    WindowFunction::Aggregate(aggregate) => {
-                        running.take_if(|(covered, _)| {
-                            covered.start != frame.start || covered.end > frame.end
-                        });
-                        let (covered, accumulator) = running.get_or_insert_with(|| {
-                            (
-                                start..start,
-                                Accumulator::new(
-                                    aggregate.kind,
-                                    aggregate.collation,
-                                    false,
-                                    aggregate.is_of_cells,
-                                ),
-                            )
-                        });
-                        for member in &partition.members[covered.end..frame.end] {
-                            self.seek(partition.tuples, *member as usize);
-                            self.accumulate(aggregate, accumulator)?;
-                        }
-                        *covered = frame;
-                        accumulator.result()?
-                    }
-                };
+        let members = partition.peers.iter().enumerate();
+        let frames = members.flat_map(|(group, peers)| peers.clone().map(move |at| (at, group)));
+        let mut frames = frames.map(|(at, group)| -> Result<_> {
+            let start = self.edge(window, partition, at, group, false)?;
+            Ok((at, group, start..self.edge(window, partition, at, group, true)?.max(start)))
+        });
+
+        let aggregate = match &window.function {
+            WindowFunction::Aggregate(aggregate) => aggregate,
+            WindowFunction::Positional(kind, arguments) => {
+                return frames.try_for_each(|member| {
+                    let (at, group, frame) = member?;
+                    take(at, &self.positional(*kind, arguments, partition, at, group, frame)?)
+                });
             }
+        };
+        let add = |at: usize, accumulator: &mut Accumulator| {
+            self.seek(partition.tuples, partition.members[at] as usize);
+            self.accumulate(aggregate, accumulator).map(drop)
+        };
+        let empty =
+            Accumulator::new(aggregate.kind, aggregate.collation, false, aggregate.is_of_cells);
+        let mut sliding =
+            Sliding::new(empty, aggregate.kind != AggregateKind::Concat, &add, self.host);
+
+        // Rows with one frame share one value.
+        let (mut last_frame, mut value) = (None, Value::Null);
+        for member in frames {
+            let (at, _, frame) = member?;
+            if last_frame.replace(frame.clone()).as_ref() != Some(&frame) {
+                value = sliding.move_to(frame, Accumulator::result)?;
+            }
+            take(at, &value)?;
         }
         Ok(())
     }

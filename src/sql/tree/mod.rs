@@ -1,14 +1,18 @@
 //! A statement with every name resolved. Each table in it has a slot, which holds its current row
 //! while it runs.
 
+mod classes;
+mod search;
 mod steps;
 mod watch;
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-pub(super) use steps::{Filter, Filters, Join, JoinStep, Lookup, Operand, Step};
+pub(super) use classes::{Class, Members};
+pub(super) use search::{Kept, PathIndex, Probe, Search, Term};
+pub(super) use steps::{Filter, Filters, Join, JoinStep, Lookup, Mesh, Operand, Sieve, Step};
 pub(super) use watch::{Rule, Watch};
 
 use super::functions::{AggregateKind, Arithmetic, Function};
@@ -68,6 +72,8 @@ pub(super) enum Operator {
     Convert(Affinity),
     /// The value, then the list.
     InList(Rules),
+    /// The same, with the list's many literals taken out of it.
+    InSet(Rc<Members>),
     Call(&'static Function, Collation),
 }
 
@@ -163,6 +169,10 @@ pub(super) struct Memo {
     pub stamp: u64,
     pub table: Rc<Table>,
     pub has_null: bool,
+    /// Otherwise the query may have more rows than `table`.
+    pub is_whole: bool,
+    /// For an `IN` that an index of the table cannot answer.
+    pub members: Rc<OnceCell<Members>>,
 }
 
 pub(super) enum Body {
@@ -197,6 +207,8 @@ pub(super) struct Select {
     pub window_slot: Slot,
     pub columns: Vec<Expr>,
     pub distinct: Option<Vec<Collation>>,
+    /// An order of the first source's rows, such that the first ones give the first result rows.
+    pub ranking: Option<Sorting>,
 }
 
 /// An entry of `FROM`, before planning.
@@ -217,6 +229,19 @@ pub(super) enum Source {
     Working(Slot),
     /// Joins in brackets.
     Joins(Vec<Step>),
+    /// `json_each`, or `json_tree` if it is deep. Its arguments may read the sources before it.
+    Json {
+        arguments: Vec<Expr>,
+        is_deep: bool,
+    },
+}
+
+impl Source {
+    /// Whether it has other rows for each row of `slots`.
+    pub fn depends_on(&self, slots: &[Slot]) -> bool {
+        let Self::Json { arguments, .. } = self else { return false };
+        arguments.iter().flat_map(Expr::slots).any(|slot| slots.contains(&slot))
+    }
 }
 
 /// Which sides keep the rows that have no partner.

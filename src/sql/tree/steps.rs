@@ -1,6 +1,6 @@
 //! The steps of a select, once they are planned.
 
-use super::{Expr, JoinKind, Rules, Slot, Source};
+use super::{Expr, JoinKind, Relation, Rules, Search, Slot, Source};
 use crate::sql::glue;
 use crate::storage::KeyPart;
 
@@ -31,6 +31,10 @@ pub(in crate::sql) struct Step {
     pub lookup: Option<Lookup>,
     /// The source's own conditions, but for those of `lookup`.
     pub filters: Filters,
+    /// Two quicker ways to the rows that pass `lookup` and `filters`: for a table that is read
+    /// once, and for one that is read for many outer rows.
+    pub sieve: Option<Sieve>,
+    pub search: Option<Search>,
     /// `None` for the first step.
     pub join: Option<JoinStep>,
     /// Conditions on the joined rows.
@@ -45,6 +49,24 @@ pub(in crate::sql) struct JoinStep {
     /// Equalities with the rows so far, through which a few of them can find their partners in an
     /// index.
     pub probe: Option<Lookup>,
+    /// Takes the place of `join` and `rest`. It is of the right side's rows (1), or the left's (0).
+    pub search: Option<(usize, Search)>,
+    /// The source is read anew for each row so far.
+    pub is_lateral: bool,
+}
+
+/// The conditions that a table's columns can test as they are stored.
+pub(in crate::sql) struct Sieve {
+    pub meshes: Vec<Mesh>,
+    pub rest: Filters,
+}
+
+/// `column relation value`.
+pub(in crate::sql) struct Mesh {
+    pub column: usize,
+    pub relation: Relation,
+    pub value: Expr,
+    pub rules: Rules,
 }
 
 /// `column = value` for one or more columns of a source.

@@ -10,7 +10,7 @@ use crate::sql::Database;
 use crate::sql::bind::write::{Assignments, Change, Target, Upsert};
 use crate::sql::run::{ALL, Run};
 use crate::sql::tree::{Query, Slot};
-use crate::storage::{Conflict, Counter, Object, RowId, Table};
+use crate::storage::{ColumnBuilder, Conflict, Counter, Object, RowId, Table};
 use crate::value::{Affinity, Value};
 
 enum Undo {
@@ -57,7 +57,7 @@ impl Database {
 
         let mut writer =
             Writer { database: self, target, parameters, slots, undo: Vec::new(), changes: 0 };
-        writer.table()?.load_all()?;
+        writer.table()?.load_all(&writer.database.host.limits)?;
         let outcome = match change {
             Change::Insert { columns, rows, upsert } => {
                 writer.insert_all(columns, rows.as_deref(), upsert.as_ref())
@@ -88,7 +88,7 @@ impl Database {
     ) -> Result<()> {
         let mut writer =
             Writer { database: self, target, parameters: &[], slots, undo: Vec::new(), changes: 0 };
-        writer.table()?.load_all()?;
+        writer.table()?.load_all(&writer.database.host.limits)?;
         writer.database.host.limits.check(Limit::Rows, writer.table()?.size() + 1)?;
         writer.insert(columns, values, None)
     }
@@ -210,6 +210,11 @@ impl Writer<'_> {
             ) {
                 self.database.host.last_rowid.set(*rowid);
             }
+            ColumnBuilder::check_growth(
+                self.table()?.size(),
+                values.len(),
+                &self.database.host.limits,
+            )?;
             let row = self.table_mut()?.insert(values);
             self.undo.push(Undo::Inserted(row));
             self.changes += 1;

@@ -7,11 +7,11 @@ use sqlite3_parser::{Bump, ast};
 use super::constraints::rows_with_key;
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::same_name;
-use crate::sql::bind::{Binder, Context};
+use crate::sql::bind::{Binder, Context, distinct_names};
 use crate::sql::define::{self, IndexRule};
 use crate::sql::run::ALL;
 use crate::sql::{Database, parse, tokens};
-use crate::storage::{ColumnSchema, Entry, Object, Schema, Table, View};
+use crate::storage::{ColumnBuilder, ColumnSchema, Entry, Object, Schema, Table, View};
 use crate::value::{Affinity, Value};
 
 impl Entry {
@@ -62,9 +62,13 @@ impl Database {
             S::CreateTable { temporary, if_not_exists, tbl_name, body } => {
                 self.create(tbl_name, *temporary, *if_not_exists, |database, name| {
                     Ok(Object::Table(Rc::new(match body {
-                        ast::CreateTableBody::AsSelect(select) => {
-                            database.table_from_query(arena, name, select, parameters, context)?
-                        }
+                        ast::CreateTableBody::AsSelect(select) => database.table_from_query(
+                            arena,
+                            name,
+                            (sql, select),
+                            parameters,
+                            context,
+                        )?,
                         ast::CreateTableBody::ColumnsAndConstraints {
                             columns,
                             constraints,
@@ -120,7 +124,7 @@ impl Database {
     pub(crate) fn table_mut(&mut self, at: usize) -> Result<&mut Table> {
         let entry = &mut self.catalog.entries[at];
         match &mut entry.object {
-            Object::Table(table) => table.load_all().map(|()| Rc::make_mut(table)),
+            Object::Table(table) => table.load_all(&self.host.limits).map(|()| Rc::make_mut(table)),
             Object::View(_) => {
                 Err(Fault::new(Kind::Sql, format!("{} is a view, not a table", entry.name))
                     .near(&entry.name))
@@ -163,34 +167,22 @@ impl Database {
         &'a self,
         arena: &'a Bump,
         name: String,
-        select: &'a ast::Select<'a>,
+        (sql, select): (&str, &'a ast::Select<'a>),
         parameters: &[Value],
         context: &'a Context,
     ) -> Result<Table> {
-        let mut binder = Binder::new(arena, &self.catalog, context);
+        let mut binder = Binder::new(arena, sql, &self.catalog, context);
         let bound = binder.top_query(select)?;
-        let needs = binder.finish()?;
-        let rows = self.run(parameters, needs.slots).query(&bound.query, ALL)?;
+        let needs = binder.finish(&self.host.limits)?;
+        let mut rows = self.run(parameters, needs.slots).query(&bound.query, ALL)?;
+        rows.forget_json();
         self.warn_without_trial(&needs.watches, context)?;
 
         let mut columns: Vec<ColumnSchema> = Vec::new();
-        for (at, output) in bound.outputs.iter().enumerate() {
-            let repeats = bound.outputs[..at]
-                .iter()
-                .filter(|earlier| earlier.name.eq_ignore_ascii_case(&output.name))
-                .count();
-            let name = if repeats == 0 {
-                output.name.clone()
-            } else {
-                format!("{}:{repeats}", output.name)
-            };
+        for (output, (name, alias)) in bound.outputs.iter().zip(distinct_names(&bound.outputs)) {
             let column =
                 ColumnSchema::new(name, String::new(), output.affinity.unwrap_or(Affinity::Blob));
-            columns.push(ColumnSchema {
-                alias: output.alias.clone().filter(|_| repeats == 0),
-                lineage: output.lineage.clone(),
-                ..column
-            });
+            columns.push(ColumnSchema { alias, lineage: output.lineage.clone(), ..column });
         }
 
         let mut table = Table::empty(Schema { name, columns, ..Schema::default() });
@@ -199,6 +191,7 @@ impl Database {
                 .iter()
                 .zip(&table.schema.columns)
                 .map(|(value, column)| column.affinity.apply(value.clone()));
+            ColumnBuilder::check_growth(table.size(), row.len() + 1, &self.host.limits)?;
             table.insert(values.chain([Value::Int(rowid)]).collect());
         }
         Ok(table)
@@ -228,7 +221,7 @@ impl Database {
         let rule = define::index_from_sql(sql, &table.schema)?;
 
         if let IndexRule::Unique(key) = &rule {
-            table.load_all()?;
+            table.load_all(&self.host.limits)?;
             for row in table.rows() {
                 if !rows_with_key(table, key, &table.row(row), Some(row))?.is_empty() {
                     return Err(Fault::new(
