@@ -60,6 +60,7 @@ fn fuzz(seeds: &[Vec<u8>], words: &[&str], files: impl Fn(&[u8]) -> Vec<(&'stati
         (Limit::Recursion, 1000),
         (Limit::Rows, 10_000),
         (Limit::InputBytes, 1 << 22),
+        (Limit::Memory, 1 << 26),
     ] {
         options.limits.set(limit, value);
     }
@@ -289,4 +290,97 @@ fn sql() {
     fuzz(&seeds, &words, |input| {
         vec![("t.tex", [br"\texdbcommand{", input, b"}"].concat()), ("d.csv", DATA.to_vec())]
     });
+}
+
+#[test]
+fn json_in_sql() {
+    let seeds = seeds(&[
+        "{\"a\": [1, -2.5e3, {\"b c\": \"\\u00e9\\n\"}], \"d\": null}\u{1}$.a[#-1].\"b c\"",
+        "[0x1F, .5, 'x\\x41', {k: +Infinity,}, /* c */ [[]]] // d\u{1}$[3].k",
+    ]);
+    let words = [
+        "[",
+        "]",
+        "{",
+        "}",
+        "\"",
+        "'",
+        "\\",
+        ",",
+        ":",
+        ".",
+        "#",
+        "é",
+        "\\ud800",
+        "-",
+        "e",
+        "9999999999999999999999",
+        "[[[[[[[[",
+        "\n",
+    ];
+    let template = r"\texdbdef{q}{select json_pretty(json_set(j, p, json(j))), j ->> p, json_patch(j, json_remove(j, p)),
+        json_error_position(p), fullkey from d, json_tree(j, p)}{}\texdbfor{q}{}";
+    fuzz(&seeds, &words, |input| {
+        let text = String::from_utf8_lossy(input).replace('\'', "''");
+        let (json, path) = text.split_once('\u{1}').unwrap_or((&text, "$"));
+        let script = format!("create table d as select '{json}' as j, '{path}' as p");
+        vec![("t.tex", template.into()), ("d.sql", script.into())]
+    });
+}
+
+#[test]
+fn regexes() {
+    let seeds = seeds(&[
+        r"(?<2>[a-c\p{IsGreek}-[b]]+)(?<n>x|(?<n>y))?\k<n>\2$",
+        r"(?im)[\uD800-\uDBFF]\p{Cs}|\x41\012\cA[^\]-]{1,3}(?#c)(?<=é)\Z",
+    ]);
+    let words = [
+        "(", ")", "[", "]", "\\", "-", "^", "{", "}", "?", "<", ">", "😀", "é", "0", "|", "*",
+        "\\u", "\\P{",
+    ];
+    fuzz(&seeds, &words, |input| {
+        let pattern = String::from_utf8_lossy(input);
+        let template = format!(
+            "\\texdbdef{{q}}{{select 'abxx é😀' || char(10), 'a' regexp p from d}}{{##v/{}/$2$+}}\\texdbfor{{q}}{{##v}}",
+            pattern.replace(['{', '}'], "")
+        );
+        let script = format!("create table d as select '{pattern}' as p");
+        vec![("t.tex", template.into()), ("d.sql", script.into())]
+    });
+}
+
+#[test]
+fn dumps() {
+    let seeds = seeds(&[
+        "-- MySQL dump 10.13\n/*!40101 SET NAMES utf8mb4 */;\nCREATE TABLE `d` (`a` int unsigned NOT NULL AUTO_INCREMENT, `b` decimal(5,2) DEFAULT '1.0', \
+         `c` enum('x','y'), e bit(3), PRIMARY KEY (`a`)) ENGINE=InnoDB AUTO_INCREMENT=3;\nINSERT INTO `d` VALUES (1,2.5,'x',b'101'),(NULL,-1,_utf8'y',0x01);\n\
+         DELIMITER ;;\nCREATE TRIGGER t BEFORE INSERT ON d FOR EACH ROW BEGIN SET @a = 1; END;;\nDELIMITER ;\n",
+        "-- PostgreSQL database dump\nSET standard_conforming_strings = on;\nCREATE TABLE public.d (a serial, b numeric(5,2), c text[], e timestamp, f bytea);\n\
+         COPY public.d (a, b, c, e, f) FROM stdin;\n1\t2.50\t{a\\tb}\t2024-01-02 03:04:05\t\\\\x41\n\\.\nINSERT INTO public.d VALUES (2, '1'::numeric, E'a\\n', NULL, $x$a$x$);\n\
+         ALTER TABLE ONLY public.d ADD CONSTRAINT k PRIMARY KEY (a);\n",
+        "SET ANSI_NULLS ON\nGO\nCREATE TABLE [dbo].[d]([a] [int] IDENTITY(1,1) NOT NULL, [b] [money] NULL, [c] [datetime] NULL, [e] [nvarchar](max))\nGO\n\
+         INSERT [dbo].[d] ([b], [c], [e]) VALUES (CAST(1.5 AS Money), CAST(0x00009E0E0095524F AS DateTime), N'a''b')\nGO\n",
+    ]);
+    let words = [
+        "(",
+        ")",
+        ",",
+        "'",
+        "`",
+        "[",
+        "\\",
+        ";",
+        "\n",
+        "\t",
+        "é",
+        "$$",
+        "/*",
+        "::",
+        "0x",
+        "99999999999999999999",
+        "-",
+        "\nGO\n",
+        " NULL ",
+    ];
+    fuzz(&seeds, &words, |input| vec![("t.tex", ALL_ROWS.into()), ("d.sql", input.to_vec())]);
 }

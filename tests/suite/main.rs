@@ -13,10 +13,12 @@ mod layers;
 mod letters;
 mod live_sqlite;
 mod meanings;
+mod memory;
 mod reports;
 mod rules;
 #[cfg(unix)]
 mod servers;
+mod shortcuts;
 mod slips;
 mod sql_examples;
 mod sql_oracle;

@@ -26,7 +26,8 @@ fn check(name: &str, case: &HashMap<&str, &str>) {
     let mut template = case.get("doc.tex").unwrap_or(&"").to_string();
     let mut arguments = vec!["-e", "utf-8", "-o", "-"];
     if let Some(sql) = case.get("query") {
-        let width = case["output"].lines().next().unwrap().split('|').count();
+        let first_row = case.get("output").and_then(|output| output.lines().next());
+        let width = first_row.unwrap_or_default().split('|').count();
         let names: Vec<String> = (0..width).map(|at| format!("##v{at}")).collect();
         template += &format!(
             "\n\\texdbdef{{##q}}{{{sql}}}{{{}}}\n\\texdbfor{{##q}}{{{}}}",
@@ -80,4 +81,9 @@ fn files_stand_in_for_servers() {
 #[test]
 fn cells_mean_what_their_owner_means() {
     check_all(include_str!("../cases/reports/cells.txt"), 41);
+}
+
+#[test]
+fn sql_has_no_cliffs() {
+    check_all(include_str!("../cases/reports/sql.txt"), 17);
 }

@@ -17,7 +17,7 @@ const TYPES: &[&str] = &[
     "text collate nocase",
     "varchar(9)",
 ];
-const VALUES: &[&str] = &[
+pub const VALUES: &[&str] = &[
     "null",
     "null",
     "0",
@@ -62,14 +62,14 @@ const MODIFIERS: &[&str] = &[
 ];
 
 pub struct Generator {
-    random: Rng,
+    pub random: Rng,
     aliases: usize,
 }
 
 /// The columns in reach.
-type Scope = Vec<String>;
+pub type Scope = Vec<String>;
 
-fn exact(expr: &str) -> String {
+pub fn exact(expr: &str) -> String {
     format!(
         "case when typeof({expr}) = 'text' then 't' || rtrim(lower({expr})) else {expr} + 0.0 end"
     )
@@ -84,15 +84,15 @@ impl Generator {
         Self { random: Rng::with_seed(seed), aliases: 0 }
     }
 
-    fn pick(&mut self, options: &[&'static str]) -> &'static str {
+    pub fn pick(&mut self, options: &[&'static str]) -> &'static str {
         options[self.random.usize(..options.len())]
     }
 
-    fn chance(&mut self, percent: u8) -> bool {
+    pub fn chance(&mut self, percent: u8) -> bool {
         self.random.u8(..100) < percent
     }
 
-    fn list(
+    pub fn list(
         &mut self,
         counts: std::ops::Range<usize>,
         mut item: impl FnMut(&mut Self) -> String,
@@ -100,12 +100,14 @@ impl Generator {
         (0..self.random.usize(counts)).map(|_| item(self)).collect()
     }
 
-    fn maybe(&mut self, percent: u8, part: impl FnOnce(&mut Self) -> String) -> String {
+    pub fn maybe(&mut self, percent: u8, part: impl FnOnce(&mut Self) -> String) -> String {
         if self.chance(percent) { part(self) } else { String::new() }
     }
 
     pub fn database(&mut self) -> String {
         let mut script = String::new();
+        // Indexes are made only for tables that are searched several times.
+        let most = if self.chance(30) { 15 } else { 9 };
         for table in 0..3 {
             let key = self.pick(&[
                 "integer primary key",
@@ -115,7 +117,7 @@ impl Generator {
             ]);
             let [a, b, c] = [(); 3].map(|()| self.pick(TYPES));
             script += &format!("create table t{table} (id {key}, a {a}, b {b}, c {c} default 5);");
-            let mut ids: Vec<usize> = (1..=self.random.usize(..9)).collect();
+            let mut ids: Vec<usize> = (1..=self.random.usize(..most)).collect();
             self.random.shuffle(&mut ids);
             let rows: Vec<String> = ids
                 .iter()
@@ -132,14 +134,16 @@ impl Generator {
                 script += &format!("insert into t{table} values {};", rows.join(","));
             }
         }
-        script + "create view t3 as select id, b as a, a + 1 as b, c from t0 where id <> 2;"
+        script
+            + "create view t3 as select id, b as a, a + 1 as b, c from t0 where id <> 2;\
+                  create view listed as select a from t1;"
     }
 
-    fn column(&mut self, scope: &Scope) -> String {
+    pub fn column(&mut self, scope: &Scope) -> String {
         self.random.choice(scope).cloned().unwrap_or_else(|| "1".to_owned())
     }
 
-    fn expr(&mut self, scope: &Scope, depth: usize) -> String {
+    pub fn expr(&mut self, scope: &Scope, depth: usize) -> String {
         if depth == 0 {
             return if self.chance(70) {
                 self.column(scope)
@@ -148,7 +152,27 @@ impl Generator {
             };
         }
         let [a, b, c] = [(); 3].map(|()| self.operand(scope, depth));
-        match self.random.u8(..20) {
+        match self.random.u8(..24) {
+            20 | 21 => self.neighbour(scope),
+            22 => self.json_expr(scope),
+            23 => format!(
+                "datetime('{}', {})",
+                self.pick(&[
+                    "2024-02-31",
+                    "2023-02-29 10:00",
+                    "2023-04-31 23:59:59",
+                    "2024-01-31 24:00"
+                ]),
+                self.pick(&[
+                    "'start of month'",
+                    "'+1 month'",
+                    "'-1 year', 'floor'",
+                    "'floor'",
+                    "'start of day', '+2 months'",
+                    "'+1 day', '+1 month'",
+                    "'start of year'",
+                ])
+            ),
             0..=3 => format!("({a} {} {b})", self.pick(&["+", "-", "*", "/", "%", "||", "&", "|"])),
             4 | 5 => self.condition(scope, depth),
             6 => format!(
@@ -230,7 +254,7 @@ impl Generator {
         (from, own, all)
     }
 
-    fn condition(&mut self, scope: &Scope, depth: usize) -> String {
+    pub fn condition(&mut self, scope: &Scope, depth: usize) -> String {
         let [a, b, c] = [(); 3].map(|()| self.operand(scope, depth.max(1)));
         let not = self.pick(&["", "not "]);
         match self.random.u8(..if depth == 0 { 12 } else { 19 }) {
@@ -240,7 +264,12 @@ impl Generator {
                 self.pick(&["", "", "", "", " collate nocase", " collate rtrim"])
             ),
             6 => format!("({a} {not}between {b} and {c})"),
+            7 if self.chance(50) => self.membership(scope, &a, not),
             7 => format!("({a} {not}in ({b}, {c}, {}))", self.pick(VALUES)),
+            8 if self.chance(25) => format!(
+                "(cast({a} as text) {not}regexp '{}')",
+                self.pick(&["^a", "[0-9]+$", "b|c ", "^.?$", "(?i)^[ab]+$"])
+            ),
             8 => format!(
                 "({a} {not}{})",
                 self.pick(&[
@@ -296,7 +325,7 @@ impl Generator {
     }
 
     /// A table and its columns, of which the first is unique.
-    fn table(&mut self, depth: usize) -> (String, Scope) {
+    pub fn table(&mut self, depth: usize) -> (String, Scope) {
         self.aliases += 1;
         let alias = format!("x{}", self.aliases);
         let source = if depth > 0 && self.chance(20) {
@@ -317,13 +346,16 @@ impl Generator {
     }
 
     /// A `FROM` and `WHERE`, the columns, and the ids that together tell the rows apart.
-    fn rows(&mut self) -> (String, Scope, Vec<String>) {
+    pub fn rows(&mut self) -> (String, Scope, Vec<String>) {
         let (mut from, mut scope) = self.table(1);
         let mut ids = vec![scope[0].clone()];
         let mut conditions = self.list(0..3, |g| g.condition(&scope, 1));
         for joined in 0..self.random.usize(..5).saturating_sub(1) {
             let (table, own) = self.table(1);
-            let link = format!("{} = {}", self.column(&scope), self.column(&own));
+            let link = match self.chance(50) {
+                true => format!("{} = {}", self.column(&scope), self.column(&own)),
+                false => self.link(&scope, &own, 2),
+            };
             scope.extend(own.clone());
             ids.push(own[0].clone());
             let on = match self.random.u8(..4) {
@@ -364,7 +396,7 @@ impl Generator {
         )
     }
 
-    fn sort_term(&mut self, scope: &Scope) -> String {
+    pub fn sort_term(&mut self, scope: &Scope) -> String {
         format!(
             "{}{}{}",
             self.column(scope),
@@ -382,8 +414,14 @@ impl Generator {
             "unbounded preceding and 1 preceding",
             "current row and unbounded following",
             "1 following and 2 following",
+            "3 preceding and current row",
+            "4 preceding and 2 preceding",
+            "2 preceding and unbounded following",
         ]);
-        let aggregate = format!("{}({column})", self.pick(&["count", "total", "avg"]));
+        let aggregate = match self.chance(65) {
+            true => format!("{}({column})", self.pick(&["count", "total", "avg"])),
+            false => format!("{}({})", self.pick(&["min", "max"]), exact(&column)),
+        };
         match self.random.u8(..7) {
             0 => format!(
                 "{} over ({partition}order by {term})",
@@ -416,7 +454,20 @@ impl Generator {
         self.aliases = 0;
         let (rows, scope, ids) = self.rows();
         let limit = self.pick(&["", "", "", " limit 3", " limit 1, 2", " limit 2 offset 1"]);
-        match self.random.u8(..12) {
+        match self.random.u8(..16) {
+            12 => self.cut_short(&rows, &scope),
+            13 => self.json_query(),
+            14 => {
+                let (from, own) = self.table(0);
+                format!("select {} from {from} order by {}", self.neighbour(&own), own[0])
+            }
+            15 => {
+                let name =
+                    format!("{}{}", self.column(&scope), self.pick(&["*2", " +  1", "||0", "==1"]));
+                format!(
+                    "select count(\"{name}\"), total(\"{name}\") from (select {name} from {rows})"
+                )
+            }
             0..=4 => {
                 let columns = self.list(1..3, |g| g.expr(&scope, 2));
                 let typed: Vec<String> =

@@ -5,6 +5,8 @@
 //! `www/tests/sql.spec.ts` runs them on the wasm.
 
 mod generate;
+mod json;
+mod searches;
 
 use std::fs;
 use std::io::Write;
@@ -38,6 +40,12 @@ struct Tally {
 
 fn connect(script: &str) -> Connection {
     let connection = Connection::open_in_memory().unwrap();
+    // SQLite leaves REGEXP to its host.
+    let regexp = |call: &rusqlite::functions::Context| {
+        let (pattern, text): (String, Option<String>) = (call.get(0)?, call.get(1)?);
+        Ok(text.map(|text| regex::Regex::new(&pattern).unwrap().is_match(&text)))
+    };
+    connection.create_scalar_function("regexp", 2, Default::default(), regexp).unwrap();
     connection.execute_batch(script).unwrap();
     connection
 }
