@@ -102,6 +102,14 @@ test("an error is marked at its place, and the last output stays, as stale", asy
   await expect(page.getByText("Stale")).toBeHidden();
 });
 
+test("past the limit on memory, one click raises it", async ({ bench }) => {
+  await bench.write(tex`\texdbdef{q}{with recursive c(i, b) as (select 1, 0 union all
+    select i + 1, zeroblob(1e8) from c where i < 12) select 'made ' || count(*) from c}{##n}\texdbfor{q}{##n}`);
+  await expect(bench.problems).toContainText("limit memory=1000000000");
+  await bench.press("Try with more memory");
+  await expect(bench.output).toContainText("made 12");
+});
+
 test("a long render shows progress and can be cancelled", async ({ bench, page }) => {
   await bench.write(LONG_RENDER);
   await expect(page.getByRole("progressbar", { name: "Rendering" })).toHaveAttribute(

@@ -17,6 +17,9 @@ const PATIENCE_MS = 250;
 const BYTES_PER_MS = 10_000;
 const MOST_PATIENCE_MS = 4000;
 
+/** What is left of the wasm's 4 GB beside its own code and the gaps between allocations. */
+const MOST_MEMORY = 3_500_000_000;
+
 function sameItems(a: unknown[], b: unknown[]): boolean {
   return a.length === b.length && a.every((item, index) => item === b[index]);
 }
@@ -45,6 +48,7 @@ export class Session {
   private startedAt = 0;
   /** How many renders in a row an edit has stopped. */
   private stops = 0;
+  private mayUseAllMemory = false;
   private impatience?: ReturnType<typeof setTimeout>;
 
   constructor(
@@ -59,6 +63,7 @@ export class Session {
         diagnostics: [],
         trace: [],
         usedTables: [],
+        mayUseAllMemory: false,
       });
       this.renderedInputs = [];
       this.rendered.emit();
@@ -165,6 +170,17 @@ export class Session {
     this.rendered.emit();
   }
 
+  /** The page has no command line on which to raise the limit. */
+  private withMoreMemory(problem: Problem): Problem {
+    if (this.mayUseAllMemory || problem.kind !== "limit" || !problem.message.includes(" memory="))
+      return problem;
+    const allow = (): void => {
+      this.mayUseAllMemory = true;
+      this.retry();
+    };
+    return { ...problem, actions: [["Try with more memory", allow]] };
+  }
+
   private async render(): Promise<void> {
     const { project } = this.workspace;
     const options = {
@@ -173,6 +189,7 @@ export class Session {
       trace: true,
       sourceMap: true,
       widenEncoding: true,
+      limits: this.mayUseAllMemory ? { memory: MOST_MEMORY } : {},
     };
     const [raw, refusals] = project.template
       ? await this.renderer.call((api) =>
@@ -182,7 +199,7 @@ export class Session {
     const report = raw && toReport(raw);
     if (project !== this.workspace.project) return;
     this.milliseconds = performance.now() - this.startedAt;
-    this.diagnostics = report?.diagnostics ?? [
+    this.diagnostics = report?.diagnostics.map((problem) => this.withMoreMemory(problem)) ?? [
       plainProblem(
         "note",
         "There is no template yet.",
