@@ -120,6 +120,7 @@ test("TeX's errors point to the template's line and the data's row", async ({ be
 
 test("an endless macro is stopped, by Cancel and by the time limit", async ({ bench, page }) => {
   await bench.write(article(tex`\def\a{\a}\a`));
+  await expect(bench.output).toContainText(tex`\def\a`);
   await bench.tab("PDF");
   await bench.press("Cancel");
   await expect(page.locator("#pdf-status")).toHaveText("Cancelled");

@@ -55,6 +55,8 @@ export class PdfPanel {
   private hasEngine = !SINGLE_FILE;
   private running?: Promise<void>;
   private busyWith?: OutputFile;
+  /** The output at the press of Cancel. It must not start just because the run was for an older one. */
+  private declined?: OutputFile;
   private startedAt = 0;
   private isWarm = false;
   private timer?: ReturnType<typeof setTimeout>;
@@ -80,7 +82,10 @@ export class PdfPanel {
     findings.changed.listen(() => this.explainBlank());
     void texStatus().then(({ state }) => this.noteEngine(state === "ready"));
 
-    byId("pdf-cancel").onclick = () => this.typesetter.cancel();
+    byId("pdf-cancel").onclick = () => {
+      this.declined = session.selected;
+      this.typesetter.cancel();
+    };
     byId("pdf-retry").onclick = () => {
       this.done = undefined;
       void this.refresh();
@@ -196,9 +201,11 @@ export class PdfPanel {
     clearTimeout(this.impatience);
     [this.busyWith, this.impatience] = [undefined, undefined];
     this.isWarm ||= outcome !== undefined;
-    this.done = { document, outcome, seconds: (performance.now() - this.startedAt) / 1000 };
+    const settled = (!outcome && this.declined) || document;
+    this.declined = undefined;
+    this.done = { document: settled, outcome, seconds: (performance.now() - this.startedAt) / 1000 };
     byId("pdf-cancel").hidden = true;
-    if (document !== this.session.selected) return;
+    if (settled !== this.session.selected) return;
     this.last = !outcome ? "untried" : outcome.pdf ? "good" : "fails";
     this.report(outcome?.problems ?? []);
   }
