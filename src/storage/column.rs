@@ -1,7 +1,9 @@
 //! One column's values, at ten bytes each beside the text.
 
+use std::hint::black_box;
 use std::rc::Rc;
 
+use super::RowId;
 use crate::diagnostic::Result;
 use crate::limits::Limits;
 use crate::locale::Locale;
@@ -60,6 +62,8 @@ impl Default for Column {
     }
 }
 
+const CELL_BYTES: usize = size_of::<Tag>() + size_of::<u64>();
+
 /// Up to here, every integer is a real number too.
 pub(crate) const LARGEST_EXACT: u64 = 1 << f64::MANTISSA_DIGITS;
 
@@ -88,6 +92,23 @@ impl Column {
             }
             Tag::Other => self.others[slot as usize].clone(),
         }
+    }
+
+    /// Brings `rows` into the processor's cache.
+    pub fn fetch(&self, rows: &[RowId]) {
+        let cells = || {
+            rows.iter()
+                .filter_map(|row| self.tags.get(*row as usize).zip(self.slots.get(*row as usize)))
+        };
+        let is_text = |(tag, _): &(&Tag, &u64)| **tag == Tag::Text;
+        black_box(cells().fold(0, |all, cell| all ^ cell.1 ^ u64::from(is_text(&cell))));
+
+        let text = self.buffer.text.as_bytes();
+        let ends = cells()
+            .filter(is_text)
+            .map(|(_, slot)| text_range(*slot))
+            .flat_map(|own| [own.start, own.end]);
+        black_box(ends.filter_map(|at| text.get(at as usize)).fold(0, |all, byte| all ^ byte));
     }
 
     /// A row's value, if it is a plain number that a real number holds without error.
@@ -159,8 +180,31 @@ impl ColumnBuilder {
     /// Whether `columns` of `rows` each can take another row. They all double at the same one.
     #[inline]
     pub fn check_growth(rows: usize, columns: usize, limits: &Limits) -> Result<()> {
-        let bytes = rows.saturating_mul(columns).saturating_mul(size_of::<(Tag, [u8; 8])>());
+        let bytes = rows.saturating_mul(columns).saturating_mul(CELL_BYTES);
         limits.check_memory(bytes, if rows.is_power_of_two() { bytes } else { 0 })
+    }
+
+    /// So many builders, each with room for `rows`.
+    pub fn several(columns: usize, rows: usize, limits: &Limits) -> Result<Vec<Self>> {
+        limits.check_memory(0, rows.saturating_mul(columns).saturating_mul(CELL_BYTES))?;
+        let builder = |_| {
+            let (tags, slots) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
+            Self { column: Column { tags, slots, ..Column::default() }, text: String::new() }
+        };
+        Ok((0..columns).map(builder).collect())
+    }
+
+    #[inline]
+    pub fn push_integer(&mut self, number: i64) {
+        self.column.tags.push(Tag::Int);
+        self.column.slots.push(number as u64);
+    }
+
+    #[inline]
+    pub fn push_real(&mut self, number: f64) {
+        // SQLite has no NaN.
+        self.column.tags.push(if number.is_nan() { Tag::Null } else { Tag::Real });
+        self.column.slots.push(number.to_bits());
     }
 
     #[inline]

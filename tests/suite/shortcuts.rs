@@ -140,3 +140,19 @@ fn an_index_does_not_outlast_a_write() {
     let report = crate::support::render(&[("t.sql", script.as_bytes())], template);
     assert_eq!(crate::support::text(&report).trim(), "10 20 30 40 50 60 70.5");
 }
+
+#[test]
+fn a_total_is_shared_only_by_rows_that_are_alike() {
+    let files =
+        [("t.sql", &b"create table t (a); insert into t values (1), (1.0), ('1'), (1)"[..])];
+    ask(&files, "", "select (select count(*) || typeof(o.a) from t) from t o")
+        .is("4integer\n4real\n4text\n4integer");
+    ask(
+        &files,
+        "",
+        "select count(distinct (select sum(random() / 8) from t where a = o.a)) from t o",
+    )
+    .is("4");
+    let through_with = "select (with w as (select o.a as b) select (select max(b) from w) || (select count(*) || typeof(b) from w)) from t o";
+    ask(&files, "", through_with).is("11integer\n1.01real\n11text\n11integer");
+}

@@ -8,7 +8,8 @@ use crate::diagnostic::{Fault, Kind, Result};
 const DEEPEST: usize = 32;
 
 /// Takes a record, and its rowid if the table has them.
-type Visitor<'a> = dyn FnMut(Option<i64>, &[u8]) -> Result<()> + 'a;
+pub(super) trait Visitor: FnMut(Option<i64>, &[u8]) -> Result<()> {}
+impl<F: FnMut(Option<i64>, &[u8]) -> Result<()>> Visitor for F {}
 
 struct Walk<'a> {
     pages: &'a Pages,
@@ -19,18 +20,39 @@ struct Walk<'a> {
     spilled: Vec<u8>,
 }
 
-pub(super) fn walk(pages: &Pages, root: u32, has_rowid: bool, visit: &mut Visitor) -> Result<()> {
-    Walk {
-        pages,
-        has_rowid,
-        used: vec![false; pages.count as usize + 1],
-        last_rowid: None,
-        spilled: Vec::new(),
+pub(super) fn walk(
+    pages: &Pages,
+    root: u32,
+    has_rowid: bool,
+    mut visit: impl Visitor,
+) -> Result<()> {
+    Walk::new(pages, has_rowid).page(root, 0, &mut visit)
+}
+
+/// The number of records, by the pages' headers alone.
+pub(super) fn count(pages: &Pages, root: u32, has_rowid: bool) -> Option<usize> {
+    let (mut walk, mut pending, mut count) = (Walk::new(pages, has_rowid), vec![root], 0);
+    while let Some(number) = pending.pop() {
+        let (page, header) = (walk.take(number).ok()?, if number == 1 { 100 } else { 0 });
+        let cells = be16(page, header + 3).filter(|cells| 2 * cells < page.len())?;
+        let is_leaf = page[header] & 8 != 0;
+        count += if is_leaf || !has_rowid { cells } else { 0 };
+        if !is_leaf {
+            pending.push(be32(page, header + 8)?);
+            for index in 0..cells {
+                pending.push(be32(page, be16(page, header + 12 + 2 * index)?)?);
+            }
+        }
     }
-    .page(root, 0, visit)
+    Some(count)
 }
 
 impl<'a> Walk<'a> {
+    fn new(pages: &'a Pages, has_rowid: bool) -> Self {
+        let used = vec![false; pages.count as usize + 1];
+        Self { pages, has_rowid, used, last_rowid: None, spilled: Vec::new() }
+    }
+
     fn take(&mut self, number: u32) -> Result<&'a [u8]> {
         let page = self.pages.get(number)?;
         if std::mem::replace(&mut self.used[number as usize], true) {
@@ -39,7 +61,7 @@ impl<'a> Walk<'a> {
         Ok(page)
     }
 
-    fn page(&mut self, number: u32, depth: usize, visit: &mut Visitor) -> Result<()> {
+    fn page(&mut self, number: u32, depth: usize, visit: &mut impl Visitor) -> Result<()> {
         let page = self.take(number)?;
         let damaged = || Fault::new(Kind::DataFile, format!("page {number} is damaged"));
         let header = if number == 1 { 100 } else { 0 };
@@ -77,7 +99,7 @@ impl<'a> Walk<'a> {
     /// Visits the record in `cell`. Gives the bytes that it takes on this page, or `None` if the
     /// cell is damaged.
     #[inline]
-    fn record(&mut self, mut cell: &[u8], visit: &mut Visitor) -> Result<Option<usize>> {
+    fn record(&mut self, mut cell: &[u8], visit: &mut impl Visitor) -> Result<Option<usize>> {
         let Some(length) = varint(&mut cell).and_then(|length| usize::try_from(length).ok()) else {
             return Ok(None);
         };

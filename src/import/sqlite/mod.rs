@@ -187,13 +187,16 @@ impl ColumnSource for StoredTable {
         };
 
         let mut layout = Layout::new(&self.schema, wanted, self.pages.encoding, &default);
-        let mut builders: Vec<ColumnBuilder> =
-            wanted.iter().map(|_| ColumnBuilder::default()).collect();
-        let mut count = 0;
         let has_rowid = self.schema.clustered_key.is_none();
-        btree::walk(&self.pages, self.root, has_rowid, &mut |rowid, record| {
-            ColumnBuilder::check_growth(count, wanted.len(), limits)?;
+        // Columns of the right size need not be moved as they grow. The walk names any damage.
+        let expected = btree::count(&self.pages, self.root, has_rowid).unwrap_or(0);
+        let mut builders = ColumnBuilder::several(wanted.len(), expected, limits)?;
+        let mut count: usize = 0;
+        btree::walk(&self.pages, self.root, has_rowid, |rowid, record| {
             count += 1;
+            if record.len() > 1024 || count.is_multiple_of(256) {
+                limits.check_memory(0, 0)?;
+            }
             layout.decode(rowid.unwrap_or(count as i64), record, &mut builders)
         })
         .map_err(|fault| match fault.kind {

@@ -7,8 +7,20 @@ use crate::storage::{ColumnBuilder, Schema};
 use crate::value::{Affinity, Value};
 
 /// Takes a variable-length integer off `bytes`.
-#[inline]
+#[inline(always)]
 pub(super) fn varint(bytes: &mut &[u8]) -> Option<u64> {
+    let low = |byte: u8| u64::from(byte & 0x7f);
+    let (value, rest) = match **bytes {
+        [a @ ..0x80, ref rest @ ..] => (low(a), rest),
+        [a, b @ ..0x80, ref rest @ ..] => (low(a) << 7 | low(b), rest),
+        [a, b, c @ ..0x80, ref rest @ ..] => (low(a) << 14 | low(b) << 7 | low(c), rest),
+        _ => return long_varint(bytes),
+    };
+    *bytes = rest;
+    Some(value)
+}
+
+fn long_varint(bytes: &mut &[u8]) -> Option<u64> {
     let mut value = 0u64;
     for at in 0..9 {
         let byte = u64::from(*bytes.get(at)?);
@@ -120,7 +132,7 @@ impl<'a> Layout<'a> {
         }
 
         if let Some(builder) = self.rowid_builder {
-            builders[builder].push(Value::Int(rowid));
+            builders[builder].push_integer(rowid);
         }
         self.placeholders.iter().for_each(|builder| builders[*builder].push(Value::Null));
         Ok(())
@@ -144,19 +156,21 @@ fn push_field(
     encoding: &'static Encoding,
     builder: &mut ColumnBuilder,
 ) {
-    let bits = || {
-        bytes.iter().fold(if bytes[0] < 0x80 { 0 } else { -1 }, |value: i64, byte| {
-            value << 8 | i64::from(*byte)
-        })
+    // The types 8 and 9 have no bytes, and are 0 and 1.
+    let bits = || match *bytes {
+        [a] => i64::from(a as i8),
+        [a, b] => i16::from_be_bytes([a, b]).into(),
+        [a, b, c] => (i32::from_be_bytes([a, b, c, 0]) >> 8).into(),
+        [a, b, c, d] => i32::from_be_bytes([a, b, c, d]).into(),
+        [a, b, c, d, e, f] => i64::from_be_bytes([a, b, c, d, e, f, 0, 0]) >> 16,
+        _ => bytes.try_into().map_or(serial_type as i64 - 8, i64::from_be_bytes),
     };
 
-    let integer =
-        |number: i64| if is_real { Value::Real(number as f64) } else { Value::Int(number) };
     builder.push(match serial_type {
         0 => Value::Null,
-        1..=6 => integer(bits()),
-        7 => Value::real(f64::from_bits(bits() as u64)),
-        8 | 9 => integer(serial_type as i64 - 8),
+        7 => return builder.push_real(f64::from_bits(bits() as u64)),
+        1..=9 if is_real => return builder.push_real(bits() as f64),
+        1..=9 => return builder.push_integer(bits()),
         _ if serial_type.is_multiple_of(2) => Value::Blob(bytes.into()),
         _ => {
             let text = match encoding == UTF_8 {

@@ -9,7 +9,7 @@ use crate::diagnostic::{Fault, Kind, Result, closest};
 use crate::server_sql::Dialect;
 use crate::sql::functions::{AggregateKind, Function, regexp, servers, wrong_arity};
 use crate::sql::tokens::unquote;
-use crate::sql::tree::{Expr, Operator};
+use crate::sql::tree::{Expr, Operator, VARYING};
 use crate::value::{Affinity, Collation};
 
 /// These evaluate only the arguments that they need, so they are operators.
@@ -108,7 +108,8 @@ impl<'a> Binder<'a> {
         };
 
         if matches!(operator, Operator::Call(function, _) if function.varies) {
-            self.read_slots.push(crate::sql::tree::VARYING);
+            self.read_slots.push(VARYING);
+            self.read_inputs.push((VARYING, None));
         }
         Ok(Bound { affinity, ..Bound::apply(operator, arguments)?.descending(lineage) })
     }

@@ -29,7 +29,7 @@ use sqlite3_parser::{Bump, ast};
 use with::Ctes;
 
 use super::parse;
-use super::tree::{Aggregate, Expr, Query, Slot, VARYING, Watch, Window};
+use super::tree::{Aggregate, Expr, Operator, Query, Slot, VARYING, Watch, Window};
 use crate::diagnostic::{Fault, Kind, Remark, Result};
 use crate::limits::Limits;
 use crate::server_sql::Dialect;
@@ -84,6 +84,8 @@ pub(super) struct Binder<'a> {
     slot_entries: Vec<Option<usize>>,
     /// Every slot that was read, in order, so that a query can tell which outer ones it needs.
     read_slots: Vec<Slot>,
+    /// The same for columns. One without a number stands for anything else that can change.
+    read_inputs: Vec<(Slot, Option<usize>)>,
     /// (entry, column) pairs, so that only those are decoded.
     read_columns: BTreeSet<(usize, usize)>,
     selects: Vec<Collected<'a>>,
@@ -117,6 +119,7 @@ impl<'a> Binder<'a> {
             catalog,
             slot_entries: vec![None; VARYING + 1],
             read_slots: Vec::new(),
+            read_inputs: Vec::new(),
             read_columns: BTreeSet::new(),
             selects: Vec::new(),
             depth: 0,
@@ -169,11 +172,28 @@ impl<'a> Binder<'a> {
     /// Records what `expr` reads.
     fn note(&mut self, expr: &Expr) {
         self.read_slots.extend(expr.slots());
-        expr.visit(&mut |part| {
-            if let Expr::Column { slot, column } = part {
+        expr.visit(&mut |part| match part {
+            Expr::Column { slot, column } => {
                 self.read_columns.extend(self.slot_entries[*slot].map(|entry| (entry, *column)));
+                self.read_inputs.push((*slot, Some(*column)));
             }
+            Expr::Position(slot) => self.read_inputs.push((*slot, None)),
+            Expr::Subquery(_, query, _) => self.note_inputs(query),
+            Expr::Apply(Operator::Call(function, _), _) if function.varies => {
+                self.read_inputs.push((VARYING, None))
+            }
+            _ => {}
         });
+    }
+
+    /// For a query that was bound elsewhere, and is used here too.
+    fn note_inputs(&mut self, query: &Query) {
+        match &query.inputs {
+            Some(inputs) => {
+                self.read_inputs.extend(inputs.iter().map(|(slot, at)| (*slot, Some(*at))))
+            }
+            None => self.read_inputs.push((VARYING, None)),
+        }
     }
 
     /// Runs `bind` `levels` deeper.

@@ -1,6 +1,7 @@
 //! A whole query: `WITH`, compounds, their `ORDER BY`, and `LIMIT`.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use sqlite3_parser::ast;
@@ -80,6 +81,7 @@ impl<'a> Binder<'a> {
     ) -> Result<BoundQuery> {
         self.nested(6, |binder| {
             let (first_slot, first_read) = (binder.slot_entries.len(), binder.read_slots.len());
+            let first_input = binder.read_inputs.len();
             let env = env.with_ctes(select.with.as_ref());
             let BoundSelect { body, outputs, order } = bind(binder, &env)?;
             let env = Env { scope: None, select: None, ..env };
@@ -93,7 +95,12 @@ impl<'a> Binder<'a> {
                 .copied()
                 .filter(|slot| *slot < first_slot)
                 .collect();
+            let inputs =
+                binder.read_inputs[first_input..].iter().filter(|(slot, _)| *slot < first_slot);
+            let inputs: Option<BTreeSet<_>> =
+                inputs.map(|(slot, at)| Some((*slot, (*at)?))).collect();
             let query = Query {
+                inputs: inputs.map(Vec::from_iter),
                 body,
                 width: outputs.len(),
                 order,

@@ -77,6 +77,7 @@ impl<'a> Binder<'a> {
             State::Bound(bound) => bound,
             State::Recursing(working, outputs) => {
                 self.read_slots.push(working);
+                self.read_inputs.push((working, None));
                 return Ok(Some((Source::Working(working), outputs)));
             }
             State::BeingBound => {
@@ -90,6 +91,7 @@ impl<'a> Binder<'a> {
             State::Unused => self.cte(ctes, at, name)?,
         };
         self.read_slots.extend(&bound.query.outer);
+        self.note_inputs(&bound.query);
         ctes.states[at].replace(State::Bound(bound.clone()));
         Ok(Some((Source::Query(bound.query), bound.outputs)))
     }

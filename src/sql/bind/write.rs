@@ -340,6 +340,7 @@ impl<'a> Binder<'a> {
         };
         let body = Body::Select(Box::new(select));
         let rows = Query {
+            inputs: None,
             body,
             width,
             order: Vec::new(),

@@ -100,9 +100,10 @@ impl Sides<'_> {
         }
     }
 
-    /// A condition on one side alone is the equality of its truth with true.
+    /// A condition on one side alone is an equality of 1 with 1, or with NULL where it fails.
     fn one_sided(&self, condition: &Expr) -> Option<Paths> {
-        let truth = Expr::Apply(Operator::IsTruth(true), vec![condition.clone()]);
+        let truth =
+            Expr::Apply(Operator::Case, vec![condition.clone(), Expr::Literal(true.into())]);
         let (key, probe) = match Expr::Literal(true.into()) {
             _ if condition.has_subquery() => return None,
             yes if self.is_key(condition) => (truth, yes),

@@ -50,6 +50,8 @@ pub(super) struct Run<'a> {
     parameters: &'a [Value],
     stamps: Stamps,
     cursors: Vec<Cursor>,
+    /// The values of subqueries that add up rows, by the query and what it has read.
+    totals: RefCell<foldhash::HashMap<Vec<u8>, Value>>,
 }
 
 impl<'a> Run<'a> {
@@ -63,7 +65,7 @@ impl<'a> Run<'a> {
         let cursors = (0..slots)
             .map(|_| Cursor { table: RefCell::default(), row: Cell::new(NO_ROW) })
             .collect();
-        Self { catalog, host, parameters, stamps, cursors }
+        Self { catalog, host, parameters, stamps, cursors, totals: RefCell::default() }
     }
 
     pub fn place(&self, slot: Slot, table: Rc<Table>, row: RowId) {

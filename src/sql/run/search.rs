@@ -126,6 +126,9 @@ impl Run<'_> {
                 let bound = term.relation.is_ordering().then(|| unwritten.next()).flatten();
                 let value = self.evaluate(&term.key);
                 keyed = keyed.max(write_key(term, *class, value, bound.unwrap_or(&mut key)));
+                if keyed == Keyed::Null {
+                    break;
+                }
             }
             match order {
                 Some(order) if self.write_rank(order, &mut key).is_err() => {

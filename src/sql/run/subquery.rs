@@ -7,9 +7,34 @@ use super::compare::compare;
 use super::evaluate::and;
 use super::{ALL, Run};
 use crate::diagnostic::Result;
-use crate::sql::tree::{Expr, Members, Memo, Query, Relation, Rules, SubqueryUse, VARYING};
+use crate::sql::tree::{Body, Expr, Members, Memo, Query, Relation, Rules, SubqueryUse, VARYING};
 use crate::storage::{KeyPart, RowId, Rows};
 use crate::value::Value;
+
+/// One run keeps so many totals, of at most so many bytes.
+const MOST_TOTALS: usize = 1 << 16;
+const LONGEST_TOTAL: usize = 1000;
+
+/// Bytes that differ for any two values that a query could tell apart.
+fn write_exactly(value: &Value, out: &mut Vec<u8>) {
+    let mut write = |tag: u8, bytes: &[u8]| {
+        out.extend([tag].iter().chain(&bytes.len().to_ne_bytes()).chain(bytes));
+    };
+    match value {
+        Value::Null => write(0, &[]),
+        Value::Int(number) => write(1, &number.to_ne_bytes()),
+        Value::Real(number) => write(2, &number.to_ne_bytes()),
+        Value::Blob(bytes) => write(3, bytes),
+        Value::Cell(cell) => write(4, format!("{cell:?}").as_bytes()),
+        Value::Text(text) => {
+            write(5 + u8::from(text.is_json()), text.as_bytes());
+            write(
+                0,
+                &text.origin().map_or(0, |origin| std::ptr::from_ref(origin).addr()).to_ne_bytes(),
+            );
+        }
+    }
+}
 
 fn is_correlated(query: &Query) -> bool {
     query.outer.iter().any(|slot| *slot != VARYING)
@@ -52,6 +77,27 @@ impl Run<'_> {
         Ok(memo)
     }
 
+    /// Many rows can ask for one total, such as their department's average.
+    fn correlated(&self, query: &Query, column: usize) -> Result<Value> {
+        let run =
+            || Ok(Value::from(self.query(query, 1)?.iter().next().map(|row| row[column].clone())));
+        let adds_up = matches!(&query.body, Body::Select(own) if own.grouping.is_some() && own.ranking.is_none());
+        let Some(inputs) = query.inputs.as_ref().filter(|_| adds_up) else { return run() };
+
+        let mut key = [std::ptr::from_ref(query).addr(), column].map(usize::to_ne_bytes).concat();
+        for &(slot, column) in inputs {
+            write_exactly(&self.evaluate(&Expr::Column { slot, column })?, &mut key);
+        }
+        if let Some(known) = self.totals.borrow().get(&key) {
+            return Ok(known.clone());
+        }
+        let (value, mut totals) = (run()?, self.totals.borrow_mut());
+        if totals.len() < MOST_TOTALS && key.len() + value.own_bytes() < LONGEST_TOTAL {
+            totals.insert(key, value.clone());
+        }
+        Ok(value)
+    }
+
     pub(super) fn subquery(
         &self,
         usage: &SubqueryUse,
@@ -59,9 +105,7 @@ impl Run<'_> {
         operands: &[Expr],
     ) -> Result<Value> {
         match usage {
-            SubqueryUse::Value(column) if is_correlated(query) => {
-                Ok(self.query(query, 1)?.iter().next().map(|row| row[*column].clone()).into())
-            }
+            SubqueryUse::Value(column) if is_correlated(query) => self.correlated(query, *column),
             SubqueryUse::Exists if is_correlated(query) => {
                 Ok((!self.query(query, 1)?.is_empty()).into())
             }
@@ -88,7 +132,7 @@ pub(super) fn is_member(value: &Value, members: &Members) -> Result<Option<bool>
         return Ok(Some(true));
     }
     for other in others {
-        if compare(Relation::Equal, members.rules, value.clone(), other.clone())? == Some(true) {
+        if compare(Relation::Equal, members.rules, value.clone(), other)? == Some(true) {
             return Ok(Some(true));
         }
     }

@@ -9,6 +9,11 @@ use crate::sql::glue::{Scanned, keys};
 use crate::sql::tree::{Expr, Filter, Operand, Rules, Slot};
 use crate::storage::{NO_ROW, RowId, Rows};
 
+/// For up to so many rows, starting GlueSQL costs more than the whole test.
+const FEW_ROWS: usize = 4;
+
+const FETCHED_ROWS: usize = 64;
+
 #[derive(Clone)]
 pub(super) struct Tuples {
     pub slots: Vec<Slot>,
@@ -126,6 +131,9 @@ impl Run<'_> {
     }
 
     pub(super) fn passing(&self, tuples: &Tuples, filter: &Filter) -> Result<Vec<RowId>> {
+        if tuples.len() <= FEW_ROWS {
+            return self.passing_one_by_one(tuples, filter);
+        }
         let fill = |index, operands: &[Operand], keys: &mut Scanned| {
             self.fill(tuples, index, operands, keys)
         };
@@ -141,12 +149,15 @@ impl Run<'_> {
         let mut passed = Vec::new();
         for index in 0..tuples.len() {
             self.seek(tuples, index);
-            let outcomes: Vec<Result<bool>> =
-                filter.conditions.iter().map(|condition| self.is_true(condition)).collect();
-            if !outcomes.contains(&Ok(false)) {
-                outcomes.into_iter().try_for_each(|outcome| outcome.map(drop))?;
-                passed.push(index as RowId);
+            // Each is tried, so that its watches see the row.
+            let mut outcome = Ok(true);
+            for condition in &filter.conditions {
+                outcome = match (outcome, self.is_true(condition)) {
+                    (Ok(false), _) | (_, Ok(false)) => Ok(false),
+                    (earlier, own) => earlier.and(own),
+                };
             }
+            passed.extend(outcome?.then_some(index as RowId));
         }
         Ok(passed)
     }
@@ -159,12 +170,38 @@ impl Run<'_> {
         Ok(tuples)
     }
 
+    /// Rows that an index has found lie far apart. Reading a column of several at once lets the
+    /// processor wait for them all together.
+    fn fetch_ahead(&self, tuples: &Tuples, range: Range<usize>, exprs: &[Expr]) {
+        let ([slot], Some(rows @ [first, .., last])) = (&tuples.slots[..], tuples.rows.get(range))
+        else {
+            return;
+        };
+        let table = self.cursors[*slot].table.borrow();
+        let Some(table) =
+            table.as_ref().filter(|_| first.abs_diff(*last) as usize > 8 * rows.len())
+        else {
+            return;
+        };
+        for expr in exprs {
+            expr.visit(&mut |part| match part {
+                Expr::Column { slot: own, column } if own == slot => {
+                    table.column(*column).into_iter().for_each(|column| column.fetch(rows))
+                }
+                _ => {}
+            });
+        }
+    }
+
     /// The values of `exprs` for the first `wanted` tuples.
     pub(super) fn project(&self, tuples: &Tuples, exprs: &[Expr], wanted: usize) -> Result<Rows> {
         let count = tuples.len().min(wanted);
         let mut rows = Rows::with_capacity(exprs.len(), 0);
         rows.reserve(count, &self.host.limits)?;
         for index in 0..count {
+            if index.is_multiple_of(FETCHED_ROWS) {
+                self.fetch_ahead(tuples, index..count.min(index + FETCHED_ROWS), exprs);
+            }
             self.seek(tuples, index);
             rows.try_push(exprs.iter().map(|expr| self.evaluate(expr)))?;
             self.host.limits.check_memory(rows.bytes(), 0)?;

@@ -48,6 +48,8 @@ impl Rules {
 pub(in crate::sql) struct Members {
     pub rules: Rules,
     pub has_null: bool,
+    /// Some text may be read as a number beside one.
+    has_made_text: bool,
     keys: HashSet<Vec<u8>>,
     /// Those of each class, then those of none.
     values: [Vec<Value>; Class::ALL.len() + 1],
@@ -55,9 +57,10 @@ pub(in crate::sql) struct Members {
 
 impl Members {
     pub fn new(rules: Rules, values: impl IntoIterator<Item = Value>) -> Self {
-        let mut members =
-            Self { rules, has_null: false, keys: HashSet::default(), values: Default::default() };
+        let (has_null, has_made_text, keys, by_class) = Default::default();
+        let mut members = Self { rules, has_null, has_made_text, keys, values: by_class };
         for value in values {
+            members.has_made_text |= matches!(&value, Value::Text(text) if matches!(text.role(), Some(Role::Parameter | Role::Derived)));
             match members.key(&value) {
                 _ if value.is_null() => members.has_null = true,
                 Some((class, key)) => {
@@ -77,11 +80,29 @@ impl Members {
         Some((class, key))
     }
 
-    /// Whether `value` is among those of its own class, and the others, which need a comparison.
-    pub fn find(&self, value: &Value) -> (bool, impl Iterator<Item = &Value>) {
+    /// Whether `value` is among those of its own class, and the others that it may be equal to.
+    pub fn find(&self, value: &Value) -> (bool, impl Iterator<Item = Value>) {
         let key = self.key(value);
-        let own = key.as_ref().map(|(class, _)| *class as usize);
-        let others = self.values.iter().enumerate().filter(move |(class, _)| Some(*class) != own);
-        (key.is_some_and(|(_, key)| self.keys.contains(&key)), others.flat_map(|(_, all)| all))
+        let own = key.as_ref().map(|(class, _)| *class);
+
+        // Text can be equal to only one number.
+        let has_numbers = !self.values[Class::Number as usize].is_empty();
+        let reading = (own == Some(Class::Text) && has_numbers).then(|| match value.as_number() {
+            Ok(number) => Some(Value::from(number)).filter(|number| self.has(number)),
+            Err(_) => self.values[Class::Number as usize].first().cloned(),
+        });
+        let is_open = move |class: Option<Class>| match (own, class) {
+            (Some(Class::Text), Some(Class::Number)) => false,
+            (Some(Class::Number), Some(Class::Text)) => self.has_made_text,
+            _ => own.is_none() || own != class,
+        };
+        let classes = self.values.iter().zip(Class::ALL.map(Some).into_iter().chain([None]));
+        let others = classes.filter(move |(_, class)| is_open(*class)).flat_map(|(all, _)| all);
+        let is_found = key.is_some_and(|(_, key)| self.keys.contains(&key));
+        (is_found, reading.flatten().into_iter().chain(others.cloned()))
+    }
+
+    fn has(&self, value: &Value) -> bool {
+        self.key(value).is_some_and(|(_, key)| self.keys.contains(&key))
     }
 }

@@ -160,6 +160,8 @@ pub(super) struct Query {
     pub offset: Option<Expr>,
     /// The slots of enclosing queries that it reads.
     pub outer: BTreeSet<Slot>,
+    /// The columns of them that it reads, if nothing else can change its result within a run.
+    pub inputs: Option<Vec<(Slot, usize)>>,
     /// The last result of a query that reads none.
     pub memo: RefCell<Option<Memo>>,
 }
