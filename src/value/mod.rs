@@ -54,6 +54,16 @@ impl Value {
         matches!(self, Self::Null)
     }
 
+    /// The length of a text or a blob.
+    #[inline]
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Text(text) => text.len(),
+            Self::Blob(bytes) => bytes.len(),
+            _ => 0,
+        }
+    }
+
     /// The bytes that nothing but this value holds.
     #[inline]
     pub fn own_bytes(&self) -> usize {

@@ -76,6 +76,26 @@ test("the deepest template and SQL that are allowed fit the wasm's stack", async
   expect(project.render("t.tex").files[0]?.text).toBe("121\n");
 });
 
+test("so does the deepest JSON", async () => {
+  const project = await createProject();
+  const json = `'${"[".repeat(1000)}${"]".repeat(1000)}'`;
+  const sql = `select count(*) || length(json_pretty(${json}, '')) from json_tree(json_set(${json}, '$[#]', 1))`;
+  project.addFile("t.tex", `\\texdbdef{q}{${sql}}{N}\\texdbfor*{q}{N}`);
+  expect(project.render("t.tex").files[0]?.text).toBe("10013998\n");
+});
+
+test("the wasm stops at the limit on memory, and works on afterwards", async () => {
+  const project = await createProject();
+  const growing =
+    "with recursive c(s) as (select '' union all select s || '0123456789' from c) select length(s) from c";
+  const render = (sql: string) => {
+    project.addFile("t.tex", `\\texdbdef{q}{${sql}}{N}\\texdbfor*{q}{N}`);
+    return project.render("t.tex");
+  };
+  expect(render(growing).diagnostics[0]?.message).toContain("limit memory=1000000000");
+  expect(render(`${growing} limit 2`).files[0]?.text).toBe("010\n");
+});
+
 /** The fenced blocks of a page: their language, the file name after it, and their text. */
 function blocks(page: string) {
   const found = readFileSync(join(ROOT, page), "utf8").matchAll(/^```(\w*) ?(\S*)\n([^]*?)^```/gm);

@@ -46,6 +46,10 @@ impl<'a> Results<'a> {
         }
         self.rows += 1;
         self.limits.check(Limit::Rows, self.rows)?;
+        // Its lists may be about to double.
+        let listed =
+            if self.rows.is_multiple_of(1024) { size_of_val(self.values.as_slice()) } else { 0 };
+        self.limits.check_memory(0, listed)?;
         Ok(true)
     }
 

@@ -76,6 +76,12 @@ impl Function {
         if self.name != "typeof" {
             call.values.iter().try_for_each(|value| value.sound().map(drop))?;
         }
+        // A function may copy its arguments several times, and double them on the way.
+        let bytes: usize = call.values.iter().map(Value::heap_bytes).sum();
+        if bytes > 1 << 20 {
+            call.host.limits.check_memory(bytes, bytes.saturating_mul(4))?;
+        }
+
         if self.strict && call.values.iter().any(Value::is_null) {
             Ok(Value::Null)
         } else {

@@ -44,6 +44,9 @@ pub(super) fn filters(conditions: Vec<Expr>) -> Filters {
 
 /// Plans `FROM items WHERE conditions`.
 pub(super) fn plan(mut items: Vec<FromItem>, mut conditions: Vec<Expr>) -> Vec<Step> {
+    let is_random =
+        conditions.iter().chain(items.iter().flat_map(|item| &item.on)).any(Expr::is_random);
+
     // Until the last RIGHT or FULL join, any row so far may yet be replaced by NULLs, so WHERE has
     // to wait.
     let last_right_join = items.iter().rposition(|item| item.kind.keeps_right);
@@ -75,6 +78,11 @@ pub(super) fn plan(mut items: Vec<FromItem>, mut conditions: Vec<Expr>) -> Vec<S
         let slots = item.slots.clone();
         steps.push(step(item, after, &earlier, position == 0));
         earlier.extend(slots);
+    }
+
+    // A search for the first rows tests a row twice, which must come out the same.
+    if let Some(first) = steps.first_mut().filter(|_| is_random) {
+        first.search = None;
     }
     steps
 }
