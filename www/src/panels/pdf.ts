@@ -203,7 +203,11 @@ export class PdfPanel {
     this.isWarm ||= outcome !== undefined;
     const settled = (!outcome && this.declined) || document;
     this.declined = undefined;
-    this.done = { document: settled, outcome, seconds: (performance.now() - this.startedAt) / 1000 };
+    this.done = {
+      document: settled,
+      outcome,
+      seconds: (performance.now() - this.startedAt) / 1000,
+    };
     byId("pdf-cancel").hidden = true;
     if (settled !== this.session.selected) return;
     this.last = !outcome ? "untried" : outcome.pdf ? "good" : "fails";
