@@ -6,11 +6,13 @@ import { batch, largeBatch, MAKE_INVOICES } from "./batch";
 import { page, pdf, workbook } from "./browser";
 import { conclude } from "./measure";
 import { server } from "./server";
+import { growth } from "./shapes";
 import { scale, speed } from "./speed";
 
 const PARTS: Record<string, () => Promise<void>> = {
   speed,
   scale,
+  shapes: growth,
   server,
   page,
   workbook,

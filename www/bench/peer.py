@@ -30,6 +30,23 @@ def grouped(db: Any) -> Iterator[str]:
         yield f"{name.translate(ESCAPES)} & {count} & {total:.15g} \\\\\n"
 
 
+def scan(db: Any) -> Iterator[str]:
+    for count, total in db.execute(
+        "select count(*), round(sum(qty * price), 2) from orders"
+        " where customer_id between 5000 and 30000 and qty >= 3 and price < 4000"
+    ):
+        yield f"{count} & {total:.15g} \\\\\n"
+
+
+def star(db: Any) -> Iterator[str]:
+    for name, count, total in db.execute(
+        "select s.city || ', ' || p.kind || ', ' || b.size, count(*), round(sum(f.qty * p.price), 2)"
+        " from sales f join buyers b on b.id = f.buyer_id join products p on p.id = f.product_id"
+        " join stores s on s.id = f.store_id group by s.city, p.kind, b.size order by s.city, p.kind, b.size"
+    ):
+        yield f"{name.translate(ESCAPES)} & {count} & {total:.15g} \\\\\n"
+
+
 workload, database, output = sys.argv[1:]
 if database.startswith("postgresql:"):
     from psycopg import connect
@@ -40,6 +57,6 @@ else:
 
     MARK = "?"
 
-lines = {"flat": flat, "nested": nested, "grouped": grouped}[workload](connect(database))
+lines = {"flat": flat, "nested": nested, "grouped": grouped, "scan": scan, "star": star}[workload](connect(database))
 with open(output, "w", encoding="utf-8", newline="") as file:
     file.write("".join(lines))

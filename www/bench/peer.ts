@@ -1,11 +1,22 @@
 // What a JavaScript programmer would write instead of each template, with sql.js.
 import type { Database, SqlValue } from "sql.js";
-import type { Workload } from "./workloads";
+import { SCAN, STAR, type Workload } from "./workloads";
 
 const ESCAPES: Record<string, string> = { "\\": "\\ensuremath{\\backslash}", "~": "\\~{}" };
 
 function escape(value: SqlValue | undefined): string {
   return String(value).replace(/[\\~_$&#{}%]/g, (special) => ESCAPES[special] ?? `\\${special}`);
+}
+
+/** For a query of a name, a count and a sum. */
+function totals(database: Database, sql: string): string {
+  let out = "";
+  const groups = database.prepare(sql);
+  while (groups.step()) {
+    const [name, count, sum] = groups.get();
+    out += `${escape(name)} & ${Number(count)} & ${Number(sum)} \\\\\n`;
+  }
+  return out;
 }
 
 export const PEERS: Record<Workload, (database: Database) => string> = {
@@ -35,15 +46,14 @@ export const PEERS: Record<Workload, (database: Database) => string> = {
     }
     return out;
   },
-  grouped(database) {
-    let out = "";
-    const groups = database.prepare(
+  grouped: (database) =>
+    totals(
+      database,
       "select c.name, count(*), round(sum(o.qty * o.price), 2) from customers c join orders o on o.customer_id = c.id group by c.id order by c.id",
-    );
-    while (groups.step()) {
-      const [name, count, sum] = groups.get();
-      out += `${escape(name)} & ${Number(count)} & ${Number(sum)} \\\\\n`;
-    }
-    return out;
+    ),
+  scan(database) {
+    const [count, sum] = database.exec(SCAN)[0]?.values[0] ?? [];
+    return `${Number(count)} & ${Number(sum)} \\\\\n`;
   },
+  star: (database) => totals(database, STAR),
 };

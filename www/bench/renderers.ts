@@ -4,11 +4,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createProject } from "../package/node";
 import { TARGET, WWW } from "../tools/paths";
-import type { Workload } from "./workloads";
 
 export interface Job {
   folder: string;
-  workload: Workload;
+  /** The template's name, without its ending. */
+  workload: string;
   inputs: string[];
 }
 

@@ -10,12 +10,12 @@ import { output } from "../tools/shell";
 import { mb, ms, race, report } from "./measure";
 import { PEERS } from "./peer";
 import { commandMemory, type Job, runCommand, runWasm, wasmMemory } from "./renderers";
-import { INPUTS, makeWorkloads, WORKLOADS } from "./workloads";
+import { INPUTS, makeWorkloads, STAR_INPUTS, WORKLOADS } from "./workloads";
 
 const ORDERS = 100_000;
 const TARGETS = {
-  wasm: { flat: 0.7, nested: 0.7, grouped: 1.5 },
-  command: { flat: 0.5, nested: 0.5, grouped: 1.5 },
+  wasm: { flat: 0.4, nested: 0.4, grouped: 0.7, scan: 1, star: 1 },
+  command: { flat: 0.3, nested: 0.3, grouped: 0.5, scan: 1, star: 1 },
 };
 
 export async function speed(): Promise<void> {
@@ -25,26 +25,32 @@ export async function speed(): Promise<void> {
     "MB",
     2.2,
   );
-  const [folder, sqlJs] = [await makeWorkloads(ORDERS), await initSqlJs()];
+  const sqlJs = await initSqlJs();
   // A version manager's wrapper script would add to Python's time.
   const python = output("python3", ["-c", "import sys; print(sys.executable)"]);
-  for (const workload of WORKLOADS) {
-    const jobs = Object.values(INPUTS).map((inputs): Job => ({ folder, workload, inputs }));
+  for (const workload of [...WORKLOADS, "scan", "star"] as const) {
+    const folder = await makeWorkloads(workload === "scan" ? 10 * ORDERS : ORDERS);
+    // An index would only slow the peers' scan down.
+    const peerFile =
+      { star: "star.sqlite", scan: "shop.sqlite" }[workload as string] ?? "shop-indexed.sqlite";
+    const jobs = Object.values(workload === "star" ? STAR_INPUTS : INPUTS).map((inputs): Job => ({
+      folder,
+      workload,
+      inputs,
+    }));
     const runSqlJs = (): string => {
-      const database = new sqlJs.Database(readFileSync(join(folder, "shop-indexed.sqlite")));
+      const database = new sqlJs.Database(readFileSync(join(folder, peerFile)));
       const text = PEERS[workload](database);
       database.close();
       return text;
     };
     const runPython = (): unknown =>
-      execFileSync(
-        python,
-        [join(WWW, "bench/peer.py"), workload, "shop-indexed.sqlite", "peer.out"],
-        { cwd: folder },
-      );
+      execFileSync(python, [join(WWW, "bench/peer.py"), workload, peerFile, "peer.out"], {
+        cwd: folder,
+      });
 
     const expected = runSqlJs();
-    ok(expected.length > ORDERS);
+    ok(/[1-9]/.test(expected));
     runPython();
     equal(
       readFileSync(join(folder, "peer.out"), "utf8") === expected,

@@ -1,9 +1,15 @@
 // The benchmark's data and templates: customers with 20 orders each, from a fixed seed.
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import initSqlJs from "sql.js";
+import initSqlJs, { type Database } from "sql.js";
 import { TARGET } from "../tools/paths";
 import { type Cell, xlsx } from "../tools/xlsx";
+
+export const SCAN = `select count(*), round(sum(qty * price), 2) from orders
+where customer_id between 5000 and 30000 and qty >= 3 and price < 4000`;
+export const STAR = `select s.city || ', ' || p.kind || ', ' || b.size, count(*), round(sum(f.qty * p.price), 2)
+from sales f join buyers b on b.id = f.buyer_id join products p on p.id = f.product_id
+join stores s on s.id = f.store_id group by s.city, p.kind, b.size order by s.city, p.kind, b.size`;
 
 export const TEMPLATES = {
   flat: String.raw`\texdbdef{##o}{select id, item, qty, price from orders}{##id,##item,##qty,##price}
@@ -18,13 +24,24 @@ export const TEMPLATES = {
 from customers c join orders o on o.customer_id = c.id group by c.id order by c.id}{##name,##count,##sum}
 \texdbfor{##g}{##name & ##count & ##sum \\}
 `,
+  scan: String.raw`\texdbdef{##s}{${SCAN}}{##count,##sum}
+\texdbfor{##s}{##count & ##sum \\}
+`,
+  star: String.raw`\texdbdef{##s}{${STAR}}{##name,##count,##sum}
+\texdbfor{##s}{##name & ##count & ##sum \\}
+`,
 };
 
 export type Workload = keyof typeof TEMPLATES;
-export const WORKLOADS = Object.keys(TEMPLATES) as Workload[];
+/** Those whose output grows with the orders. */
+export const WORKLOADS = ["flat", "nested", "grouped"] as const;
 
-/** The files that texdb gets. The peers get shop-indexed.sqlite. */
+/** The files that texdb gets. */
 export const INPUTS = { SQLite: ["shop.sqlite"], CSV: ["customers.csv", "orders.csv"] };
+export const STAR_INPUTS = {
+  SQLite: ["star.sqlite"],
+  CSV: ["sales.csv", "buyers.csv", "products.csv", "stores.csv"],
+};
 
 const WORDS = "Bolt Nut Gear Frame Größe 5% A&B x_y Panel Cable".split(" ");
 
@@ -73,17 +90,63 @@ export function makeWorkbook(orders: number): { folder: string; output: string }
   return { folder, output };
 }
 
+type Table = [name: string, columns: string, rows: (string | number)[][]];
+
+/** Writes each table as CSV, and gives a database of them all. */
+async function store(folder: string, tables: Table[]): Promise<Database> {
+  const database = new (await initSqlJs()).Database();
+  for (const [name, columns, rows] of tables) {
+    writeFileSync(
+      join(folder, `${name}.csv`),
+      [columns.replace(/ [^,]*/g, ""), ...rows, ""].join("\r\n"),
+    );
+    database.run(`create table ${name} (${columns}); begin`);
+    const insert = database.prepare(
+      `insert into ${name} values (${columns.replace(/[^,]+/g, "?")})`,
+    );
+    for (const row of rows) insert.run(row);
+    database.run("commit");
+  }
+  return database;
+}
+
+/** Sales with the three tables that they point to. Each key is a rowid, so a peer needs no index. */
+async function makeStar(folder: string, sales: number): Promise<void> {
+  const below = seeded();
+  const table = (name: string, columns: string, length: number, row: () => Table[2][0]): Table => [
+    name,
+    `id integer primary key,${columns}`,
+    Array.from({ length }, (_, at) => [at + 1, ...row()]),
+  ];
+  const [buyers, products, stores] = [sales / 20, 1000, 50];
+  const database = await store(folder, [
+    table("buyers", "size text", buyers, () => [`Size ${below(4)}`]),
+    table("products", "kind text,price real", products, () => [
+      `Kind ${below(12)}`,
+      (2 * below(2000) + 1) / 4,
+    ]),
+    table("stores", "city text", stores, () => [`City ${below(20)}`]),
+    table("sales", "buyer_id integer,product_id integer,store_id integer,qty integer", sales, () =>
+      [buyers, products, stores, 9].map((most) => below(most) + 1),
+    ),
+  ]);
+  writeFileSync(join(folder, "star.sqlite"), database.export());
+  database.close();
+}
+
 /** Gives the folder that has the files. */
 export async function makeWorkloads(orders: number): Promise<string> {
   const folder = join(TARGET, "bench", String(orders));
   mkdirSync(folder, { recursive: true });
-  for (const name of WORKLOADS) writeFileSync(join(folder, `${name}.tex`), TEMPLATES[name]);
+  for (const [name, text] of Object.entries(TEMPLATES))
+    writeFileSync(join(folder, `${name}.tex`), text);
+  if (!existsSync(join(folder, "star.sqlite"))) await makeStar(folder, orders);
   if (existsSync(join(folder, "shop-indexed.sqlite"))) return folder;
 
   const below = seeded();
   const word = (): string => WORDS[below(WORDS.length)] ?? "";
   const customers = orders / 20;
-  const tables: [name: string, columns: string, rows: (string | number)[][]][] = [
+  const tables: Table[] = [
     [
       "customers",
       "id integer primary key,name text",
@@ -101,19 +164,7 @@ export async function makeWorkloads(orders: number): Promise<string> {
       ]),
     ],
   ];
-  const database = new (await initSqlJs()).Database();
-  for (const [name, columns, rows] of tables) {
-    writeFileSync(
-      join(folder, `${name}.csv`),
-      [columns.replace(/ [^,]*/g, ""), ...rows, ""].join("\r\n"),
-    );
-    database.run(`create table ${name} (${columns}); begin`);
-    const insert = database.prepare(
-      `insert into ${name} values (${columns.replace(/[^,]+/g, "?")})`,
-    );
-    for (const row of rows) insert.run(row);
-    database.run("commit");
-  }
+  const database = await store(folder, tables);
   writeFileSync(join(folder, "shop.sqlite"), database.export());
   database.run("create index by_customer on orders (customer_id)");
   writeFileSync(join(folder, "shop-indexed.sqlite"), database.export());

@@ -15,7 +15,7 @@ const USAGE = `./run          build the page and serve it on loopback (PORT, def
 ./run test     all tests; further arguments go to the browser tests
 ./run test-build   ./run build small, then the renderer's browser tests on that site
 ./run lint     rustfmt, clippy, Prettier, ESLint and tsc
-./run bench    the benchmark; further arguments choose its parts: speed, scale, server, page, workbook, pdf, batch, large
+./run bench    the benchmark; further arguments choose its parts: speed, scale, shapes, server, page, workbook, pdf, batch, large
 ./run tex      only build the TeX engine, and print its folder; ./run tex small for the small set`;
 
 /** A TeX build that fails must not take the rest of the site with it. */
