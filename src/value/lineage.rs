@@ -29,8 +29,9 @@ pub(crate) enum Role {
     Derived,
     /// As in SQLite; but beside a number, a parameter that is one compares as one.
     Parameter,
-    /// As a cell, in a server's column. It has a driver's own number for the column's type, or 0.
-    Served(u32),
+    /// As a cell, in a server's column. `code` is a driver's own number for the column's type, or 0.
+    /// It means nothing outside the `session` that gave it.
+    Served { code: u32, session: usize },
 }
 
 /// What is known of an expression that reads cells, before it runs.

@@ -83,8 +83,8 @@ impl ServerType {
         }
     }
 
-    /// For the types that act like cells. `code` is a driver's own number for the type.
-    pub fn lineage(&self, column: &str, table: &str, code: u32) -> Option<Lineage> {
+    /// For the types that act like cells. [`Role::Served`] explains `code` and `session`.
+    pub fn lineage(&self, column: &str, table: &str, code: u32, session: usize) -> Option<Lineage> {
         let shape = match self.reading() {
             Some(reading) => Shape::Cell { reading, mixed: false },
             None if code != 0 => Shape::Served,
@@ -95,7 +95,7 @@ impl ServerType {
             label: format!("column \"{column}\" of {table}"),
             mark: Some(Mark::Point),
             is_shown: false,
-            role: Role::Served(code),
+            role: Role::Served { code, session },
         };
         Some(Lineage { origin: Rc::new(origin), shape })
     }

@@ -3,7 +3,9 @@
 mod address;
 mod equivalent;
 mod mysql;
+mod mysql_parameters;
 mod mysql_text;
+mod neighbours;
 mod odbc;
 mod postgres;
 mod postgres_wire;

@@ -8,15 +8,18 @@ use mysql::prelude::{Protocol, Queryable};
 use mysql::{ClientIdentity, Conn, DriverError, Error, OptsBuilder, QueryResult, SslOpts};
 
 use super::address::{Address, unreachable};
-use super::mysql_text::{self, DECIMAL, DOUBLE};
+use super::mysql_parameters::{Placeholder, parameter};
+use super::mysql_text;
 use super::results::{Column, Results, lost, refusal};
 use super::session::Driver;
-use super::statement::{Beside, Marked, Slot, Statement, spelling};
+use super::statement::{Marked, Statement};
 use super::tls::{self, Mode};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::server_sql::{Dialect, Syntax};
 use crate::value::Value;
 
+/// For one statement, whose values can differ in type. The server limits the number for all.
+const MOST_PLANS: usize = 32;
 const SYNTAX_ERROR: u16 = 1064;
 /// Shutdown, and a connection that was killed.
 const GOODBYES: [u16; 2] = [1053, 1927];
@@ -24,7 +27,7 @@ const GOODBYES: [u16; 2] = [1053, 1927];
 pub(super) struct MySql {
     connection: Conn,
     name: &'static str,
-    plans: HashMap<String, mysql::Statement>,
+    plans: HashMap<String, Vec<(Vec<Placeholder>, mysql::Statement)>>,
     warnings: Vec<Fault>,
 }
 
@@ -107,27 +110,6 @@ fn open(host: &str, port: u16, address: &Address, mode: Mode) -> Result<Conn> {
         }
         answer => answer.map_err(|error| fault(&error, "the server")),
     }
-}
-
-fn argument(slot: &Slot, value: &Value) -> mysql::Value {
-    let text = || spelling(value);
-    let whole = || {
-        text()
-            .trim()
-            .parse()
-            .map(mysql::Value::Int)
-            .or_else(|_| text().parse().map(mysql::Value::UInt))
-            .ok()
-    };
-    let number = match value {
-        Value::Null => return mysql::Value::NULL,
-        Value::Blob(bytes) => return mysql::Value::Bytes(bytes.to_vec()),
-        _ if slot.beside == Beside::Count => whole(),
-        _ if slot.code == DOUBLE => text().parse().ok().map(mysql::Value::Double),
-        _ if slot.code >= DECIMAL || !value.is_number() => None,
-        _ => whole().or_else(|| text().parse().ok().map(mysql::Value::Double)),
-    };
-    number.unwrap_or_else(|| mysql::Value::Bytes(text().into_bytes()))
 }
 
 /// The first set of rows. The inner error is texdb's own.
@@ -247,31 +229,33 @@ impl Driver for MySql {
         arguments: &[Value],
         results: &mut Results,
     ) -> Result<()> {
-        // As text, a decimal would be calculated with as a real number.
-        let marked = || {
-            statement.marked(|_, slot| match slot.code.checked_sub(DECIMAL) {
-                Some(scale @ ..=30) if slot.beside != Beside::Count => {
-                    format!("cast(? as decimal(65, {scale}))")
-                }
-                _ => "?".to_owned(),
-            })
-        };
+        let (placeholders, values): (Vec<_>, Vec<_>) = statement
+            .slots
+            .iter()
+            .zip(arguments)
+            .map(|(slot, value)| parameter(slot, value))
+            .unzip();
+        let marked = || statement.marked(|at, _| placeholders[at].sql());
         let Self { connection, plans, warnings, .. } = self;
-        let mut run = || {
+        let run = || {
             // Without a variable there is nothing to prepare, and the server prints the values.
             if arguments.is_empty() {
                 return read(connection.query_iter(&statement.sql)?, results, warnings);
             }
-            if !plans.contains_key(&statement.key) {
-                plans.insert(statement.key.clone(), connection.prep(marked().sql)?);
-            }
-            let values: Vec<_> = statement
-                .slots
-                .iter()
-                .zip(arguments)
-                .map(|(slot, value)| argument(slot, value))
-                .collect();
-            read(connection.exec_iter(&plans[&statement.key], values)?, results, warnings)
+            let mut known = plans.get(&statement.key).into_iter().flatten();
+            let plan = match known.find(|(own, _)| *own == placeholders) {
+                Some((_, plan)) => plan.clone(),
+                None => {
+                    let plan = connection.prep(marked().sql)?;
+                    let own = plans.entry(statement.key.clone()).or_default();
+                    if own.len() == MOST_PLANS {
+                        connection.close(own.remove(0).1)?;
+                    }
+                    own.push((placeholders.clone(), plan.clone()));
+                    plan
+                }
+            };
+            read(connection.exec_iter(plan, values)?, results, warnings)
         };
         run().map_err(|error| self.placed(&error, statement, &marked()))??;
         if self.connection.warnings() > 0 { self.fetch_warnings() } else { Ok(()) }
@@ -282,7 +266,7 @@ impl Driver for MySql {
     }
 
     fn forget(&mut self) {
-        for (_, plan) in self.plans.drain() {
+        for (_, plan) in self.plans.drain().flat_map(|(_, plans)| plans) {
             // A connection that has failed shows at the next statement.
             let _ = self.connection.close(plan);
         }

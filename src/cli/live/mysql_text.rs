@@ -11,6 +11,9 @@ const FREE_DECIMALS: u8 = 31;
 const BINARY_CHARSET: u16 = 63;
 /// The codes of the types that a variable takes back to the server. A decimal's has its scale added.
 pub(super) const DOUBLE: u32 = 1;
+pub(super) const DATE: u32 = 2;
+pub(super) const DATE_TIME: u32 = 3;
+pub(super) const TIME: u32 = 4;
 pub(super) const DECIMAL: u32 = 100;
 
 pub(super) fn kind_and_code(column: &Column) -> (ServerType, u32) {
@@ -26,9 +29,9 @@ pub(super) fn kind_and_code(column: &Column) -> (ServerType, u32) {
         MYSQL_TYPE_TINY | MYSQL_TYPE_SHORT | MYSQL_TYPE_INT24 | MYSQL_TYPE_LONG
         | MYSQL_TYPE_LONGLONG | MYSQL_TYPE_YEAR => ServerType::INTEGER,
         MYSQL_TYPE_BIT => ServerType::Bits,
-        MYSQL_TYPE_DATE | MYSQL_TYPE_NEWDATE => ServerType::Date,
-        MYSQL_TYPE_DATETIME | MYSQL_TYPE_TIMESTAMP => ServerType::Timestamp,
-        MYSQL_TYPE_TIME => ServerType::Time,
+        MYSQL_TYPE_DATE | MYSQL_TYPE_NEWDATE => return (ServerType::Date, DATE),
+        MYSQL_TYPE_DATETIME | MYSQL_TYPE_TIMESTAMP => return (ServerType::Timestamp, DATE_TIME),
+        MYSQL_TYPE_TIME => return (ServerType::Time, TIME),
         MYSQL_TYPE_JSON => ServerType::Text,
         _ if column.character_set() == BINARY_CHARSET => ServerType::Binary,
         _ => ServerType::Text,

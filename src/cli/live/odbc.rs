@@ -10,9 +10,10 @@ use odbc_api::parameter::{InputParameter, VarBinaryBox, VarCharBox, VarWCharBox,
 use odbc_api::{Connection, ConnectionOptions, ConnectionTransitions, Cursor, DataType, Error};
 use odbc_api::{Prepared, ResultSetMetadata};
 
+use super::neighbours::Beside;
 use super::results::{Column, Results, lost, refusal};
 use super::session::Driver;
-use super::statement::{Beside, Slot, Statement, spelling};
+use super::statement::{Slot, Statement, spelling};
 use super::target::{Pairs, value_of};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::provider::Server;

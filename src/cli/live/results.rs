@@ -89,12 +89,12 @@ impl<'a> Results<'a> {
         *self = Self::new(self.most_rows, self.limits);
     }
 
-    pub fn heading(&self) -> Heading {
+    pub fn heading(&self, session: usize) -> Heading {
         let columns = || self.columns.iter().flat_map(|columns| columns.iter());
         Heading {
             names: columns().map(|column| column.name.clone()).collect(),
             lineages: columns()
-                .map(|column| column.kind.lineage(&column.name, "the server", column.code))
+                .map(|column| column.kind.lineage(&column.name, "the server", column.code, session))
                 .collect(),
         }
     }

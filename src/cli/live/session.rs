@@ -203,6 +203,11 @@ impl Session {
         })))
     }
 
+    /// Tells this connection from the others of a render.
+    fn id(&self) -> usize {
+        Rc::as_ptr(&self.0).addr()
+    }
+
     pub fn opening_remarks(&self) -> Vec<Remark> {
         let warnings = self.0.borrow_mut().driver.take_warnings();
         warnings.into_iter().map(|fault| (Severity::Warning, fault)).collect()
@@ -252,7 +257,7 @@ impl Session {
         let Some(columns) = results.columns.as_ref().filter(|_| most_rows > 0) else {
             return Ok(None);
         };
-        let known = &prepared.heading.get_or_init(|| results.heading()).names;
+        let known = &prepared.heading.get_or_init(|| results.heading(self.id())).names;
         if !known.iter().eq(columns.iter().map(|column| &column.name)) {
             return Err(Fault::new(
                 Kind::Sql,
@@ -308,7 +313,7 @@ impl Connection for Session {
         }
 
         let (state, mut remarks) = (self.0.borrow(), Vec::new());
-        let statement = Statement::new(sql, uses, state.driver.syntax(), &mut remarks)?;
+        let statement = Statement::new(sql, uses, state.driver.syntax(), self.id(), &mut remarks)?;
         if state.has_spreadsheet_rules {
             let message = format!(
                 "{} calculates by its own rules; rules=spreadsheet holds only for loaded files",

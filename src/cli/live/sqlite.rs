@@ -7,9 +7,10 @@ use rusqlite::functions::FunctionFlags;
 use rusqlite::types::{Value as Own, ValueRef};
 use rusqlite::{Connection, Error, ErrorCode, OpenFlags};
 
+use super::neighbours::Beside;
 use super::results::{Column, Results};
 use super::session::Driver;
-use super::statement::{Beside, Slot, Statement, spelling};
+use super::statement::{Slot, Statement, spelling};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::files::names::{plain_name, stem};
 use crate::options::Options;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::neighbours::{Beside, Neighbours};
 use crate::connection::{Use, no_variable};
 use crate::diagnostic::{Fault, Kind, Place, Remark, Result, Severity};
 use crate::server_sql::{Class, Dialect, Syntax, Token, is_word_char};
@@ -14,21 +15,13 @@ enum Part {
     Variable(usize),
 }
 
-/// What stands beside a slot, for the databases that need a number there.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Beside {
-    /// LIMIT or the like.
-    Count,
-    /// `<` or the like.
-    Order,
-    Other,
-}
-
 /// One bound parameter: a variable, or a whole string with variables in it.
 pub(super) struct Slot {
     span: Range<usize>,
     parts: Vec<Part>,
     pub beside: Beside,
+    /// See [`Neighbours::is_passed_whole`].
+    pub is_passed_whole: bool,
     /// The driver's own number for the type of the column that the variable comes from, or 0.
     pub code: u32,
     /// The type that a string such as `date '##1'` has before it.
@@ -95,7 +88,14 @@ pub(super) fn spelling(value: &Value) -> String {
 }
 
 impl Statement {
-    pub fn new(sql: &str, uses: &[Use], syntax: Syntax, remarks: &mut Vec<Remark>) -> Result<Self> {
+    /// The types of columns count only if they come from `session`.
+    pub fn new(
+        sql: &str,
+        uses: &[Use],
+        syntax: Syntax,
+        session: usize,
+        remarks: &mut Vec<Remark>,
+    ) -> Result<Self> {
         let words =
             syntax.tokens(sql).take(4).map(|token| token.text.to_ascii_lowercase()).collect();
         let mut statement = Self {
@@ -122,13 +122,17 @@ impl Statement {
                     token = Token { class: Class::Word, text: &sql[used.span.clone()], start: at };
                     let parts = vec![statement.variable(used)];
                     let code = match used.lineage.as_ref().map(|lineage| lineage.origin.role) {
-                        Some(Role::Served(code)) => code,
+                        Some(Role::Served { code, session: own }) if own == session => code,
                         _ => 0,
                     };
+                    let around =
+                        Neighbours { before: &before, after: statement.token_from(token.end()) };
+                    let (beside, is_passed_whole) = (around.beside(), around.is_passed_whole());
                     statement.slots.push(Slot {
                         span: token.span(),
                         parts,
-                        beside: beside(&before, sql, token.end()),
+                        beside,
+                        is_passed_whole,
                         code,
                         cast: None,
                     });
@@ -136,7 +140,7 @@ impl Statement {
                 Some(used) if is_string && used.span.end < token.end() => {
                     let inside =
                         &ahead[..ahead.partition_point(|used| used.span.end < token.end())];
-                    statement.bind_string(token, inside, before.last())?;
+                    statement.bind_string(token, inside, &before)?;
                 }
                 // To MySQL it would be a comment. SQL Server has tables of such names.
                 _ if syntax.dialect != Dialect::SqlServer
@@ -166,6 +170,10 @@ impl Statement {
         Ok(statement)
     }
 
+    fn token_from(&self, at: usize) -> Option<Token<'_>> {
+        self.syntax.tokens(&self.sql[at..]).next()
+    }
+
     /// Which slots are alike.
     fn pattern(&self) -> String {
         let first_like = |slot: &Slot| self.slots.iter().position(|other| other.is_like(slot));
@@ -178,8 +186,8 @@ impl Statement {
         Part::Variable(known.unwrap_or(self.variables.len() - 1))
     }
 
-    fn bind_string(&mut self, token: Token, uses: &[&Use], before: Option<&Token>) -> Result<()> {
-        if before.is_some_and(|word| word.is_any("do as")) {
+    fn bind_string(&mut self, token: Token, uses: &[&Use], before: &[Token]) -> Result<()> {
+        if before.last().is_some_and(|word| word.is_any("do as")) {
             return Err(Fault::new(
                 Kind::Sql,
                 "a variable cannot be bound inside the body of a routine",
@@ -209,13 +217,22 @@ impl Statement {
         } else {
             "date time timestamp"
         };
-        let typed = before.filter(|word| word.is_any(types));
+        let typed = before.last().filter(|word| word.is_any(types));
         let cast = typed.map(|word| match self.syntax.dialect {
             Dialect::MySql if word.is("timestamp") => "datetime".to_owned(),
             _ => word.text.to_owned(),
         });
         let span = typed.map_or(token.start, |word| word.start)..token.end();
-        self.slots.push(Slot { span, parts, beside: Beside::Other, code: 0, cast });
+        let is_passed_whole = cast.is_some()
+            || Neighbours { before, after: self.token_from(token.end()) }.is_passed_whole();
+        self.slots.push(Slot {
+            span,
+            parts,
+            beside: Beside::Other,
+            is_passed_whole,
+            code: 0,
+            cast,
+        });
         Ok(())
     }
 
@@ -297,25 +314,4 @@ fn variable_name(text: &str) -> Option<&str> {
     let name = text.strip_prefix("##")?;
     let length = name.find(|c| !is_word_char(c)).unwrap_or(name.len());
     (length > 0).then(|| &text[..length + 2])
-}
-
-/// `before` are the tokens before a variable, which ends at `end`.
-fn beside(before: &[Token], sql: &str, end: usize) -> Beside {
-    let back = |count: usize, words: &str| {
-        before.iter().nth_back(count).is_some_and(|token| token.is_any(words))
-    };
-    if back(0, "limit offset top first next")
-        || (back(0, "(") && back(1, "top"))
-        || (back(0, ",") && back(2, "limit"))
-    {
-        return Beside::Count;
-    }
-    let is_bound = back(0, "< > between")
-        || (back(0, "=") && back(1, "< > )"))
-        || (back(0, "and") && back(2, "between"));
-    if is_bound || sql[end..].trim_start().starts_with(['<', '>']) {
-        Beside::Order
-    } else {
-        Beside::Other
-    }
 }

@@ -139,7 +139,7 @@ impl Loader<'_> {
             let declared = self.declared_type(&mut definition)?;
             let kind = declared.kind;
             (column.declared_type, column.affinity) = (declared.name, kind.affinity());
-            column.lineage = kind.lineage(&column.name, &table.own, 0);
+            column.lineage = kind.lineage(&column.name, &table.own, 0, 0);
             if matches!(kind, ServerType::Padded(_)) {
                 column.collation = Collation::RightTrim;
             }

@@ -77,7 +77,7 @@ impl Binder<'_> {
             }
             // Nobody expects a server's NULL to be a spreadsheet's empty cell.
             (None, Some(origin))
-                if rule == Rule::DayBound || !matches!(origin.role, Role::Served(_)) =>
+                if rule == Rule::DayBound || !matches!(origin.role, Role::Served { .. }) =>
             {
                 origin
             }
