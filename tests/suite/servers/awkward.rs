@@ -35,7 +35,7 @@ fn row(random: &mut fastrand::Rng, kind: Kind, id: usize, letters: &str) -> Stri
         decimal(random, 35, 30),
         format!("{}e{}", decimal(random, 3, 17), random.i32(-22..22)),
         format!("{}e{}", decimal(random, 3, 4), random.i32(-20..20)),
-        format!("'{}'", if kind == Kind::MariaDb { name.replace('\\', "\\\\") } else { name }),
+        format!("'{}'", if kind != Kind::Postgres { name.replace('\\', "\\\\") } else { name }),
         format!("'{day}'"),
         format!("'{day} {time}.{}'", digits(random, 3)),
         format!("'{time}'"),
@@ -44,9 +44,7 @@ fn row(random: &mut fastrand::Rng, kind: Kind, id: usize, letters: &str) -> Stri
         Kind::Postgres => {
             [random.bool().to_string(), format!("'\\x{bytes}'"), format!("'{day} {time}+05'")]
         }
-        Kind::MariaDb => {
-            [random.u16(..).to_string(), random.u64(..).to_string(), decimal(random, 4, 3)]
-        }
+        _ => [random.u16(..).to_string(), random.u64(..).to_string(), decimal(random, 4, 3)],
     });
     let values: Vec<&str> =
         values.iter().map(|value| if random.u8(..10) == 0 { "null" } else { value }).collect();

@@ -1,19 +1,19 @@
 use std::net::TcpListener;
 
-use super::start::{PASSWORD, free_port};
-use super::{Server, on_both};
+use super::start::{Kind, PASSWORD, free_port};
+use super::{Server, on_each};
 use crate::support::{Work, assert_has};
 
 const USER: &str = "\\texdbvalue{select substr(current_user, 1, 5)}";
 
 #[test]
 fn ways_to_connect() {
-    on_both(true, &[strings, secrets, tls, files_stand_in]);
+    on_each(true, &[strings, secrets, tls, files_stand_in]);
 }
 
 #[test]
 fn tls_that_is_asked_for_and_not_offered() {
-    on_both(
+    on_each(
         false,
         &[|server| {
             assert_has(
@@ -95,10 +95,12 @@ fn secrets(server: &mut Server) {
 }
 
 fn tls(server: &mut Server) {
-    let is_secure = server.pick(
-        "select count(*) from pg_stat_ssl where pid = pg_backend_pid() and ssl",
-        "select variable_value <> '' from information_schema.session_status where variable_name = 'Ssl_cipher'",
+    let schema = if server.kind == Kind::MySql { "performance" } else { "information" };
+    let status = format!(
+        "select variable_value <> '' from {schema}_schema.session_status where variable_name = 'Ssl_cipher'"
     );
+    let is_secure = server
+        .pick("select count(*) from pg_stat_ssl where pid = pg_backend_pid() and ssl", &status);
     let folder = server.folder.path().display();
     let work =
         |more: &str| Work::new(&format!("{}\\texdbvalue{{{is_secure}}}", server.command(more)));

@@ -1,10 +1,10 @@
 use super::awkward::{self, SELECT, printing};
-use super::{Server, on_both};
+use super::{Server, on_each};
 use crate::support::{Work, assert_has};
 
 #[test]
 fn dumps_load_equal_to_the_live_tables() {
-    on_both(false, &[rows, other_encodings, definitions]);
+    on_each(false, &[rows, other_encodings, definitions]);
 }
 
 fn compare(server: &Server, options: &[&str]) {

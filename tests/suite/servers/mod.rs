@@ -1,4 +1,4 @@
-//! The command against real PostgreSQL and MariaDB servers.
+//! The command against real PostgreSQL, MariaDB and MySQL servers.
 
 mod awkward;
 mod connecting;
@@ -13,10 +13,10 @@ use start::{Kind, Server};
 use crate::support::Work;
 
 /// Runs each check on a server of each kind.
-fn on_both(has_tls: bool, checks: &[fn(&mut Server)]) {
-    for mut server in
-        [Kind::Postgres, Kind::MariaDb].into_iter().filter_map(|kind| Server::start(kind, has_tls))
-    {
+fn on_each(has_tls: bool, checks: &[fn(&mut Server)]) {
+    let mysql = std::env::var_os("TEXDB_MYSQL").map(|_| Kind::MySql);
+    let kinds = [Kind::Postgres, Kind::MariaDb].into_iter().chain(mysql);
+    for mut server in kinds.filter_map(|kind| Server::start(kind, has_tls)) {
         println!("on {:?}", server.kind);
         checks.iter().for_each(|check| check(&mut server));
     }

@@ -1,10 +1,10 @@
 use super::awkward::{self, SELECT, printing};
-use super::{Kind, Server, on_both};
+use super::{Kind, Server, on_each};
 use crate::support::assert_has;
 
 #[test]
 fn queries_on_live_servers() {
-    on_both(false, &[nested, values_go_back, parameters, procedures, errors]);
+    on_each(false, &[nested, values_go_back, parameters, like_literals, procedures, errors]);
 }
 
 fn nested(server: &mut Server) {
@@ -17,7 +17,10 @@ fn nested(server: &mut Server) {
 
     let prepared = server.pick(
         "select count(*) from pg_prepared_statements where statement like '%parent = $1%' and statement not like '%pg_%'",
-        "select variable_value from information_schema.session_status where variable_name = 'Com_stmt_prepare'",
+        match server.kind {
+            Kind::MySql => "select count(*) from performance_schema.prepared_statements_instances where sql_text like '%parent = ?%' and sql_text not like '%_schema%'",
+            _ => "select variable_value from information_schema.session_status where variable_name = 'Com_stmt_prepare'",
+        },
     );
     let template = format!(
         "\\texdbdef{{o}}{{select id from thing}}{{}}\\texdbdef{{i}}{{select 1 from thing where parent = ##id}}{{}}\
@@ -78,6 +81,75 @@ fn parameters(server: &mut Server) {
         );
         let moment = "\\texdbvalue[format=iso]{timestamptz '2024-03-01 00:30:00.5+01'}";
         assert_eq!(value(moment, ""), "2024-03-01\n");
+    }
+}
+
+/// A variable calculates as its value would if it were written into the SQL.
+fn like_literals(server: &mut Server) {
+    let row = [
+        ("n", "9"),
+        ("price", "19.90"),
+        ("day", "date '2024-02-29'"),
+        ("moment", "timestamp '2024-02-29 10:00:00'"),
+        ("span", "time '10:30:00'"),
+        ("word", "'abc'"),
+        ("nothing", "null + 1"),
+    ];
+    let mut cases = vec![
+        "select price * ##n from line where n = 10",
+        "select n * ##price + ##n from line where n = 10",
+        "select sum(price) * ##n from line where n = 10",
+        "select avg(##n) from line",
+        "select coalesce(##nothing, 1.5)",
+        "select ##day + 1",
+        "select count(*) from line where day in (##day, ##moment)",
+        "select ntile(##n) over (order by n) from line order by n desc limit 1",
+        "select coalesce(lag(n, ##n) over (order by n), 0) from line limit 1",
+        "select sum(n) over (order by n rows ##n preceding) from line order by n desc limit 1",
+    ];
+    match server.kind {
+        Kind::Postgres => cases.push("select ##moment + ##span"),
+        _ => cases.extend([
+            "select coalesce(##word, 0)",
+            "select coalesce(##n, 1.5)",
+            "select ##moment + interval ##n hour",
+            "select addtime(##moment, ##span)",
+            "select count(*) from line where item collate utf8mb4_bin = lower(##word)",
+        ]),
+    }
+    // MariaDB takes no parameter there.
+    cases.retain(|sql| server.kind != Kind::MariaDb || !sql.contains("preceding"));
+
+    let columns = row.map(|(name, literal)| format!("{literal} as \"{name}\"")).join(", ");
+    for sql in cases {
+        let written = row.iter().rev().fold(sql.to_owned(), |sql, (name, literal)| {
+            sql.replace(&format!("##{name}"), literal)
+        });
+        let template = format!(
+            "\\texdbdef{{q}}{{select {columns}}}{{}}\\texdbfor*{{q}}{{\\texdbvalue{{{sql}}}}}"
+        );
+        assert_eq!(server.work(&template).output(&[]), server.sql(&written), "{sql}");
+    }
+}
+
+/// A type's number on one server means another type, or none, on the next.
+#[test]
+fn a_variable_goes_from_one_server_to_another() {
+    let (Some(postgres), Some(mariadb)) =
+        (Server::start(Kind::Postgres, false), Server::start(Kind::MariaDb, false))
+    else {
+        return;
+    };
+    for (from, to, columns) in [
+        (&postgres, &mariadb, "json '[1]' as word, 19.95 as price"),
+        (&mariadb, &postgres, "'[1]' as word, 19.95 as price"),
+    ] {
+        let inner = "\\texdbvalue{select concat(##word, ' ', ##price * 3)}";
+        let work = from.work(&format!(
+            "\\texdbdef{{q}}{{select {columns}}}{{}}\\texdbfor*{{q}}{{{}{inner}}}",
+            to.command("")
+        ));
+        assert_eq!(work.output(&[]).trim(), "[1] 59.85");
     }
 }
 

@@ -1,4 +1,6 @@
 //! Real servers, each on loopback in a temporary folder, for the length of one test.
+//! `TEXDB_POSTGRES` names the folder of another PostgreSQL's programs, and `TEXDB_MYSQL` that of
+//! MySQL's, which is then tested too.
 
 use std::fs;
 use std::io::Write;
@@ -19,6 +21,34 @@ const NOBODY: u32 = 65_534;
 pub enum Kind {
     Postgres,
     MariaDb,
+    MySql,
+}
+
+impl Kind {
+    /// The server, its client, and the program that dumps it.
+    fn programs(self) -> [&'static str; 3] {
+        match self {
+            Self::Postgres => ["postgres", "psql", "pg_dump"],
+            Self::MariaDb => ["mariadbd", "mariadb", "mariadb-dump"],
+            Self::MySql => ["mysqld", "mysql", "mysqldump"],
+        }
+    }
+
+    /// Debian keeps the servers off the PATH, and gives MariaDB's programs MySQL's names too.
+    fn find(self, program: &str) -> Option<PathBuf> {
+        let named = |variable: &str| std::env::var_os(variable).map(PathBuf::from);
+        let own = match self {
+            Self::MySql => return Some(named("TEXDB_MYSQL")?.join(program)),
+            Self::MariaDb => Some("/usr/sbin".into()),
+            Self::Postgres => named("TEXDB_POSTGRES").or_else(|| {
+                let versions = fs::read_dir("/usr/lib/postgresql").ok()?.flatten();
+                versions.map(|version| version.path().join("bin")).max()
+            }),
+        };
+        own.map(|folder| folder.join(program))
+            .filter(|path| path.is_file())
+            .or_else(|| on_path(program))
+    }
 }
 
 pub struct Server {
@@ -28,13 +58,9 @@ pub struct Server {
     process: Child,
 }
 
-/// Debian keeps the servers off the PATH.
-fn find(program: &str) -> Option<PathBuf> {
-    let versions = fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let own = versions.map(|version| version.path().join("bin")).max();
-    let folders = own.into_iter().chain(std::env::split_paths(&path)).chain(["/usr/sbin".into()]);
-    folders.map(|folder| folder.join(program)).find(|path| path.is_file())
+fn on_path(program: &str) -> Option<PathBuf> {
+    let path = std::env::var_os("PATH")?;
+    std::env::split_paths(&path).map(|folder| folder.join(program)).find(|path| path.is_file())
 }
 
 /// The test harness would swallow `eprintln!`.
@@ -70,7 +96,7 @@ fn start_postgres(folder: &Path, port: u16, has_tls: bool) -> Child {
     // It refuses to run as root.
     let is_root = folder.metadata().unwrap().uid() == 0;
     let command = |program: &str, arguments: &str| {
-        let mut command = Command::new(find(program).unwrap());
+        let mut command = Command::new(Kind::Postgres.find(program).unwrap());
         command.args(arguments.split_whitespace()).current_dir(folder);
         if is_root {
             command.uid(NOBODY).gid(NOBODY);
@@ -90,23 +116,27 @@ fn start_postgres(folder: &Path, port: u16, has_tls: bool) -> Child {
     server.arg(folder).stderr(Stdio::null()).spawn().unwrap()
 }
 
-fn start_mariadb(folder: &Path, port: u16, has_tls: bool) -> Child {
+fn start_mysql(kind: Kind, folder: &Path, port: u16, has_tls: bool) -> Child {
     let is_root = folder.metadata().unwrap().uid() == 0;
+    let (setup, small, no_tls) = match kind {
+        Kind::MariaDb => (
+            ["mariadb-install-db", "--auth-root-authentication-method=normal --skip-test-db"],
+            "--innodb-log-file-size=8M",
+            "--skip-ssl",
+        ),
+        _ => (["mysqld", "--initialize-insecure"], "--mysqlx=OFF", "--tls-version="),
+    };
     let command = |program: &str, arguments: &str| {
-        let mut command = Command::new(find(program).unwrap());
+        let mut command = Command::new(kind.find(program).unwrap());
         command.arg("--no-defaults").arg(format!("--datadir={}/data", folder.display()));
         command.args(is_root.then_some("--user=root")).args(arguments.split_whitespace());
-        command.args(["--innodb-log-file-size=8M", "--innodb-flush-method=nosync"]);
+        command.args([small, "--innodb-flush-method=nosync"]);
         command
     };
-    succeed(&mut command(
-        "mariadb-install-db",
-        "--auth-root-authentication-method=normal --skip-test-db",
-    ));
-    let tls =
-        if has_tls { "--ssl-cert=../server.pem --ssl-key=../server.key" } else { "--skip-ssl" };
+    succeed(&mut command(setup[0], setup[1]));
+    let tls = if has_tls { "--ssl-cert=../server.pem --ssl-key=../server.key" } else { no_tls };
     let mut server = command(
-        "mariadbd",
+        kind.programs()[0],
         &format!("--bind-address=127.0.0.1 --port={port} --character-set-server=utf8mb4 {tls}"),
     );
     server
@@ -119,18 +149,18 @@ fn start_mariadb(folder: &Path, port: u16, has_tls: bool) -> Child {
 impl Server {
     /// It has the database `shop`, and the user `clerk` with [`PASSWORD`].
     pub fn start(kind: Kind, has_tls: bool) -> Option<Self> {
-        let programs =
-            if kind == Kind::Postgres { ["postgres", "psql"] } else { ["mariadbd", "mariadb"] };
-        if let Some(missing) =
-            programs.into_iter().chain(["openssl"]).find(|name| find(name).is_none())
-        {
+        let missing = kind.programs().into_iter().find(|name| kind.find(name).is_none());
+        if let Some(missing) = missing.or(on_path("openssl").is_none().then_some("openssl")) {
             skip(missing);
             return None;
         }
         let (folder, port) = (tempfile::tempdir().unwrap(), free_port());
         make_certificates(folder.path());
-        let start = if kind == Kind::Postgres { start_postgres } else { start_mariadb };
-        let server = Self { kind, port, process: start(folder.path(), port, has_tls), folder };
+        let process = match kind {
+            Kind::Postgres => start_postgres(folder.path(), port, has_tls),
+            _ => start_mysql(kind, folder.path(), port, has_tls),
+        };
+        let server = Self { kind, port, process, folder };
 
         let first =
             || server.client("", server.pick("postgres", "mysql")).stdin(Stdio::null()).output();
@@ -138,9 +168,9 @@ impl Server {
         let password = PASSWORD.replace('\'', "''");
         let account = match kind {
             Kind::Postgres => format!("create user clerk superuser password '{password}';"),
-            Kind::MariaDb => {
-                format!("grant all on *.* to clerk@localhost identified by '{password}';")
-            }
+            _ => format!(
+                "create user clerk@localhost identified by '{password}'; grant all on *.* to clerk@localhost;"
+            ),
         };
         server
             .sql_in(server.pick("postgres", "mysql"), &format!("create database shop; {account}"));
@@ -153,16 +183,16 @@ impl Server {
 
     /// One of the server's own programs, as its administrator. An empty name is its client.
     pub fn client(&self, program: &str, database: &str) -> Command {
-        let name = if program.is_empty() { self.pick("psql", "mariadb") } else { program };
+        let name = if program.is_empty() { self.kind.programs()[1] } else { program };
         let (mut command, folder) =
-            (Command::new(find(name).unwrap()), self.folder.path().display());
+            (Command::new(self.kind.find(name).unwrap()), self.folder.path().display());
         match self.kind {
             Kind::Postgres => command.args([
                 format!("--host={folder}"),
                 format!("--port={}", self.port),
                 "-Uadmin".into(),
             ]),
-            Kind::MariaDb => command.args([
+            _ => command.args([
                 "--no-defaults".into(),
                 format!("--socket={folder}/socket"),
                 "-uroot".into(),
@@ -195,10 +225,7 @@ impl Server {
 
     #[track_caller]
     pub fn dump(&self, options: &str) -> Vec<u8> {
-        succeed(
-            self.client(self.pick("pg_dump", "mariadb-dump"), "shop")
-                .args(options.split_whitespace()),
-        )
+        succeed(self.client(self.kind.programs()[2], "shop").args(options.split_whitespace()))
     }
 
     pub fn provider(&self) -> &'static str {

@@ -2,14 +2,14 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
 
 use super::start::wait_until;
-use super::{Kind, Server, on_both};
+use super::{Kind, Server, on_each};
 use crate::support::{Work, assert_has};
 
 const WRITE: &str = "\\texdbcommand{insert into log values (1); insert into log values (2)}";
 
 #[test]
 fn transactions_on_live_servers() {
-    on_both(false, &[writes, own_transactions, commits_by_itself, watching, one_state, stopped]);
+    on_each(false, &[writes, own_transactions, commits_by_itself, watching, one_state, stopped]);
 }
 
 /// The rows that have lasted, which it removes.
@@ -58,12 +58,12 @@ fn commits_by_itself(server: &mut Server) {
     let said = server.work(&template).failure(&[]);
     assert_eq!(
         said.contains("commits by itself at CREATE"),
-        server.kind == Kind::MariaDb,
+        server.kind != Kind::Postgres,
         "{said}"
     );
     assert_eq!(logged(server), server.pick("", "12"));
 
-    if server.kind == Kind::MariaDb {
+    if server.kind != Kind::Postgres {
         server.sql("create procedure hasty() commit; create table plain (n int) engine=MyISAM");
         let said = server
             .work("\\texdbcommand{call hasty(); insert into plain values (1)}\\texdbvalue{nothing}")
