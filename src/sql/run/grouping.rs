@@ -119,6 +119,8 @@ impl Run<'_> {
         let is_plain = Cell::new(true);
         let value = |row: usize, index: usize| {
             if index == 0 {
+                let arguments = aggregates.iter().flat_map(|aggregate| &aggregate.arguments);
+                self.fetch_ahead(tuples, row, by.exprs.iter().chain(arguments));
                 self.seek(tuples, row);
             }
             let Some(measure) = index.checked_sub(by.exprs.len()) else {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::Run;
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::limits::{Limit, Limits};
@@ -170,26 +172,34 @@ impl Run<'_> {
         Ok(tuples)
     }
 
-    /// Rows that an index has found lie far apart. Reading a column of several at once lets the
-    /// processor wait for them all together.
-    fn fetch_ahead(&self, tuples: &Tuples, range: Range<usize>, exprs: &[Expr]) {
-        let ([slot], Some(rows @ [first, .., last])) = (&tuples.slots[..], tuples.rows.get(range))
-        else {
-            return;
-        };
+    /// Rows that an index or a join has found lie far apart. Reading a column of several at once
+    /// lets the processor wait for them all together. Call it for each `index` in turn.
+    #[inline]
+    pub(super) fn fetch_ahead<'e>(
+        &self,
+        tuples: &Tuples,
+        index: usize,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+    ) {
+        if index.is_multiple_of(FETCHED_ROWS) && index + FEW_ROWS < tuples.len() {
+            let ahead = index..tuples.len().min(index + FETCHED_ROWS);
+            for expr in exprs {
+                expr.visit(&mut |part| self.fetch(tuples, ahead.clone(), part));
+            }
+        }
+    }
+
+    fn fetch(&self, tuples: &Tuples, ahead: Range<usize>, expr: &Expr) {
+        let Expr::Column { slot, column } = expr else { return };
+        let Some(at) = tuples.slots.iter().position(|own| own == slot) else { return };
+        let row = |index: usize| tuples.tuple(index)[at];
+        let is_scattered = row(ahead.start).abs_diff(row(ahead.end - 1)) as usize > 8 * ahead.len();
+
         let table = self.cursors[*slot].table.borrow();
-        let Some(table) =
-            table.as_ref().filter(|_| first.abs_diff(*last) as usize > 8 * rows.len())
-        else {
-            return;
-        };
-        for expr in exprs {
-            expr.visit(&mut |part| match part {
-                Expr::Column { slot: own, column } if own == slot => {
-                    table.column(*column).into_iter().for_each(|column| column.fetch(rows))
-                }
-                _ => {}
-            });
+        if let Some(column) = table.as_ref().and_then(|table| table.column(*column))
+            && is_scattered
+        {
+            column.fetch(&ahead.map(row).collect::<SmallVec<[RowId; FETCHED_ROWS]>>());
         }
     }
 
@@ -199,9 +209,7 @@ impl Run<'_> {
         let mut rows = Rows::with_capacity(exprs.len(), 0);
         rows.reserve(count, &self.host.limits)?;
         for index in 0..count {
-            if index.is_multiple_of(FETCHED_ROWS) {
-                self.fetch_ahead(tuples, index..count.min(index + FETCHED_ROWS), exprs);
-            }
+            self.fetch_ahead(tuples, index, exprs);
             self.seek(tuples, index);
             rows.try_push(exprs.iter().map(|expr| self.evaluate(expr)))?;
             self.host.limits.check_memory(rows.bytes(), 0)?;
