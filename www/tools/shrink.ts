@@ -100,7 +100,7 @@ export async function shrink(file: string): Promise<void> {
 
   binaryen.setDebugInfo(false);
   binaryen.setOptimizeLevel(2);
-  binaryen.setShrinkLevel(1);
+  binaryen.setShrinkLevel(2);
   module.optimize();
   // By name, the instances of a generic function stand together, where gzip finds them alike.
   module.runPasses(["reorder-functions-by-name", "strip-debug", "strip-producers"]);
