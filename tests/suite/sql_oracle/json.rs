@@ -63,8 +63,9 @@ impl Generator {
                 self.pick(&["0", "-1", "'a'", "'c d'", "'[1]'"])
             ),
             5 => format!("json_{}({document}, {path})", self.pick(&["type", "array_length"])),
+            // Without the space, SQLite recalls that an edited document was JSON5, and says 0.
             6 => format!(
-                "json_valid({})",
+                "json_valid({} || ' ')",
                 if self.chance(50) { document } else { self.column(scope) }
             ),
             7 => format!("json_quote({})", self.column(scope)),

@@ -36,9 +36,8 @@ impl Generator {
     /// A subquery for the previous row, the next, or the like.
     pub fn neighbour(&mut self, outer: &Scope) -> String {
         let (mut from, own) = self.table(0);
-        let mut order =
-            [self.list(0..2, |g| g.sort_term(&own)), vec![own[0].clone()]].concat().join(", ");
-        order += self.pick(&["", " desc"]);
+        let terms = self.list(0..2, |g| g.sort_term(&own));
+        let last = format!("{}{}", own[0], self.pick(&["", " desc"]));
         if self.chance(15) {
             let (table, joined) = self.table(0);
             from += &format!(
@@ -52,6 +51,14 @@ impl Generator {
             "from {from} where {}",
             self.list(1..3, |g| g.link(outer, &own, 1)).join(" and ")
         );
+        // SQLite skips sorting by a column that must equal a value, though 1.5 and '1.5' both can.
+        let is_equated = |term: &str| {
+            rows.contains(term.split(' ').next().unwrap())
+                && (rows.contains(" = ") || rows.contains(" is "))
+        };
+        let terms =
+            terms.iter().map(|term| format!("{}{term}, ", if is_equated(term) { "+" } else { "" }));
+        let order = terms.collect::<String>() + &last;
         let column = self.column(&own);
         match self.random.u8(..6) {
             0 => format!("exists (select 1 {rows})"),
