@@ -10,6 +10,16 @@ use std::ops::Range;
 use super::{NO_ROW, RowId};
 use crate::value::Relation;
 
+/// A search starts among the heads of every so many keys, which stay in the processor's cache.
+const ROWS_PER_SIGNPOST: usize = 16;
+
+/// A key's first bytes. Where two heads differ, they sort as their keys do.
+fn head<const N: usize>(key: &[u8]) -> [u8; N] {
+    let (length, mut head) = (key.len().min(N), [0; N]);
+    head[..length].copy_from_slice(&key[..length]);
+    head
+}
+
 /// One string of sortable bytes for each row, in one allocation.
 #[derive(Default)]
 pub(crate) struct Keys {
@@ -73,6 +83,7 @@ impl Bounded {
 pub(crate) struct SortedIndex {
     rows: Vec<RowId>,
     keys: Keys,
+    signposts: Vec<u128>,
     bounded: Vec<Bounded>,
 }
 
@@ -80,13 +91,8 @@ impl SortedIndex {
     /// Each of `bounded` says how a row's key must stand to a bound. Equal rows keep their order.
     pub fn new(rows: &[RowId], keys: &Keys, bounded: Vec<(Relation, Keys)>) -> Self {
         // With the first bytes at hand, most comparisons need no look into the keys.
-        let head = |at: RowId| {
-            let (key, mut head) = (keys.get(at), [0; 12]);
-            let length = key.len().min(head.len());
-            head[..length].copy_from_slice(&key[..length]);
-            (head, at)
-        };
-        let mut order: Vec<([u8; 12], RowId)> = (0..rows.len() as RowId).map(head).collect();
+        let mut order: Vec<([u8; 12], RowId)> =
+            (0..rows.len() as RowId).map(|at| (head(keys.get(at)), at)).collect();
         order.sort_unstable_by(|(a_head, a), (b_head, b)| {
             a_head.cmp(b_head).then_with(|| (keys.get(*a), a).cmp(&(keys.get(*b), b)))
         });
@@ -99,13 +105,21 @@ impl SortedIndex {
         Self {
             rows: order.iter().map(|at| rows[*at as usize]).collect(),
             keys: keys.picked(&order),
+            signposts: order
+                .iter()
+                .step_by(ROWS_PER_SIGNPOST)
+                .map(|at| u128::from_be_bytes(head(keys.get(*at))))
+                .collect(),
             bounded: bounded.into_iter().map(sorted).collect(),
         }
     }
 
-    /// The first position from `from` on whose key is not `is_before`.
+    /// The first position from `from` on whose key is not `is_before`. It is soon found if it is near.
     fn first(&self, from: usize, is_before: impl Fn(&[u8]) -> bool) -> usize {
-        let (mut low, mut high) = (from, self.rows.len());
+        let (mut low, mut high, mut step) = (from, from, 1);
+        while high < self.rows.len() && is_before(self.keys.get(high as RowId)) {
+            (low, high, step) = (high + 1, self.rows.len().min(high + step), 2 * step);
+        }
         while low < high {
             let middle = low.midpoint(high);
             if is_before(self.keys.get(middle as RowId)) { low = middle + 1 } else { high = middle }
@@ -117,7 +131,9 @@ impl SortedIndex {
         if prefix.is_empty() {
             return 0..self.rows.len();
         }
-        let start = self.first(0, |key| key < prefix);
+        let wanted = u128::from_be_bytes(head(prefix));
+        let passed = self.signposts.partition_point(|signpost| *signpost < wanted);
+        let start = self.first(passed.saturating_sub(1) * ROWS_PER_SIGNPOST, |key| key < prefix);
         start..self.first(start, |key| key.starts_with(prefix))
     }
 
@@ -163,7 +179,7 @@ mod tests {
         use Relation::{Greater, GreaterOrEqual, Less, LessOrEqual};
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..2000 {
-            let rows: Vec<[u8; 4]> = (0..random.usize(..40))
+            let rows: Vec<[u8; 4]> = (0..random.usize(..100))
                 .map(|_| [3, 9, 9, 9].map(|most| random.u8(..most)))
                 .collect();
             let relations: Vec<Relation> = (0..random.usize(..3))
