@@ -50,7 +50,8 @@ export async function speed(): Promise<void> {
       });
 
     const expected = runSqlJs();
-    ok(/[1-9]/.test(expected));
+    const isShort = workload === "scan" || workload === "star";
+    ok(isShort ? /[1-9]/.test(expected) : expected.length > ORDERS);
     runPython();
     equal(
       readFileSync(join(folder, "peer.out"), "utf8") === expected,
