@@ -7,7 +7,7 @@ use mysql::Value as Sent;
 
 use super::mysql_text::{DATE, DATE_TIME, DECIMAL, DOUBLE, TIME};
 use super::neighbours::Beside;
-use super::statement::{Slot, spelling};
+use super::statement::{Slot, is_decimal, spelling};
 use crate::value::Value;
 
 const MOST_DECIMALS: usize = 30;
@@ -68,7 +68,7 @@ fn typed(slot: &Slot, value: &Value) -> (Placeholder, Sent) {
     let is_exact = slot.code != DOUBLE
         && decimals <= MOST_DECIMALS
         && text.len() <= MOST_DIGITS
-        && text.bytes().all(|byte| b"-.0123456789".contains(&byte));
+        && is_decimal(&text);
     if is_number
         && !is_exact
         && let Ok(number) = text.parse()

@@ -13,7 +13,7 @@ use odbc_api::{Prepared, ResultSetMetadata};
 use super::neighbours::Beside;
 use super::results::{Column, Results, lost, refusal};
 use super::session::Driver;
-use super::statement::{Slot, Statement, spelling};
+use super::statement::{Slot, Statement, is_decimal, spelling};
 use super::target::{Pairs, value_of};
 use crate::diagnostic::{Fault, Kind, Result};
 use crate::provider::Server;
@@ -78,7 +78,7 @@ fn argument(slot: &Slot, value: &Value, is_wide: bool) -> Box<dyn InputParameter
         (Value::Blob(bytes), _) => Box::new(VarBinaryBox::from_vec(bytes.to_vec())),
         // Not every driver takes 64 bits.
         (_, Ok(number)) if is_number && slot.code != DECIMAL => Box::new(number),
-        _ if is_number && text.bytes().all(|byte| b"-.0123456789".contains(&byte)) => {
+        _ if is_number && is_decimal(&text) => {
             let scale = text.split_once('.').map_or(0, |(_, fraction)| fraction.len());
             let precision = text.bytes().filter(u8::is_ascii_digit).count().max(1);
             let data_type =

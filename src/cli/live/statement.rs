@@ -87,6 +87,11 @@ pub(super) fn spelling(value: &Value) -> String {
     }
 }
 
+/// Whether a number's [`spelling`] can go as a decimal: it has no exponent, and is not infinite.
+pub(super) fn is_decimal(spelling: &str) -> bool {
+    spelling.bytes().all(|byte| b"-.0123456789".contains(&byte))
+}
+
 impl Statement {
     /// The types of columns count only if they come from `session`.
     pub fn new(
